@@ -1,0 +1,110 @@
+"""Reading text as people save it, and writing files that are whole or absent."""
+
+import codecs
+import contextlib
+import os
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from kinetochore_abm.errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: StrPath, max_bytes: int | None = None) -> str:
+    """The text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with "\\n" for line ends."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(-1 if max_bytes is None else max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if max_bytes is not None and len(data) > max_bytes:
+        raise InputError(f"{path}: is larger than the limit of {format_size(max_bytes)}.")
+    for encoding in _likely_encodings(data):
+        with contextlib.suppress(UnicodeDecodeError):
+            text = data.decode(encoding)
+            if "\0" not in text:
+                return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
+
+
+def _likely_encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # Without a mark, mostly-ASCII UTF-16 shows itself by a zero in every other byte.
+    head = data[:400]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return (encoding,)
+    return ("utf-8", "cp1252")
+
+
+@contextlib.contextmanager
+def written_whole(path: StrPath) -> Iterator[Path]:
+    """Yield a temporary path, which takes the final name only once it is safely on disk."""
+    final = Path(path)
+    temporary = final.with_name(f".{uuid.uuid4().hex[:12]}.tmp{final.suffix}")
+    try:
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        temporary.replace(final)
+        _sync_folder(final.parent)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_whole(path: StrPath, content: str | bytes | memoryview) -> None:
+    """Write a file so that a crash leaves either all of it or none."""
+    with written_whole(path) as temporary:
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def _sync_folder(folder: Path) -> None:
+    # Windows and some network file systems cannot sync a folder.
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def prepare_output(path: StrPath, overwrite: bool) -> Path:
+    """Make the folder of a file about to be written, and refuse to replace one unasked."""
+    output = Path(path)
+    try:
+        if output.is_dir():
+            raise InputError(f"{output} is a folder. Give the name of a file to write.")
+        if output.exists() and not output.is_file():
+            raise InputError(f"{output} is not an ordinary file. Give another name.")
+        if output.exists() and not overwrite:
+            raise InputError(f"{output} exists. Give another name, or --overwrite to replace it.")
+        output.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{output} cannot be written: {error.strerror}.") from None
+    return output
+
+
+def csv_text(text: str) -> str:
+    """Users' text for a CSV cell, marked so that a spreadsheet does not run it as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def format_size(size: float) -> str:
+    """A number of bytes as people read it."""
+    for unit in ("B", "kB", "MB", "GB", "TB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} PB"

@@ -1,0 +1,1 @@
+"""The built-in plugins. They arrive by entry point, exactly as anybody else's do."""
