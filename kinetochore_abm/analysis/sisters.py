@@ -1,0 +1,96 @@
+"""The one container that simulated and measured kinetochore tracks share."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from kinetochore_abm.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+def _positions(values: ArrayLike) -> Floats:
+    position = np.asarray(values, dtype=np.float64)
+    if position.ndim != 3 or position.shape[2] not in (1, 2):
+        raise InputError(
+            "Track positions must have the shape (pair, time, side) with one or two sides, "
+            f"not {position.shape}."
+        )
+    if np.isinf(position).any():
+        raise InputError("Track positions hold infinite values; mark a gap with NaN.")
+    return position
+
+
+@attrs.frozen(eq=False)
+class SisterTracks:
+    """Positions of sister kinetochores along the spindle axis, on a regular grid of times.
+
+    `position` has the shape (pair, time, side): micrometres in the lab frame, the left sister
+    first, NaN in gaps. A simulation's replica is a pair. With a single side, that side is the
+    left one, so that poleward is towards negative positions. `interval` and `start` are seconds.
+    """
+
+    position: Floats = attrs.field(converter=_positions)
+    interval: float = attrs.field(converter=float)
+    start: float = attrs.field(default=0.0, converter=float)
+
+    def __attrs_post_init__(self) -> None:
+        if not (math.isfinite(self.interval) and self.interval > 0):
+            raise InputError(f"The frame interval must be a positive time, not {self.interval} s.")
+        if not math.isfinite(self.start):
+            raise InputError(f"The time of the first frame must be finite, not {self.start} s.")
+
+    @property
+    def pairs(self) -> int:
+        return int(self.position.shape[0])
+
+    @property
+    def frames(self) -> int:
+        return int(self.position.shape[1])
+
+    @property
+    def sides(self) -> int:
+        return int(self.position.shape[2])
+
+    @property
+    def time(self) -> Floats:
+        return self.start + self.interval * np.arange(self.frames, dtype=np.float64)
+
+    @property
+    def separation(self) -> Floats:
+        """Right minus left, (pair, time); negative where the sisters have crossed."""
+        if self.sides != 2:
+            raise InputError("A separation needs two sisters, and these tracks have one side.")
+        return self.position[:, :, 1] - self.position[:, :, 0]
+
+    @property
+    def centre(self) -> Floats:
+        """The midpoint of each pair, (pair, time)."""
+        return self.position.sum(axis=2) / self.sides
+
+    def between(self, start: float | None = None, end: float | None = None) -> SisterTracks:
+        """The frames from `start` to `end` seconds, both included."""
+        frames = frames_between(self.time, start, end)
+        first = self.start + self.interval * frames.start
+        return SisterTracks(self.position[:, frames], self.interval, first)
+
+
+def frames_between(time: Floats, start: float | None, end: float | None) -> slice:
+    """The part of the ascending `time` from `start` to `end`, which must not be empty."""
+    if time.size == 0:
+        raise InputError("There are no frames to analyse.")
+    low = time[0] if start is None else start
+    high = time[-1] if end is None else end
+    # A frame that rounding has put just outside a limit still counts.
+    slack = 1e-9 * max(abs(time[0]), abs(time[-1]))
+    inside = np.flatnonzero((time >= low - slack) & (time <= high + slack))
+    if inside.size == 0:
+        raise InputError(
+            f"No frame lies between {low:g} s and {high:g} s: the frames run from {time[0]:g} s "
+            f"to {time[-1]:g} s. Choose another start or end."
+        )
+    return slice(int(inside[0]), int(inside[-1]) + 1)
