@@ -1,0 +1,110 @@
+"""From the file's numbers to µm and s. No unit is assumed: the file or the user states each."""
+
+import numpy as np
+
+from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.tracks.column_units import FRAMES, PIXELS, unit_named
+from kinetochore_abm.tracks.layouts import KIT, Layout
+from kinetochore_abm.tracks.options import TrackOptions
+from kinetochore_abm.tracks.table import Table
+from kinetochore_abm.units import convert
+
+
+def read_positions(
+    table: Table, layout: Layout, options: TrackOptions, notes: list[str]
+) -> list[Floats]:
+    """For each of the layout's sets of coordinates, an array (row, coordinate) in µm."""
+    said: dict[str, None] = {}
+    positions = []
+    for columns in layout.coordinates:
+        if options.axis in "xyz":
+            if "xyz".index(options.axis) >= len(columns):
+                raise InputError(f"there is no {options.axis} coordinate for --axis to use.")
+            wanted = ["xyz".index(options.axis)]
+        else:
+            wanted = list(range(len(columns)))
+        coordinates = []
+        for index in wanted:
+            values = table.numbers(columns[index])
+            known = values[np.isfinite(values)]
+            if index != wanted[0] and (known.size == 0 or np.ptp(known) == 0):
+                # The z of a flat movie, whatever its unit and however it is filled in.
+                coordinates.append(np.zeros_like(values))
+                continue
+            factor, source = _length_factor(table, layout, options, columns[index], index == 2)
+            coordinates.append(values * factor)
+            said[source] = None
+        positions.append(np.stack(coordinates, axis=-1))
+    notes.append(f"Positions: {'; '.join(said)}.")
+    return positions
+
+
+def _length_factor(
+    table: Table, layout: Layout, options: TrackOptions, column: int, is_depth: bool
+) -> tuple[float, str]:
+    stated = table.units[column] or _unit_column(table)
+    overruled = f" (the file says {stated})" if stated not in (None, PIXELS) else ""
+    if is_depth and options.z_step:
+        return options.z_step, f"z in slices of {options.z_step:g} µm, from --z-step{overruled}"
+    if options.pixel_size:
+        if is_depth:
+            raise InputError(
+                f"slices are seldom a pixel apart, so {table.title(column)} needs its own size. "
+                'Give --z-step, as in "0.5 um", or leave z out by naming only x and y with '
+                "--position-column."
+            )
+        size = options.pixel_size
+        return size, f"in pixels of {size:g} µm, from --pixel-size{overruled}"
+    if options.length_unit:
+        unit = unit_named(options.length_unit) or options.length_unit
+        source = f"from --length-unit{overruled if stated != unit else ''}"
+    elif stated:
+        unit, source = stated, "as the file says"
+    elif layout.name == KIT:
+        unit, source = "um", "KiT's unit"
+    else:
+        raise InputError(
+            "the unit of the positions is not stated. Give --length-unit, as in um or nm, or for "
+            'pixels --pixel-size, as in "104 nm".'
+        )
+    if unit == PIXELS:
+        raise InputError('the positions are in pixels. Give --pixel-size, as in "104 nm".')
+    return _factor(unit, "um", "--length-unit"), f"in {unit.replace('um', 'µm')}, {source}"
+
+
+def _unit_column(table: Table) -> str | None:
+    """The unit from a column such as Imaris's, which repeats it on every row."""
+    column = table.find("unit", "units")
+    if column is None:
+        return None
+    units = {unit_named(cell) for cell in set(table.cells(column)) if cell}
+    return units.pop() if len(units) == 1 else None
+
+
+def seconds_per_time_unit(table: Table, layout: Layout, options: TrackOptions) -> tuple[float, str]:
+    """The time column's unit in seconds, and where that comes from."""
+    ask = 'Give --frame-interval, as in "2 s"'
+    if layout.time is None:
+        assert layout.frame is not None
+        raise InputError(f"{table.title(layout.frame)} counts frames, not time. {ask}.")
+    stated, title = table.units[layout.time], table.title(layout.time)
+    if options.time_unit:
+        unit, source = unit_named(options.time_unit) or options.time_unit, "from --time-unit"
+        source += f" (the file says {stated})" if stated not in (None, unit) else ""
+    elif stated:
+        unit, source = stated, "as the file says"
+    elif layout.name == KIT:
+        unit, source = "s", "KiT's unit"
+    else:
+        raise InputError(f"the unit of {title} is not stated. {ask}, or --time-unit, as in s.")
+    if unit == FRAMES:
+        raise InputError(f"{title} counts frames, not time. {ask}.")
+    return _factor(unit, "s", "--time-unit"), f"{title} in {unit}, {source}"
+
+
+def _factor(unit: str, target: str, option: str) -> float:
+    try:
+        return convert(1.0, unit, target)
+    except InputError as error:
+        raise InputError(f"{error} Give {option} a unit such as {target}.") from None

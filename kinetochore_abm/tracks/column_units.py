@@ -1,0 +1,38 @@
+"""Units as they stand in column titles and in rows of units."""
+
+import re
+import unicodedata
+
+PIXELS, FRAMES = "pixel", "frame"
+
+_SPELLINGS = {
+    "um": "um μm micron microns micrometer micrometers micrometre micrometres",
+    "nm": "nm nanometer nanometers nanometre nanometres",
+    "mm": "mm",
+    "m": "m",
+    PIXELS: "px pix pixel pixels voxel voxels",
+    "s": "s sec secs second seconds",
+    "ms": "ms msec millisecond milliseconds",
+    "min": "min mins minute minutes",
+    "h": "h hr hour hours",
+    FRAMES: "frame frames",
+}
+_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,_ .]\s*)([^\W\d_]+)")
+
+
+def unit_named(text: str) -> str | None:
+    """The unit that a cell such as "(micron)" stands for, if it is a length or a time."""
+    # "Âµ" is a UTF-8 micro sign that has been through a Windows code page.
+    word = unicodedata.normalize("NFKC", text.replace("Âµ", "µ")).strip("()[] ")
+    return _UNITS.get(word.lower())
+
+
+def split_title(title: str) -> tuple[str, str | None]:
+    """A column's name and unit, from a title such as "x (µm)", "time_s" or "t / min"."""
+    for pattern in (_BRACKETED, _SUFFIXED):
+        match = pattern.fullmatch(title)
+        if match and match[1] and (unit := unit_named(match[2])):
+            return match[1], unit
+    return title, None

@@ -1,0 +1,172 @@
+"""Which column holds what: from the tracker's own names, the usual ones, or the user's."""
+
+import re
+
+import attrs
+
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.tracks.column_units import FRAMES
+from kinetochore_abm.tracks.options import TrackOptions
+from kinetochore_abm.tracks.table import Table, name_key
+
+KIT, TRACKMATE, IMARIS = "KiT", "TrackMate", "Imaris"
+EXPORT, LONG, WIDE = "kinetochore-abm export", "long table", "wide table"
+
+# Name keys, the most telling first.
+_TIME = ("positiont", "time", "t", "timestamp", "elapsedtime")
+_FRAME = ("frame", "timeindex", "frameindex", "framenumber", "frameno")
+_POSITIONS = (
+    ("position1", "position2", "position3"),
+    ("positionx", "positiony", "positionz"),
+    ("x", "y", "z"),
+    ("posx", "posy", "posz"),
+    ("xposition", "yposition", "zposition"),
+    ("position",),
+    ("kinetochoreposition",),
+)
+_SISTER = ("sisterid", "sister", "side")
+_TRACK = ("trackid", "track", "parent", "particle", "kinetochore", "kinetochoreid")
+_PAIR = ("sisterpairid", "pairid", "pair", "sisterpair", "replica", "chromosome")
+_CELL = ("movieid", "movie", "cellid", "cell")
+_KNOWN = {*_TIME, *_FRAME, *_SISTER, *_TRACK, *_PAIR, *_CELL, "left", "right"}.union(*_POSITIONS)
+
+
+@attrs.frozen
+class Layout:
+    """The columns to read. A wide table has `sisters` where a long one has `track`, `position`."""
+
+    name: str
+    time: int | None
+    frame: int | None
+    cell: int | None
+    pair: int | None
+    track: int | None = None
+    position: tuple[int, ...] = ()
+    sisters: tuple[tuple[tuple[int, ...], tuple[int, ...]], ...] = ()
+
+    @property
+    def coordinates(self) -> list[tuple[int, ...]]:
+        """Each set of columns that gives one kinetochore's x, y and z."""
+        return [columns for pair in self.sisters for columns in pair] or [self.position]
+
+
+def expected_names(options: TrackOptions) -> set[str]:
+    """The name keys by which a header row is known."""
+    named = [options.time_column, options.frame_column, options.track_column, options.pair_column]
+    named += [*options.position_columns, *(name for pair in options.pairs for name in pair)]
+    return _KNOWN | {name_key(name) for name in named if name}
+
+
+def find_layout(table: Table, options: TrackOptions) -> Layout:
+    """Recognise the layout. Columns that the user names take the place of the usual ones."""
+    name = _tracker(table)
+    named = {
+        role: table.column(title, f"--{role}-column")
+        for role in ("time", "frame", "cell", "pair", "track")
+        if (title := getattr(options, f"{role}_column")) is not None
+    }
+
+    def choose(role: str, *keys: str) -> int | None:
+        usual = table.find(*keys)
+        return named.get(role, None if usual in named.values() else usual)
+
+    time, frame = choose("time", *_TIME), choose("frame", *_FRAME)
+    if time is not None and frame is None and options.time_unit is None:
+        # Imaris's plain "Time" is the number of the frame.
+        unit = table.units[time] or (FRAMES if name == IMARIS and "time" not in named else None)
+        time, frame = (None, time) if unit == FRAMES else (time, None)
+    pair = choose("pair", *_PAIR)
+    by_name = _TRACK + _SISTER if options.pairs or pair is None else _SISTER + _TRACK
+    layout = Layout(name, time, frame, choose("cell", *_CELL), pair, choose("track", *by_name))
+    sisters = _sister_columns(table, options) if layout.track is None else ()
+    if sisters:
+        layout = attrs.evolve(layout, name=WIDE if name == LONG else name, sisters=sisters)
+    else:
+        layout = attrs.evolve(layout, position=_position_columns(table, options, name))
+    _require_columns(table, layout)
+    return layout
+
+
+def _tracker(table: Table) -> str:
+    def has(*keys: str) -> bool:
+        return all(table.find(key) is not None for key in keys)
+
+    if has("sisterpairid", "sisterid") and (has("position1") or has("position2")):
+        return KIT
+    if has("positionx", "trackid") and (has("positiont") or has("frame", "quality")):
+        return TRACKMATE
+    if has("positionx") and (has("unit") or has("category")):
+        return IMARIS
+    return LONG
+
+
+def _position_columns(table: Table, options: TrackOptions, tracker: str) -> tuple[int, ...]:
+    if options.position_columns:
+        return tuple(table.column(name, "--position-column") for name in options.position_columns)
+    second = table.find("position2")
+    if (
+        tracker == KIT
+        and table.find("position1") is None
+        and second
+        and not table.titles[second - 1]
+    ):
+        return tuple(i for i in (second - 1, second, table.find("position3")) if i is not None)
+    for keys in _POSITIONS:
+        if table.find(keys[0]) is not None:
+            found = [column for key in keys if (column := table.find(key)) is not None]
+            # Going through the title refuses a name that two different columns share.
+            return tuple(table.column(table.titles[i], "--position-column") for i in found)
+    return ()
+
+
+def _sister_columns(
+    table: Table, options: TrackOptions
+) -> tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]:
+    """In a wide table, the columns of each pair: the user's, or those named left and right."""
+
+    def columns(names: str) -> tuple[int, ...]:
+        parts = [names] if names in table.titles else names.split("+")
+        return tuple(table.column(part, "--pair") for part in parts)
+
+    if options.position_columns:
+        return ()
+    if options.pairs:
+        sisters = tuple((columns(first), columns(second)) for first, second in options.pairs)
+        if len({len(one) for pair in sisters for one in pair}) > 1 or len(sisters[0][0]) > 3:
+            raise InputError("every sister in --pair needs the same coordinates, at most x+y+z.")
+        return sisters
+    found: dict[str, list[tuple[int, int]]] = {}
+    for left, title in enumerate(table.titles):
+        key = name_key(title)
+        # The key's x, y or z, if it has one, is a coordinate of the pair that the rest names.
+        match = re.fullmatch(
+            r"(?:position|pos)?[xyz]?((?:pair)?\d*)left(\d*)(?:position|pos)?[xyz]?(\d*)", key
+        )
+        if match and (right := table.find(key.replace("left", "right"))) is not None:
+            found.setdefault("".join(match.groups()), []).append((left, right))
+    if len({len(both) for both in found.values()}) > 1:
+        return ()
+    return tuple(
+        (tuple(left for left, _ in both), tuple(right for _, right in both))
+        for both in found.values()
+    )
+
+
+def _require_columns(table: Table, layout: Layout) -> None:
+    problems = []
+    if layout.time is None and layout.frame is None:
+        problems.append("no column of times was found. Give --time-column or --frame-column.")
+    if not layout.sisters and not layout.position:
+        problems.append(
+            "no column of positions was found. Give --position-column, once for each coordinate; "
+            "or, if each kinetochore has a column of its own, name two sisters' with --pair A,B."
+        )
+    if layout.position and layout.track is None:
+        problems.append("no column tells the kinetochores apart. Give --track-column.")
+    if problems:
+        titles = ", ".join(title or str(i + 1) for i, title in enumerate(table.titles[:40]))
+        raise InputError(*problems, f"its columns are: {titles}.")
+    used = [column for columns in layout.coordinates for column in columns]
+    used += [column for column in (layout.time, layout.frame, layout.track) if column is not None]
+    if twice := [column for column in used if used.count(column) > 1]:
+        raise InputError(f"{table.title(twice[0])} is used twice. Name each column once.")

@@ -1,0 +1,172 @@
+"""From a table's rows to each cell's sisters on a grid of frames, in µm and s."""
+
+import contextlib
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.tracks import calibration, clock
+from kinetochore_abm.tracks.layouts import Layout
+from kinetochore_abm.tracks.options import TrackOptions
+from kinetochore_abm.tracks.pairing import Pair, Rows, find_pairs
+from kinetochore_abm.tracks.table import Table, label
+from kinetochore_abm.tracks.wording import counted, listed
+
+_MOST_GRID_POINTS = 50_000_000
+
+
+@attrs.frozen(eq=False)
+class Movie:
+    """One cell. `points` is (pair, frame, sister, coordinate), NaN in gaps."""
+
+    cell: str
+    pair_names: list[str]
+    points: Floats
+    interval: float
+    start: float
+    notes: list[str]
+
+
+def select_rows(table: Table, options: TrackOptions, notes: list[str]) -> Table:
+    """The rows that pass the user's `where`."""
+    if table.skipped_lines:
+        lines = table.skipped_lines
+        notes.append(
+            f"Dropped {counted(len(lines), 'line')} of text or cut short: {listed(lines)}."
+        )
+    for name, wanted in options.where.items():
+        values = table.labels(table.column(name, "--where"))
+        keep = [value == label(wanted) for value in values]
+        if not any(keep):
+            found = listed(sorted(set(values) - {""}))
+            raise InputError(f"no row has '{wanted}' in '{name}', for --where. It holds: {found}.")
+        notes.append(f"Dropped {counted(keep.count(False), 'row')} whose {name} is not {wanted}.")
+        table = table.keeping(keep)
+    return table
+
+
+def read_movies(
+    table: Table, layout: Layout, options: TrackOptions, notes: list[str]
+) -> list[Movie]:
+    """Each cell of the table. One error lists all that the user has yet to supply."""
+    table = _placed_rows(table, layout, notes)
+    problems: list[str] = []
+    with _collected(problems):
+        positions = calibration.read_positions(table, layout, options, notes)
+    seconds, source = 1.0, "--frame-interval, with the first frame at 0 s"
+    if options.frame_interval is None:
+        with _collected(problems):
+            seconds, source = calibration.seconds_per_time_unit(table, layout, options)
+    with _collected(problems):
+        cells = find_pairs(table, layout, options, notes)
+        _refuse_repeats(table, layout, cells)
+    if problems:
+        raise InputError(*problems)
+    frame = None if layout.frame is None else table.numbers(layout.frame)
+    time = None
+    if layout.time is not None and (frame is None or options.frame_interval is None):
+        time = table.numbers(layout.time)
+    movies = []
+    for cell, pairs in cells.items():
+        own_notes: list[str] = []
+        grid = _clock(frame, time, pairs, own_notes)
+        if options.frame_interval is None:
+            interval, start = grid.step * seconds, grid.start * seconds
+        else:
+            interval, start = options.frame_interval * (1 if frame is None else grid.step), 0.0
+        own_notes.append(f"Frames: {interval:.6g} s apart, from {source}.")
+        points = _on_grid(pairs, positions, grid.frame)
+        movies.append(Movie(cell, [p.name for p in pairs], points, interval, start, own_notes))
+    return movies
+
+
+@contextlib.contextmanager
+def _collected(problems: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
+
+
+def _moment_column(layout: Layout) -> int:
+    column = layout.time if layout.frame is None else layout.frame
+    assert column is not None
+    return column
+
+
+def _placed_rows(table: Table, layout: Layout, notes: list[str]) -> Table:
+    """The rows that say when they are, and whose."""
+    for column in (layout.track, _moment_column(layout)):
+        if column is None:
+            continue
+        keep = [bool(name) for name in table.labels(column)]
+        if not any(keep):
+            raise InputError(f"{table.title(column)} is empty. Name another column for it.")
+        if dropped := keep.count(False):
+            notes.append(f"Dropped {counted(dropped, 'row')} with no {table.title(column)}.")
+            table = table.keeping(keep)
+    return table
+
+
+def _refuse_repeats(table: Table, layout: Layout, cells: dict[str, list[Pair]]) -> None:
+    """A track has one position at a time. If it has more, find the column that explains why."""
+    moment = table.numbers(_moment_column(layout))
+    used = [column for columns in layout.coordinates for column in columns]
+    for pair in (pair for pairs in cells.values() for pair in pairs):
+        for track in pair.sisters:
+            rows = track.rows[np.argsort(moment[track.rows], kind="stable")]
+            same = np.flatnonzero(np.diff(moment[rows]) == 0)
+            repeats = [(table.rows[rows[i]], table.rows[rows[i + 1]]) for i in same]
+            clashes = [(a, b) for a, b in repeats if any(a[1][c] != b[1][c] for c in used)]
+            if clashes:
+                first, second = clashes[0]
+                others = [c for c in range(len(table.titles)) if c not in used]
+                telling = [c for c in others if all(a[1][c] != b[1][c] for a, b in clashes)]
+                raise InputError(
+                    f"lines {first[0]} and {second[0]} put one track in two places at one time. "
+                    + _advice_on_repeats(table, telling)
+                )
+
+
+def _advice_on_repeats(table: Table, telling: list[int]) -> str:
+    values = {column: sorted(set(table.labels(column))) for column in telling}
+    column = min(values, key=lambda c: len(values[c]), default=None)
+    if column is None or len(values[column]) > len(table.rows) / 4:
+        return "If the track splits there, remove one branch; else check --track-column."
+    name = table.titles[column] or column + 1
+    return (
+        f"They differ in {table.title(column)} ({listed(values[column])}). Keep one kind with "
+        f'--where "{name}={values[column][0]}", or name it as --pair-column or --cell-column.'
+    )
+
+
+def _clock(
+    frame: Floats | None, time: Floats | None, pairs: list[Pair], notes: list[str]
+) -> clock.Clock:
+    rows: list[Rows] = [np.unique(np.concatenate([t.rows for t in p.sisters])) for p in pairs]
+    if frame is None:
+        assert time is not None
+        return clock.clock_from_times(time, rows)
+    grid = clock.clock_from_frames(frame, rows)
+    if time is None:
+        return grid
+    return clock.timed(grid.frame, time, [t.rows for p in pairs for t in p.sisters], notes)
+
+
+def _on_grid(pairs: list[Pair], positions: list[Floats], frame: Floats) -> Floats:
+    frames = 1 + int(max(frame[track.rows].max() for pair in pairs for track in pair.sisters))
+    if frames * len(pairs) > _MOST_GRID_POINTS:
+        raise InputError(
+            f"its times span {frames} frames, nearly all empty. Look for a stray time or frame."
+        )
+    sides = max(len(pair.sisters) for pair in pairs)
+    points = np.full((len(pairs), frames, sides, positions[0].shape[1]), np.nan)
+    for index, pair in enumerate(pairs):
+        for side, track in enumerate(pair.sisters):
+            points[index, frame[track.rows].astype(int), side] = positions[track.coordinates][
+                track.rows
+            ]
+    return points
