@@ -1,0 +1,35 @@
+"""Statistics of kinetochore tracks, simulated or measured, on plain arrays that may have gaps."""
+
+from kinetochore_abm.analysis.intervals import mean_estimate, sd_estimate
+from kinetochore_abm.analysis.periods import period
+from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.analysis.spectra import (
+    Autocorrelation,
+    Distribution,
+    Spectrum,
+    autocorrelation,
+    distribution,
+    increment_autocorrelation,
+    spectrum,
+)
+from kinetochore_abm.analysis.summary import antipoleward_velocity, summarize
+from kinetochore_abm.analysis.switching import State, directions, sister_states
+
+__all__ = [
+    "Autocorrelation",
+    "Distribution",
+    "SisterTracks",
+    "Spectrum",
+    "State",
+    "antipoleward_velocity",
+    "autocorrelation",
+    "directions",
+    "distribution",
+    "increment_autocorrelation",
+    "mean_estimate",
+    "period",
+    "sd_estimate",
+    "sister_states",
+    "spectrum",
+    "summarize",
+]

@@ -1,0 +1,143 @@
+"""95 % intervals for statistics of autocorrelated series, by leaving out one block at a time.
+
+A block is a pair, or a stretch of a pair's track that is long beside its correlation time. Sisters
+always share a block, since they are not independent.
+"""
+
+import math
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from kinetochore_abm.analysis.series import (
+    Floats,
+    as_series,
+    block_sums,
+    centred,
+    mean_over,
+    ratio,
+    zero_gaps,
+)
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.estimate import Estimate
+
+BLOCKS = 32
+# From this many pairs on, each is one block, so that differences between pairs count in full.
+ENOUGH_PAIRS = 8
+NO_DATA = "too little data"
+TOO_SHORT = "no interval: the record is too short beside its correlation time"
+
+# Limits on the correlation between successive quarters of a block. Below the first, a block
+# lasts ten correlation times or more. Above the second, even four blocks are far from independent.
+_SLIGHT_CORRELATION = 0.25
+_STRONG_CORRELATION = 0.5
+
+
+def mean_estimate(
+    series: ArrayLike, unit: str = "1", *, confidence: float | None = 0.95
+) -> Estimate:
+    """The mean of an autocorrelated series with gaps, pooled over pairs and sides.
+
+    `series` has the axes (time), (pair, time) or (pair, time, side). A record that is too short
+    for an interval gives a value and a `reason`. `confidence=None` skips the interval.
+    """
+    values = as_series(series)
+    mean = mean_over(values).item()
+    if math.isnan(mean):
+        return Estimate.missing(unit, NO_DATA)
+    if confidence is None:
+        return Estimate(mean, unit)
+    if not 0 < confidence < 1:
+        raise InputError(f"The confidence must lie between 0 and 1, not {confidence}.")
+    sums, counts = _independent_blocks(values - mean)
+    if counts.size < 2:
+        return Estimate(mean, unit, reason=TOO_SHORT)
+    error = jackknife_error((sums.sum() - sums) / (counts.sum() - counts), counts, confidence)
+    return Estimate(mean, unit, mean - error, mean + error)
+
+
+def sd_estimate(
+    series: ArrayLike, unit: str, *, within_tracks: bool = False, confidence: float | None = 0.95
+) -> Estimate:
+    """The standard deviation about the pooled mean, or about each track's own."""
+    values = as_series(series)
+    observed = np.sum(~np.isnan(values), axis=1)
+    if (observed.max(initial=0) if within_tracks else observed.sum()) < 2:
+        return Estimate.missing(unit, NO_DATA)
+    deviations = centred(values) if within_tracks else values - mean_over(values)
+    variance = mean_estimate(deviations**2, unit, confidence=confidence)
+    if confidence is not None and _independent_blocks(deviations)[1].size < 2:
+        # Squares hide the wandering that shows in the values: a random walk has no SD to bound.
+        variance = Estimate(variance.value, unit, reason=TOO_SHORT)
+    return square_root(variance)
+
+
+def square_root(variance: Estimate) -> Estimate:
+    """The root of a mean square. Its interval is symmetric in the logarithm, as the error is."""
+    if variance.value is None:
+        return variance
+    root = math.sqrt(max(variance.value, 0.0))
+    if variance.high is None:
+        return attrs.evolve(variance, value=root)
+    if root == 0:
+        return Estimate(0.0, variance.unit, 0.0, math.sqrt(max(variance.high, 0.0)))
+    factor = math.exp(min((variance.high / variance.value - 1) / 2, 50))
+    return Estimate(root, variance.unit, root / factor, root * factor)
+
+
+def share_estimate(events: Floats, trials: int, is_time: bool = False) -> Estimate:
+    """The share of ones among zeros and ones: outcomes of `trials`, or the frames that they fill.
+
+    Wilson's interval on the effective count stays inside 0 to 1, and keeps a width when every
+    trial went the same way.
+    """
+    mean = mean_estimate(events)
+    if mean.value is None or mean.high is None:
+        return mean
+    share, error, z = mean.value, mean.high - mean.value, float(special.ndtri(0.975))
+    count = max(trials, 1.0)
+    if error > 0 and 0 < share < 1:
+        effective = share * (1 - share) * (z / error) ** 2
+        count = effective if is_time else min(count, effective)
+    middle = (share * count + z**2 / 2) / (count + z**2)
+    half = z * math.sqrt(share * (1 - share) * count + z**2 / 4) / (count + z**2)
+    low, high = max(middle - half, 0.0), min(middle + half, 1.0)
+    return Estimate(share, "1", min(low, share), max(high, share))
+
+
+def jackknife_error(left_out: Floats, sizes: Floats, confidence: float = 0.95) -> float:
+    """Half an interval, from a statistic's values with each block of these sizes left out."""
+    blocks = left_out.size
+    # Unequal blocks are worth fewer equal ones.
+    freedom = max(sizes.sum() ** 2 / (sizes**2).sum() - 1, 1.0)
+    return float(special.stdtrit(freedom, (1 + confidence) / 2) * left_out.std()) * math.sqrt(
+        blocks - 1
+    )
+
+
+def observed_part(series: Floats) -> Floats:
+    """The series without the pairs, and the frames at either end, in which nothing was seen."""
+    seen = ~np.isnan(series).all(axis=2)
+    frames = np.flatnonzero(seen.any(axis=0))
+    return series[seen.any(axis=1), frames[0] : frames[-1] + 1] if frames.size else series[:0]
+
+
+def _independent_blocks(deviations: Floats) -> tuple[Floats, Floats]:
+    """The sum and the count in each of as many nearly independent blocks as the data hold."""
+    deviations = observed_part(deviations)
+    filled, seen = zero_gaps(deviations), (~np.isnan(deviations)).astype(np.float64)
+    pairs, frames = deviations.shape[:2]
+    splits = 1 if pairs >= ENOUGH_PAIRS else BLOCKS // pairs
+    while splits > 1:
+        last_chance = pairs == 1 and splits == 4
+        if 4 * splits <= frames:
+            quarters = block_sums(filled, 4 * splits)
+            correlation = ratio(np.sum(quarters[:, 1:] * quarters[:, :-1]), np.sum(quarters**2))
+            # NaN is a constant series, whose blocks are as good as any.
+            if not correlation > (_STRONG_CORRELATION if last_chance else _SLIGHT_CORRELATION):
+                break
+        splits = 1 if last_chance else splits // 2
+    sums, counts = block_sums(filled, splits), block_sums(seen, splits)
+    return sums[counts > 0], counts[counts > 0]

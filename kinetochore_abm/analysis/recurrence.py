@@ -1,0 +1,97 @@
+"""Whether a series oscillates, and roughly how fast.
+
+An oscillator is nearer its start after a period than after half of one. The *return ratio* is the
+mean square displacement over a lag, divided by that over half the lag. It is 0 for a periodic
+signal, 1 for white noise and 2 for a random walk. No noise whose spectrum falls with frequency,
+however it was filtered, brings it below 0.73: such a spectrum is a sum of boxes, and that is the
+least value of (1 - sinc 2x) / (1 - sinc x).
+"""
+
+import math
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from kinetochore_abm.analysis.series import Floats, halved, increments
+
+NOISE_LIMIT = 0.73
+# The logarithm of the ratio scatters by about 1 / sqrt(cycles). A search over all lags has to
+# find it this many such errors below 1.
+_MARGIN = 3.0
+_FEWEST_CYCLES = 2
+# Taking out a track's drift bends it back towards its start. On low-pass noise that lowers the
+# ratio by the factor 1 + _DRIFT_BIAS / (cycles in the track)^2.
+_DRIFT_BIAS = 1.2
+# Frames are averaged in twos until half a lag is below this many, which keeps long records quick
+# and suppresses localisation noise.
+_LONGEST_HALF = 16
+
+
+@attrs.frozen
+class Recurrence:
+    """A lag in frames, the return ratio there, and how many such lags the data span."""
+
+    lag: int
+    return_ratio: float
+    cycles: float
+
+    def upper_bound(self, margin: float = _MARGIN) -> float:
+        return self.return_ratio * math.exp(margin / math.sqrt(self.cycles))
+
+    @property
+    def is_significant(self) -> bool:
+        return self.return_ratio < NOISE_LIMIT and self.upper_bound() < 1
+
+
+def search(series: Floats) -> list[Recurrence]:
+    """The return ratio at ever longer lags, to the end of the first dip that noise cannot make."""
+    found: list[Recurrence] = []
+    last_lag = math.inf
+    for recurrence in _return_ratios(series):
+        if recurrence.lag > last_lag:
+            break
+        found.append(recurrence)
+        if recurrence.is_significant:
+            last_lag = min(last_lag, 1.5 * recurrence.lag)
+    return found
+
+
+def _return_ratios(series: Floats) -> Iterator[Recurrence]:
+    if np.isnan(series).all():
+        return
+    # What is left of a constant or a straight line is rounding error, which can look periodic.
+    floor = (1e-7 * np.nanmax(np.abs(series))) ** 2
+    sides = series.shape[2]
+    # One track a row, so that sums over time run along memory.
+    tracks = np.ascontiguousarray(series.transpose(0, 2, 1)).reshape(-1, series.shape[1])
+    scale, shortest = 1, 1
+    while True:
+        seen = ~np.isnan(tracks)
+        span = seen.any(axis=1) * (seen.shape[1] - seen.argmax(1) - seen[:, ::-1].argmax(1))
+        for half in range(shortest, _LONGEST_HALF):
+            long = span >= 2 * half * _FEWEST_CYCLES
+            if not long.any():
+                return
+            if not long.all():
+                tracks, span = tracks[long], span[long]
+            square, product, counts = _successive_steps(tracks, half)
+            # Sisters move together, so a pair counts once.
+            cycles = float(counts.sum()) / sides / (2 * half)
+            if cycles >= 1 and square > floor * counts.sum():
+                bias = 1 + _DRIFT_BIAS * np.average((2 * half / span) ** 2, weights=counts)
+                yield Recurrence(2 * half * scale, float(bias * 2 * (1 + product / square)), cycles)
+        tracks, scale, shortest = halved(tracks), 2 * scale, _LONGEST_HALF // 2
+
+
+def _successive_steps(tracks: Floats, lag: int) -> tuple[float, float, Floats]:
+    """Summed squares and products of successive steps, less drift, and each track's count."""
+    steps = increments(tracks, lag)
+    missing = np.isnan(steps)
+    steps[missing] = 0.0
+    observed = steps.shape[1] - missing.sum(axis=1, keepdims=True)
+    steps -= steps.sum(axis=1, keepdims=True) / np.maximum(observed, 1)
+    both = ~(missing[:, :-lag] | missing[:, lag:])
+    first, second = steps[:, :-lag] * both, steps[:, lag:] * both
+    square = (np.vdot(first, first) + np.vdot(second, second)) / 2
+    return float(square), float(np.vdot(first, second)), both.sum(axis=1, dtype=np.float64)

@@ -1,0 +1,102 @@
+"""Operations on series with gaps. A series has the axes (pair, time, side), and NaN in gaps."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from kinetochore_abm.errors import InputError
+
+Floats = NDArray[np.float64]
+
+
+def as_series(values: ArrayLike) -> Floats:
+    """An array of the axes (time), (pair, time) or (pair, time, side), given all three."""
+    series = np.asarray(values, dtype=np.float64)
+    if not 1 <= series.ndim <= 3:
+        raise InputError(
+            "A series has the axes (time), (pair, time) or (pair, time, side), "
+            f"not the shape {series.shape}."
+        )
+    if np.isinf(series).any():
+        raise InputError("A series holds infinite values; mark a gap with NaN.")
+    return np.atleast_3d(series)
+
+
+def whole_frames(duration: float, interval: float, name: str = "window") -> int:
+    """The whole number of frames, at least one, that comes nearest to a duration."""
+    for label, time in ((name, duration), ("frame interval", interval)):
+        if not (math.isfinite(time) and time > 0):
+            raise InputError(f"The {label} must be a positive time, not {time:g} s.")
+    return max(1, round(duration / interval))
+
+
+def zero_gaps(series: Floats) -> Floats:
+    return np.where(np.isnan(series), 0.0, series)
+
+
+def ratio(total: ArrayLike, count: ArrayLike) -> Floats:
+    """total / count, and NaN where the count is zero."""
+    return np.asarray(np.divide(total, np.where(np.equal(count, 0), np.nan, count)))
+
+
+def mean_over(series: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
+    """The mean of what was observed, keeping its axes; NaN, and no warning, if nothing was."""
+    count = np.sum(~np.isnan(series), axis=axis, keepdims=True)
+    return ratio(zero_gaps(series).sum(axis=axis, keepdims=True), count)
+
+
+def centred(series: Floats) -> Floats:
+    """Each track minus its own mean."""
+    return series - mean_over(series, axis=1)
+
+
+def increments(series: Floats, lag: int) -> Floats:
+    """The change over `lag` frames, from each frame that has one so much later."""
+    return series[:, lag:] - series[:, :-lag]
+
+
+def halved(series: Floats) -> Floats:
+    """Means of two frames at a time: half the frames, and half the variance of white noise."""
+    end = series.shape[1] // 2 * 2
+    first, second = series[:, 0:end:2], series[:, 1:end:2]
+    # fmax and fmin pass over a NaN, so a lone frame stands for both.
+    return np.asarray((np.fmax(first, second) + np.fmin(first, second)) / 2)
+
+
+def bridged(series: Floats, longest: float) -> Floats:
+    """A copy with straight lines across the gaps of up to `longest` frames."""
+    result = series.copy()
+    for pair, side in np.argwhere(np.isnan(series).any(axis=1)):
+        track = result[pair, :, side]
+        seen, gaps = np.flatnonzero(~np.isnan(track)), np.flatnonzero(np.isnan(track))
+        if seen.size:
+            gaps = gaps[(gaps > seen[0]) & (gaps < seen[-1])]
+            after = np.searchsorted(seen, gaps)
+            gaps = gaps[seen[after] - seen[after - 1] - 1 <= longest]
+            track[gaps] = np.interp(gaps, seen, track[seen])
+    return result
+
+
+def running_mean(series: Floats, width: float) -> Floats:
+    """The centred mean over `width` frames, whole or not; NaN where that meets a gap or an end."""
+    if width <= 1:
+        return series
+    half = math.ceil((width - 1) / 2)
+    span = 2 * half + 1
+    result = np.full(series.shape, np.nan)
+    if span <= series.shape[1]:
+        filled = zero_gaps(series)
+        total, gaps = (
+            increments(np.pad(x, ((0, 0), (1, 0), (0, 0))).cumsum(axis=1, dtype=np.float64), span)
+            for x in (filled, np.isnan(series))
+        )
+        total -= (span - width) / 2 * (filled[:, : 1 - span] + filled[:, span - 1 :])
+        result[:, half:-half] = np.where(gaps == 0, total / width, np.nan)
+    return result
+
+
+def block_sums(series: Floats, splits: int) -> Floats:
+    """Sums over `splits` equal stretches of time and over sides: (pair, stretch)."""
+    edges = np.arange(splits) * series.shape[1] // splits
+    return np.asarray(np.add.reduceat(series, edges, axis=1).sum(axis=2))

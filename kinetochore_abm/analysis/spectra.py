@@ -1,0 +1,115 @@
+"""Power spectra, autocorrelations and distributions, pooled over pairs and sides."""
+
+import math
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from kinetochore_abm.analysis.series import (
+    Floats,
+    as_series,
+    bridged,
+    centred,
+    increments,
+    ratio,
+    whole_frames,
+    zero_gaps,
+)
+from kinetochore_abm.errors import InputError
+
+_SHORTEST_SEGMENT = 8
+
+
+@attrs.frozen(eq=False)
+class Spectrum:
+    """One-sided power density against frequency in Hz. Its integral is the variance."""
+
+    frequency: Floats
+    power: Floats
+
+
+@attrs.frozen(eq=False)
+class Autocorrelation:
+    """Correlation against lag in seconds; NaN at a lag that the data never span."""
+
+    lag: Floats
+    correlation: Floats
+
+
+@attrs.frozen(eq=False)
+class Distribution:
+    """Probability density between successive bin edges."""
+
+    edges: Floats
+    density: Floats
+
+
+def spectrum(series: ArrayLike, interval: float, segment: float | None = None) -> Spectrum:
+    """Welch's spectrum, from Hann-tapered segments of `segment` seconds that overlap by half.
+
+    By default a segment is as long as leaves about 16 to average. Gaps of up to three frames are
+    bridged; longer ones are left out, and the power is scaled for them.
+    """
+    values = bridged(as_series(series), 3)
+    pairs, frames = values.shape[:2]
+    if segment is None:
+        segment = interval * max(frames * pairs / 8, 64)
+    length = min(whole_frames(segment, interval, "segment"), frames)
+    if length < _SHORTEST_SEGMENT or np.isnan(values).all():
+        raise InputError(f"A spectrum needs segments of at least {_SHORTEST_SEGMENT} frames.")
+    taper = np.sin(np.pi * (np.arange(length) + 0.5) / length)[:, None] ** 2
+    segments = math.ceil(2 * frames / length) - 1
+    total, weight = np.zeros(length // 2 + 1), 0.0
+    for start in np.linspace(0, frames - length, segments).astype(int):
+        piece = centred(values[:, start : start + length]) * taper
+        total += np.sum(np.abs(fft.rfft(zero_gaps(piece), axis=1)) ** 2, axis=(0, 2))
+        weight += np.sum(~np.isnan(piece) * taper**2)
+    # Zero frequency went with the mean, and the Nyquist frequency has no mirror image to add.
+    keep = slice(1, (length + 1) // 2)
+    frequency = np.arange(total.size, dtype=np.float64) / (length * interval)
+    return Spectrum(frequency[keep], 2 * interval * total[keep] / weight)
+
+
+def autocorrelation(series: ArrayLike, interval: float, max_lag: float) -> Autocorrelation:
+    """The autocorrelation about each track's own mean, from the frames that were observed."""
+    values = centred(as_series(series))
+    lags = whole_frames(max_lag, interval, "longest lag") + 1
+    products = _lagged_products(zero_gaps(values), lags)
+    counts = np.rint(_lagged_products((~np.isnan(values)).astype(np.float64), lags))
+    covariance = ratio(products, counts)
+    lag = interval * np.arange(lags, dtype=np.float64)
+    return Autocorrelation(lag, ratio(covariance, covariance[0]))
+
+
+def increment_autocorrelation(
+    series: ArrayLike, interval: float, window: float, max_lag: float
+) -> Autocorrelation:
+    """The autocorrelation of displacements over `window` seconds, which drift does not disturb."""
+    steps = increments(as_series(series), whole_frames(window, interval))
+    return autocorrelation(steps, interval, max_lag)
+
+
+def distribution(values: ArrayLike, bins: int = 60) -> Distribution:
+    """The histogram of what was observed. Whole numbers get bins centred on whole numbers."""
+    observed = np.asarray(values, dtype=np.float64).ravel()
+    observed = observed[np.isfinite(observed)]
+    if observed.size == 0:
+        raise InputError("A distribution needs at least one observed value.")
+    low, high = observed.min(), observed.max()
+    if np.array_equal(observed, np.rint(observed)):
+        width = math.ceil((high - low + 1) / bins)
+        edges = np.arange(low - 0.5, high + width, width)
+    else:
+        # Values that differ only by rounding cannot be told into bins.
+        margin = 0.5 if np.isclose(low, high, rtol=1e-9, atol=0) else 0.0
+        count = min(bins, math.ceil(math.sqrt(observed.size)))
+        edges = np.linspace(low - margin, high + margin, count + 1)
+    return Distribution(edges, np.histogram(observed, edges, density=True)[0])
+
+
+def _lagged_products(series: Floats, lags: int) -> Floats:
+    size = fft.next_fast_len(series.shape[1] + lags, real=True)
+    power = np.sum(np.abs(fft.rfft(series, size, axis=1)) ** 2, axis=(0, 2))
+    return np.asarray(fft.irfft(power, size)[:lags])
