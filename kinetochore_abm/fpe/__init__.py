@@ -1,0 +1,28 @@
+"""The Fokker-Planck mean-field theory of Schwietert and Kierfeld, for laws given as functions.
+
+It knows nothing of scenarios or of the simulator. All is in µm, s and pN, anti-poleward positive.
+"""
+
+from .equal_extension import equal_extension_velocity, lockstep_velocity
+from .laws import AssumptionError, TipLaws
+from .master_curve import MasterCurve
+from .mean_field import MeanField, Regime
+from .oscillation import Oscillation, idealised_oscillation, separation_at
+from .stationary import Stationary
+from .thresholds import Transition, transitions
+
+__all__ = [
+    "AssumptionError",
+    "MasterCurve",
+    "MeanField",
+    "Oscillation",
+    "Regime",
+    "Stationary",
+    "TipLaws",
+    "Transition",
+    "equal_extension_velocity",
+    "idealised_oscillation",
+    "lockstep_velocity",
+    "separation_at",
+    "transitions",
+]

@@ -1,0 +1,166 @@
+"""The idealised oscillation of two sisters: its trajectory, periods and amplitudes."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from .laws import Array, AssumptionError
+from .mean_field import MeanField
+from .sisters import Phase, SisterForce, Sisters
+
+_SETTLED = 1e-5
+_MOST_PHASES = 600
+_LONGEST_CYCLE = 16  # phases
+_PATIENCE = 1e4  # in times that the slower turning velocity takes to cross the loop
+_REACHES = 2.0 ** np.arange(-6, 21)
+
+
+@dataclass(frozen=True)
+class Path:
+    """Arrays over (time, side), left first. `position` is in the lab frame, the rest AP positive."""
+
+    time: Array
+    position: Array
+    force: Array
+    velocity: Array
+
+    @property
+    def separation(self) -> Array:
+        return self.position[:, 1] - self.position[:, 0]
+
+
+@dataclass(frozen=True)
+class Oscillation:
+    """One cycle, in µm and s. Amplitudes are from peak to peak.
+
+    `period` is that of one kinetochore. `antipoleward_time` is the part of a breathing period in
+    which both sisters are on the upper branch. `pattern` says whether sisters take turns on the
+    lower branch, pass it together, or do something else.
+    """
+
+    period: float
+    breathing_period: float
+    antipoleward_time: float
+    amplitude: float
+    breathing_amplitude: float
+    mean_separation: float
+    pattern: Literal["alternating", "antiphase", "other"]
+    _sisters: Sisters = field(repr=False, compare=False)
+    _cycle: tuple[Phase, ...] = field(repr=False, compare=False)
+
+    def trajectory(self, time: ArrayLike) -> Path:
+        """The cycle, repeated, at times from its start, when both sisters begin to move AP."""
+        return _path(self._sisters, self._cycle, np.atleast_1d(np.asarray(time, dtype=float)))
+
+
+def separation_at(force: SisterForce, target: float, near: float = 1.0) -> float:
+    """The separation at which sisters, placed evenly about the equator, feel a mean force.
+
+    Of several it is one close to `near`. AssumptionError if the force never rises through it.
+    """
+
+    def excess(separation: float) -> float:
+        try:
+            return sum(force(-separation / 2, separation, side) for side in (0, 1)) / 2 - target
+        except (ArithmeticError, ValueError):
+            return math.nan
+
+    below = above = near
+    for reach in _REACHES.tolist():
+        for low, high in ((above, near + reach), (near - reach, below)):
+            if excess(low) <= 0 <= excess(high) and excess(low) < excess(high):
+                return float(brentq(excess, low, high, xtol=1e-13))
+        below, above = near - reach, near + reach
+    raise AssumptionError(
+        f"At no separation does the force on the sisters rise to {target:.4g} pN."
+    )
+
+
+def idealised_oscillation(field: MeanField, force: SisterForce, near: float = 1.0) -> Oscillation:
+    """The cycle that sisters settle on, from both at the top of the upper branch.
+
+    `force(position, separation, side)` is the summed external force in the side's own frame, and
+    `near` a separation at which to start looking. AssumptionError says why there is no cycle.
+    """
+    if math.isinf(field.attached):
+        raise AssumptionError("With infinitely many microtubules the period is infinite.")
+    if field.regime != "oscillatory":
+        raise AssumptionError(f"The regime is {field.regime}, so sisters come to rest.")
+    top, bottom = field.turning_points[0], field.turning_points[-1]
+    widest, narrowest = (separation_at(force, point.force, near) for point in (top, bottom))
+    stroke = abs(widest - narrowest)
+    # Exact symmetry would hold sisters in antiphase even where that is unstable.
+    offset = 0.05 * stroke
+    sisters = Sisters(field, force, [-widest / 2 + offset, -widest / 2 - offset])
+    patience = _PATIENCE * stroke / min(-top.velocity, bottom.velocity)
+    phases: list[Phase] = []
+    for _ in range(_MOST_PHASES):
+        if (phase := sisters.advance(patience)) is None:
+            raise AssumptionError(
+                "Sisters reach a fixed point of their separation, and stay there."
+            )
+        phases.append(phase)
+        if cycle := _cycle(phases):
+            return _describe(sisters, cycle, len(field.branches) - 1)
+    raise AssumptionError("The sisters' idealised motion does not settle on a cycle.")
+
+
+def _cycle(phases: list[Phase]) -> tuple[Phase, ...]:
+    """The last phases, if they repeat those before them in kind and duration."""
+    for length in range(2, min(_LONGEST_CYCLE, len(phases) // 2) + 1):
+        last, before = phases[-length:], phases[-2 * length : -length]
+        slack = _SETTLED * (last[-1].end - last[0].start)
+        if (
+            sum(last[0].branches) == max(sum(phase.branches) for phase in last)
+            and all(len({phase.branches[side] for phase in last}) > 1 for side in (0, 1))
+            and all(
+                new.branches == old.branches
+                and abs((new.end - new.start) - (old.end - old.start)) < slack
+                for new, old in zip(last, before, strict=True)
+            )
+        ):
+            return tuple(last)
+    return ()
+
+
+def _describe(sisters: Sisters, cycle: tuple[Phase, ...], upper: int) -> Oscillation:
+    period = cycle[-1].end - cycle[0].start
+    times = np.concatenate([np.linspace(phase.start, phase.end, 201) for phase in cycle])
+    positions = np.hstack(
+        [phase.positions(part) for phase, part in zip(cycle, times.reshape(-1, 201), strict=True)]
+    )
+    separation = -positions.sum(axis=0)
+    # A breath is one rise of the separation through the middle of its range.
+    wide = separation > (separation.max() + separation.min()) / 2
+    breaths = max(int((wide & ~np.roll(wide, 1)).sum()), 1)
+    lower = np.array([phase.branches for phase in cycle]) < upper
+    passes = (lower & ~np.roll(lower, 1, axis=0)).sum(axis=0).tolist()
+    resting = sum(phase.end - phase.start for phase in cycle if phase.branches == (upper, upper))
+    return Oscillation(
+        period=period / max(passes),
+        breathing_period=period / breaths,
+        antipoleward_time=resting / breaths,
+        amplitude=float(np.ptp(positions, axis=1).max()),
+        breathing_amplitude=float(np.ptp(separation)),
+        mean_separation=float(np.trapezoid(separation, times) / period),
+        pattern="other" if passes != [1, 1] else "antiphase" if breaths == 1 else "alternating",
+        _sisters=sisters,
+        _cycle=cycle,
+    )
+
+
+def _path(sisters: Sisters, cycle: tuple[Phase, ...], time: Array) -> Path:
+    start, end = cycle[0].start, cycle[-1].end
+    within = start + time % (end - start)
+    position, force, velocity = np.empty((3, len(time), 2))
+    for row, index in enumerate(
+        np.searchsorted([phase.end for phase in cycle[:-1]], within, "right")
+    ):
+        position[row] = cycle[index].positions(within[row])
+        force[row] = sisters.forces(position[row])
+        velocity[row] = sisters.velocities(position[row], cycle[index].branches)
+    return Path(time, position * [1, -1], force, velocity)

@@ -1,0 +1,150 @@
+"""The stationary distribution of one linker's extension, at one kinetochore velocity."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike
+
+from .laws import Array
+from .quadrature import NODES, TO_LEGENDRE, WEIGHTS, Solution, evaluate
+from .sampling import RESCUE, TENSION
+from .support import Support
+from .table import LawTable
+
+
+class _Profile:
+    """The continuous part of a solution, between its nodes as well as on them."""
+
+    def __init__(self, support: Support, solution: Solution) -> None:
+        self._support, self._panels = support, solution.panels
+        local, rise, _ = evaluate(support, solution.panels)
+        log_current = solution.log_current[:, None] + rise
+        self._log_current = log_current @ TO_LEGENDRE
+        self._live = log_current.max(axis=1) > log_current.max() - 30
+        speeds = np.array([local.growth_speed, local.shrink_speed])
+        density = np.exp(log_current) * local.stretch * self._panels.widths[:, None] / 2 / speeds
+        self.extensions, self.weights = local.extension, density.sum(axis=0) * WEIGHTS
+        self._running = legendre.legint(density @ TO_LEGENDRE, lbnd=-1, axis=-1)
+        masses = density @ WEIGHTS
+        self._before = masses.cumsum(axis=1) - masses
+        self._tails = solution.end_weights[:, 0] * support.is_edge[:, 0]
+        self.powers = (support.end_rates / support.slopes)[:, 0]  # α + 1
+
+    def _locate(self, x: Array) -> tuple[Array, Array, Array, Array]:
+        """The coordinate t, its panel, its place in that, and the tails' share of J at the cut."""
+        support = self._support
+        distances = np.maximum([x - support.poles[0], support.poles[1] - x], 1e-300)
+        t = np.log(distances[0]) - np.log(distances[1])
+        inside = t.clip(*support.limits[:, 0])
+        panel = np.searchsorted(self._panels.starts[1:], inside, "right")
+        place = 2 * (inside - self._panels.starts[panel]) / self._panels.widths[panel] - 1
+        nearness = np.minimum(distances / support.gaps, 1.0)
+        tails = np.where(support.is_edge, nearness ** self.powers[:, None], 1.0)
+        return t, panel, place.clip(NODES[0], NODES[-1]), tails
+
+    def density(self, x: Array) -> Array:
+        low, high = self._support.ends[:, 0]
+        inside = (x > low) & ((x < high) | ((x == high) & ~self._support.is_edge[1, 0]))
+        densities = np.zeros((2, len(x)))
+        t, panel, place, tails = self._locate(x[inside])
+        log_current = legendre.legval(place, self._log_current[panel].T, tensor=False)
+        current = np.exp(np.where(self._live[panel], log_current, -np.inf)) * tails.prod(axis=0)
+        local = self._support.at(np.zeros(1, dtype=np.intp), t[None])
+        densities[:, inside] = current / [local.growth_speed[0], local.shrink_speed[0]]
+        return densities
+
+    def cumulative(self, x: Array) -> Array:
+        _, panel, place, tails = self._locate(x)
+        running = legendre.legval(place, np.moveaxis(self._running[:, panel], -1, 0), tensor=False)
+        total: Array = self._before[:, panel] + running
+        low, high = self._support.ends[:, 0]
+        total[0] += self._tails[1] * np.where(x >= high, 1.0, 1 - tails[1])
+        total[1] += self._tails[0] * np.where(x < low, 0.0, tails[0])
+        return total
+
+
+@dataclass(frozen=True)
+class Stationary:
+    """p(x) = p₊(x) + p₋(x) + (waiting_weight + carried_weight) δ(x), in µm, s and pN.
+
+    `support` is (x_min, x_max), infinite where there is no edge. `edge_exponents` is (α₋, α₊) in
+    p ~ distance**α, None where there is no edge. `waiting_weight` is the paper's Q, and counts
+    towards `growing_share`. `carried_weight` is that of shrinking tips which a fast poleward
+    kinetochore carries along. `skewness` and `kurtosis` (3 for a Gaussian) are NaN without spread.
+    """
+
+    velocity: float
+    support: tuple[float, float]
+    edge_exponents: tuple[float | None, float | None]
+    growing_share: float
+    waiting_weight: float
+    carried_weight: float
+    mean_tension: float
+    mean: float
+    sd: float
+    skewness: float
+    kurtosis: float
+    _profile: _Profile | None = field(repr=False, compare=False)
+
+    def density(self, extension: ArrayLike) -> tuple[Array, Array]:
+        """p₊ and p₋ per µm. For the weight in a bin use `cumulative`: they can be singular."""
+        x = np.asarray(extension, dtype=float)
+        both = self._profile.density(x.ravel()) if self._profile else np.zeros((2, x.size))
+        return both[0].reshape(x.shape), both[1].reshape(x.shape)
+
+    def cumulative(self, extension: ArrayLike) -> tuple[Array, Array]:
+        """The probability of being at or below an extension and growing, and that and shrinking."""
+        x = np.asarray(extension, dtype=float)
+        both = self._profile.cumulative(x.ravel()) if self._profile else np.zeros((2, x.size))
+        both += np.outer([self.waiting_weight, self.carried_weight], x.ravel() >= 0)
+        both = both.clip(0.0, 1.0)
+        return both[0].reshape(x.shape), both[1].reshape(x.shape)
+
+
+def from_solution(support: Support, solution: Solution) -> Stationary:
+    """The distribution that a solution for a single velocity describes."""
+    profile = _Profile(support, solution)
+    mean = float(solution.mean_extension[0])
+    deviations = np.append(profile.extensions, support.ends) - mean
+    weights = np.append(profile.weights, solution.end_weights)
+    variance, third, fourth = (float(weights @ deviations**power) for power in (2, 3, 4))
+    spread = math.sqrt(variance) > 1e-12 * support.table.length
+    is_edge = support.is_edge[:, 0]
+    low, high = np.where(support.is_open[:, 0], [-np.inf, np.inf], support.ends[:, 0]).tolist()
+    lower, upper = (float(profile.powers[end] - 1) if is_edge[end] else None for end in (0, 1))
+    return Stationary(
+        velocity=float(support.velocities[0]),
+        support=(low, high),
+        edge_exponents=(lower, upper),
+        growing_share=float(solution.growing_share[0]),
+        waiting_weight=0.0 if is_edge[1] else float(solution.end_weights[1, 0]),
+        carried_weight=0.0,
+        mean_tension=float(solution.mean_tension[0]),
+        mean=mean,
+        sd=math.sqrt(variance) if spread else 0.0,
+        skewness=third / variance**1.5 if spread else math.nan,
+        kurtosis=fourth / variance**2 if spread else math.nan,
+        _profile=profile,
+    )
+
+
+def carried(table: LawTable, contact_rate: float, velocity: float) -> Stationary:
+    """All tips at the kinetochore, which moves poleward faster than they shrink."""
+    rescue = float(table.origin[RESCUE])
+    waiting = rescue / (rescue + contact_rate) if rescue + contact_rate else math.nan
+    return Stationary(
+        velocity=velocity,
+        support=(0.0, 0.0),
+        edge_exponents=(None, None),
+        growing_share=waiting,
+        waiting_weight=waiting,
+        carried_weight=1 - waiting,
+        mean_tension=float(table.origin[TENSION]),
+        mean=0.0,
+        sd=0.0,
+        skewness=math.nan,
+        kurtosis=math.nan,
+        _profile=None,
+    )
