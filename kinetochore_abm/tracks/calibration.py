@@ -8,6 +8,7 @@ from kinetochore_abm.tracks.column_units import FRAMES, PIXELS, unit_named
 from kinetochore_abm.tracks.layouts import KIT, Layout
 from kinetochore_abm.tracks.options import TrackOptions
 from kinetochore_abm.tracks.table import Table
+from kinetochore_abm.tracks.wording import listed
 from kinetochore_abm.units import convert
 
 
@@ -32,6 +33,8 @@ def read_positions(
                 # The z of a flat movie, whatever its unit and however it is filled in.
                 coordinates.append(np.zeros_like(values))
                 continue
+            if known.size == 0 and len(layout.sisters) < 2:
+                raise InputError(f"{table.title(columns[index])} holds no positions.")
             factor, source = _length_factor(table, layout, options, columns[index], index == 2)
             coordinates.append(values * factor)
             said[source] = None
@@ -43,7 +46,8 @@ def read_positions(
 def _length_factor(
     table: Table, layout: Layout, options: TrackOptions, column: int, is_depth: bool
 ) -> tuple[float, str]:
-    stated = table.units[column] or _unit_column(table)
+    given = options.length_unit or options.pixel_size
+    stated = table.units[column] or _unit_column(table, must_agree=not given)
     overruled = f" (the file says {stated})" if stated not in (None, PIXELS) else ""
     if is_depth and options.z_step:
         return options.z_step, f"z in slices of {options.z_step:g} µm, from --z-step{overruled}"
@@ -73,12 +77,18 @@ def _length_factor(
     return _factor(unit, "um", "--length-unit"), f"in {unit.replace('um', 'µm')}, {source}"
 
 
-def _unit_column(table: Table) -> str | None:
+def _unit_column(table: Table, must_agree: bool) -> str | None:
     """The unit from a column such as Imaris's, which repeats it on every row."""
     column = table.find("unit", "units")
     if column is None:
         return None
-    units = {unit_named(cell) for cell in set(table.cells(column)) if cell}
+    cells = sorted(set(table.cells(column)) - {""})
+    units = {unit_named(cell) for cell in cells}
+    if must_agree and len(units) > 1:
+        raise InputError(
+            f"{table.title(column)} holds several units ({listed(cells)}). Keep the rows of one "
+            "with --where, or, if all rows are in truth alike, give --length-unit."
+        )
     return units.pop() if len(units) == 1 else None
 
 

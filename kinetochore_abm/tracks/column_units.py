@@ -24,15 +24,18 @@ _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,_ .]\s*)([^\W\d_]+)")
 
 def unit_named(text: str) -> str | None:
     """The unit that a cell such as "(micron)" stands for, if it is a length or a time."""
+    return _UNITS.get(_plain(text).strip("()[] ").lower())
+
+
+def _plain(text: str) -> str:
     # "Âµ" is a UTF-8 micro sign that has been through a Windows code page.
-    word = unicodedata.normalize("NFKC", text.replace("Âµ", "µ")).strip("()[] ")
-    return _UNITS.get(word.lower())
+    return unicodedata.normalize("NFKC", text.replace("Âµ", "µ"))
 
 
 def split_title(title: str) -> tuple[str, str | None]:
     """A column's name and unit, from a title such as "x (µm)", "time_s" or "t / min"."""
     for pattern in (_BRACKETED, _SUFFIXED):
-        match = pattern.fullmatch(title)
+        match = pattern.fullmatch(_plain(title))
         if match and match[1] and (unit := unit_named(match[2])):
             return match[1], unit
     return title, None
