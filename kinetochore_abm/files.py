@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import shutil
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -50,10 +51,13 @@ def _likely_encodings(data: bytes) -> tuple[str, ...]:
 
 
 @contextlib.contextmanager
-def written_whole(path: StrPath) -> Iterator[Path]:
-    """Yield a temporary path, which takes the final name only once it is safely on disk."""
+def written_whole(path: StrPath, scratch: Path | None = None) -> Iterator[Path]:
+    """Yield a temporary path, which takes the final name only once it is safely on disk.
+
+    It lies beside the final one, or in `scratch`, a folder on the same file system.
+    """
     final = Path(path)
-    temporary = final.with_name(f".{uuid.uuid4().hex[:12]}.tmp{final.suffix}")
+    temporary = (scratch or final.parent) / f".{uuid.uuid4().hex[:12]}.tmp{final.suffix}"
     try:
         yield temporary
         with temporary.open("rb+") as file:
@@ -94,6 +98,40 @@ def prepare_output(path: StrPath, overwrite: bool) -> Path:
     except OSError as error:
         raise InputError(f"{output} cannot be written: {error.strerror}.") from None
     return output
+
+
+@contextlib.contextmanager
+def sole_writer(output: Path) -> Iterator[None]:
+    """Hold a lock on an output. The system drops it when the process ends, however it ends."""
+    import filelock
+
+    path = output.with_name(f".{output.name}.lock")
+    lock = filelock.FileLock(path)
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(
+            f"Another process is writing {output}. Wait, or give another name."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{output} cannot be written: {error.strerror}.") from None
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            path.unlink()
+        lock.release()
+
+
+def refuse_if_beyond_disk(folder: Path, size: int, needed: int, what: str) -> None:
+    """Refuse an output of `size` bytes, which takes `needed` more to make, if it cannot fit."""
+    free = shutil.disk_usage(folder).free
+    if needed > free:
+        raise InputError(
+            f"{what} gives an output of {format_size(size)} and needs {format_size(needed)} while "
+            f"it is written, but {folder.absolute()} has {format_size(free)} free. Write a shorter "
+            "run.duration or a longer run.sample_interval, record less, or use another disk."
+        )
 
 
 def csv_text(text: str) -> str:

@@ -78,6 +78,23 @@ def convert(number: float, source: str, target: str) -> float:
     return float(f"{value:.14g}")
 
 
+def working_unit_problem(unit: str) -> str | None:
+    """Why numbers in this unit could not meet those in µm, s and pN in one formula, if so."""
+    try:
+        for name in _unit_powers(unit).keys() - {"um", "s", "pN"}:
+            powers = dict(_pint_unit({name: 1}).dimensionality)
+            force, length, time = (powers.pop(f"[{d}]", 0) for d in ("mass", "length", "time"))
+            working = f"pN^{force:g} um^{length - force:g} s^{time + 2 * force:g}"
+            if not powers and (force or length or time) and convert(1, name, working) != 1:
+                return (
+                    f"laws work in um, s and pN, so '{unit}' would be off by a factor. Declare it "
+                    "in those; its default and scenario files may still use any unit."
+                )
+    except InputError as error:
+        return str(error)
+    return None
+
+
 def _normalise(text: str) -> str:
     text = re.sub("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda run: "^" + run[0].translate(_SUPERSCRIPTS), text)
     text = unicodedata.normalize("NFKC", text).translate(_DASHES).replace("**", "^")
@@ -101,7 +118,6 @@ def _unit_powers(unit: str) -> dict[str, int]:
     """Split "pN s/um" into {"pN": 1, "s": 1, "um": -1}."""
     rest = re.sub(r"^1 ?(?=/|$)", "", _normalise(unit))
     powers: dict[str, int] = {}
-    direction = 1
     if bracketed := re.fullmatch(r"(.*?) ?/ ?\(([^()/]+)\)", rest):
         rest = bracketed[1]
         powers = {name: -power for name, power in _unit_powers(bracketed[2]).items()}

@@ -1,17 +1,33 @@
 """The `kinetochore-abm` program: its table of commands, and errors as exit statuses."""
 
 import importlib
+import io
+import sys
+import warnings
 from typing import Any
 
 import click
 
 from kinetochore_abm._version import __version__
+from kinetochore_abm.cli.output import note
 from kinetochore_abm.errors import InputError, RunError, suggest
+from kinetochore_abm.interrupts import Interrupted
 
 # Each is the function `command` in the module of the same name. Those modules import the
 # heavy libraries inside the function, which keeps `--help` quick.
 COMMANDS = (
     "run",
+    "theory",
+    "check",
+    "analyze",
+    "plot",
+    "report",
+    "export",
+    "compare",
+    "sweep",
+    "fit",
+    "reproduce",
+    "new",
     "list",
     "show",
 )
@@ -28,8 +44,17 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        problems: tuple[str, ...]
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # An ASCII terminal has no µ.
+                stream.reconfigure(errors="backslashreplace")
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda text, *_, **__: note(f"Warning: {text}")
+                return super().invoke(ctx)
+        except Interrupted as interruption:
+            note(str(interruption))
+            problems, status = (), 1
         except InputError as error:
             problems, status = error.problems, 2
         except BrokenPipeError:
@@ -37,8 +62,8 @@ class _Commands(click.Group):
         except (RunError, OSError) as error:
             problems, status = (str(error),), 1
         for problem in problems:
-            click.echo(f"Error: {problem}", err=True)
-        ctx.exit(status)
+            note(f"Error: {problem}")
+        raise click.exceptions.Exit(status)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

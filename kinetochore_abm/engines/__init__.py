@@ -1,0 +1,1 @@
+"""How a spindle gets from one scheduled time to the next: `agents` and `compiled`."""

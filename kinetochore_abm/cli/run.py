@@ -1,0 +1,52 @@
+"""`run`: a scenario to a trajectory file."""
+
+from pathlib import Path
+
+import click
+
+from kinetochore_abm.cli import options
+from kinetochore_abm.cli.output import print_figures, progress_bar
+
+
+@click.command("run")
+@options.scenario_argument
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The HDF5 file to write.  [default: SCENARIO.h5]",
+)
+@options.set_option
+@options.workers_option
+@options.resume_option
+@options.overwrite_option
+@options.json_option
+def command(
+    source: str,
+    output: Path | None,
+    settings: tuple[str, ...],
+    workers: int,
+    resume: bool,
+    overwrite: bool,
+    as_json: bool,
+) -> None:
+    """Simulate a scenario and write its trajectory.
+
+    SCENARIO is a TOML file or a bundled name (see `list`). Workers share the replicas.
+
+    \b
+    Example:
+      kinetochore-abm run ptk1 -o ptk1.h5 --set "run.duration=2 h"
+    """
+    from kinetochore_abm.scenario import load_scenario, parse_settings
+    from kinetochore_abm.simulation import simulate
+    from kinetochore_abm.trajectory.overview import overview
+
+    scenario = load_scenario(source, parse_settings(settings))
+    output = output or Path(f"{Path(scenario.name).stem}.h5")
+    with progress_bar("Simulating") as progress:
+        trajectory = simulate(
+            scenario, output, overwrite=overwrite, resume=resume, workers=workers, progress=progress
+        )
+    print_figures(overview(trajectory), as_json)

@@ -1,0 +1,41 @@
+"""How the kernel's functions are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No flag here assumes that numbers are finite: a NaN must stay visible.
+_ARITHMETIC = frozenset({"contract", "arcp", "nsz"})
+OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": set(_ARITHMETIC),
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(**(OPTIONS | {"_nrt": False} | options))(function))
+
+
+def routine(function: Function) -> Function:
+    """Compiled without reference counting, which would cost more than the arithmetic."""
+    return _compiled(function, forceinline=False)
+
+
+def inlined(function: Function) -> Function:
+    """Merged into its callers, so that a loop around it can vectorise."""
+    return _compiled(function, forceinline=True)
+
+
+def summing(function: Function) -> Function:
+    """A loop whose sums may be reordered, so that it can vectorise."""
+    return _compiled(function, forceinline=True, fastmath={*_ARITHMETIC, "reassoc"})
+
+
+def law(function: Function) -> Function:
+    """A plugin's code: inlined, and free to make arrays."""
+    return _compiled(function, forceinline=True, _nrt=True)

@@ -1,0 +1,140 @@
+"""Catching a plugin author's mistakes when the plugin loads. pluggy lets most of them pass."""
+
+import contextlib
+import difflib
+import dis
+import inspect
+import itertools
+import numbers
+import traceback
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from kinetochore_abm.errors import suggest
+from kinetochore_abm.hooks import HOOK_ARGUMENTS, PROJECT, is_law
+from kinetochore_abm.parameters import parameters_of
+from kinetochore_abm.units import working_unit_problem
+
+_RESERVED_FIELDS = ("use", "enabled")
+_TRIAL_STATE = {
+    "position": -0.5,
+    "separation": 1.1,
+    "side": 0,
+    "time": 0.0,
+    "attached": True,
+    "tension": 0.2,
+    "extension": -0.01,
+    "length": 5.0,
+    "free_rate": 0.002,
+}
+
+
+def laws_of(cls: type) -> dict[str, tuple[str, ...]]:
+    """The hooks that a sound plugin class implements, each with the arguments that it reads."""
+    return {
+        hook: tuple(inspect.signature(getattr(cls, hook)).parameters)[1:]
+        for hook in HOOK_ARGUMENTS
+        if is_law(getattr(cls, hook, None))
+    }
+
+
+def class_mistakes(cls: Any) -> Iterator[str]:
+    """Everything wrong with a plugin class, each as a sentence that says what to write."""
+    if not isinstance(cls, type):
+        yield "it is not a class. A plugin is a class marked @attrs.frozen."
+        return
+    members = dict(inspect.getmembers_static(cls))
+    stray_fields = any(type(member) is type(attrs.field()) for member in members.values())
+    if not attrs.has(cls) or stray_fields:
+        yield "it is not an attrs class. Put @attrs.frozen above it."
+        return
+    for name, parameter in parameters_of(cls).items():
+        if name in _RESERVED_FIELDS:
+            yield f"the field '{name}' has a name that scenario files keep for themselves."
+        if problem := working_unit_problem(parameter.unit):
+            yield f"the field '{name}': {problem}"
+
+    methods = {
+        name: getattr(member, "__func__", member)
+        for name, member in members.items()
+        if inspect.isfunction(getattr(member, "__func__", member)) and not name.startswith("__")
+    }
+    helpers = {name for method in methods.values() for name in method.__code__.co_names}
+    for name, method in methods.items():
+        if is_law(method) or is_law(members[name]):
+            yield from _law_mistakes(name, members[name])
+        elif name in HOOK_ARGUMENTS:
+            yield f"{name} lacks @hookimpl, so it would never be called. Put @hookimpl above it."
+        elif name not in helpers and difflib.get_close_matches(name, HOOK_ARGUMENTS, cutoff=0.88):
+            yield f"{name} is no hook and lacks @hookimpl. {suggest(name, HOOK_ARGUMENTS)}"
+    if not any(name in HOOK_ARGUMENTS or is_law(method) for name, method in methods.items()):
+        yield f"it has no hooks. Mark a method @hookimpl, named one of {', '.join(HOOK_ARGUMENTS)}."
+    if "contact_catastrophe_rate" in methods and "tips_stop_at_kinetochore" not in methods:
+        yield "contact_catastrophe_rate belongs to a boundary. Add tips_stop_at_kinetochore."
+
+
+def _law_mistakes(name: str, method: Any) -> Iterator[str]:
+    if name not in HOOK_ARGUMENTS:
+        yield f"there is no hook '{name}'. {suggest(name, HOOK_ARGUMENTS)}"
+        return
+    if not inspect.isfunction(method) or hasattr(method, "__wrapped__"):
+        yield f"{name} must be an ordinary method, with no decorator but @hookimpl."
+        return
+    if any(getattr(method, f"{PROJECT}_impl").values()):
+        yield f"{name}: @hookimpl takes no options here. Contributions are summed in order."
+    arguments = list(inspect.signature(method).parameters.values())
+    if not arguments or arguments[0].name != "self":
+        yield f"{name} must take self as its first argument."
+    for argument in arguments[1:]:
+        if argument.kind is not argument.POSITIONAL_OR_KEYWORD:
+            yield f"{name} must name each argument plainly, without *, ** or /."
+        elif argument.name not in HOOK_ARGUMENTS[name]:
+            hint = suggest(argument.name, HOOK_ARGUMENTS[name])
+            yield f"{name} has no argument '{argument.name}' on offer. {hint}"
+        elif argument.default is not argument.empty:
+            yield (
+                f"{name} gives '{argument.name}' a default, which would be used in place of the "
+                "real value. Remove the default."
+            )
+    if _may_return_none(method):
+        yield f"{name} can end without a value. Every path through it must `return` one."
+
+
+def _may_return_none(method: Any) -> bool:
+    return any(
+        (step.opname == "RETURN_CONST" and step.argval is None)
+        or (step.opname == "RETURN_VALUE" and last.opname == "LOAD_CONST" and last.argval is None)
+        for last, step in itertools.pairwise(dis.get_instructions(method))
+    )
+
+
+def instance_mistakes(plugin: Any) -> Iterator[str]:
+    """Mistakes that show when the laws are called once, in an everyday state."""
+    for hook, arguments in laws_of(type(plugin)).items():
+        for growing in (True, False):
+            state = [(_TRIAL_STATE | {"growing": growing})[name] for name in arguments]
+            if mistake := _call_mistake(getattr(plugin, hook), state):
+                yield f"{hook} {mistake}"
+                break
+
+
+def _call_mistake(law: Any, state: list[Any]) -> str | None:
+    # Any other error may be this state's fault. If the run meets it too, the run reports it.
+    with contextlib.suppress(Exception), np.errstate(all="ignore"):
+        try:
+            first, second = law(*state), law(*state)
+        except (AttributeError, NameError, TypeError, ImportError) as error:
+            line = traceback.extract_tb(error.__traceback__)[-1]
+            return f"fails in {line.filename}, line {line.lineno}: {error}."
+        is_scalar = isinstance(first, np.ndarray) and first.ndim == 0
+        if not (is_scalar or isinstance(first, numbers.Complex | np.bool)):
+            return f"returns {first!r}. It must return one number."
+        if repr(first) != repr(second):
+            return (
+                "gives different values for the same arguments. A law must not be random or "
+                "keep state: the engines call it several times in a step."
+            )
+    return None

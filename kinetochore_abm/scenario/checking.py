@@ -1,0 +1,219 @@
+"""From a draft to checked objects, with all of its problems reported at once."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from kinetochore_abm.errors import InputError, suggest
+from kinetochore_abm.parameters import Parameter, changed, parameters_of, written_values
+from kinetochore_abm.scenario.authoring import instance_mistakes
+from kinetochore_abm.scenario.consistency import conflicts
+from kinetochore_abm.scenario.plugin_sources import (
+    PluginSource,
+    find_plugin,
+    installed_names,
+    plugin_of_object,
+)
+from kinetochore_abm.scenario.reading import Draft, flatten
+from kinetochore_abm.scenario.tables import TABLES, Event
+
+_TOP_LEVEL = ("extends", "title", *TABLES, "plugins", "events", "sweep")
+_CHANGEABLE_TABLES = ("kinetochore", "microtubule", "linker")
+_TITLE = Parameter("title", "title", str, "1", "", {})
+_ENABLED = Parameter("enabled", "enabled", bool, "1", True, {})
+_USE = Parameter("use", "use", str, "1", "", {})
+
+
+def check(draft: Draft) -> dict[str, Any]:
+    """The fields of a `Scenario`, or an InputError that lists every problem."""
+    return _Checker(draft).run()
+
+
+class _Checker:
+    def __init__(self, draft: Draft) -> None:
+        self.draft = draft
+        self.problems: list[str] = []
+        self.faulty_keys: set[str] = set()
+
+    def run(self) -> dict[str, Any]:
+        document = self.draft.document
+        for name in document:
+            if name == "extends":
+                self.report(name, "can stand only at the top of a scenario file.")
+            elif name not in _TOP_LEVEL:
+                self.report(name, f"unknown key. {_elsewhere(name) or suggest(name, _TOP_LEVEL)}")
+        title = self.read("title", _TITLE, document.get("title", ""))
+        tables = {
+            name: self.build(name, cls, self.table(name, document.get(name, {})))
+            for name, cls in TABLES.items()
+        }
+        plugins, sources = self.plugins(self.table("plugins", document.get("plugins", {})))
+        classes = {name: source.cls for name, source in sources.items()}
+        for keys, message in conflicts(tables, classes, plugins):
+            # A value that was refused stands at its default, which proves nothing.
+            if not self.faulty_keys.intersection(keys):
+                self.report(keys[0], message)
+        owners = {name: tables[name] for name in _CHANGEABLE_TABLES}
+        # A plugin that was refused stands as None, so that its events add no second message.
+        owners |= dict.fromkeys(self.faulty_keys - set(owners))
+        owners |= {f"plugins.{name}": plugins.get(name) for name in sources}
+        events = self.events(document.get("events", []), owners)
+        sweep = self.table("sweep", document.get("sweep", {}))
+        if self.problems:
+            raise InputError(*self.problems)
+        return {
+            "title": title,
+            **tables,
+            "plugins": plugins,
+            "sources": sources,
+            "events": events,
+            "sweep": sweep,
+        }
+
+    def report(self, key: str, *messages: str) -> None:
+        self.faulty_keys.add(key)
+        origin = self.draft.origin(key.partition("[")[0])
+        self.problems += [f"{origin}: {key}: {message}" for message in messages]
+
+    def read(self, key: str, parameter: Parameter, value: Any) -> Any:
+        """A checked value, or NOTHING once its problem is reported."""
+        if parameter.default is None and isinstance(value, str) and value.lower() == "none":
+            return None
+        try:
+            return parameter.read(value)
+        except InputError as error:
+            self.report(key, *error.problems)
+            return attrs.NOTHING
+
+    def table(self, key: str, value: Any) -> dict[str, Any]:
+        if isinstance(value, dict):
+            return dict(value)
+        self.report(key, f"found {value!r:.80}. Write a table: [{key}] on a line, then its keys.")
+        return {}
+
+    def build(self, key: str, cls: type, table: Mapping[str, Any]) -> Any:
+        """An object with those values that are sound, or None if they are not enough."""
+        parameters = parameters_of(cls)
+        values = {}
+        for name, value in table.items():
+            if name not in parameters:
+                close = suggest(name, parameters)
+                hint = close if close.startswith("Did") and name not in _TOP_LEVEL else ""
+                self.report(f"{key}.{name}", f"unknown key. {hint or _elsewhere(name) or close}")
+            elif (read := self.read(f"{key}.{name}", parameters[name], value)) is not attrs.NOTHING:
+                values[name] = read
+        lacking = [p for p in parameters.values() if p.required and p.name not in values]
+        for parameter in lacking:
+            if parameter.name not in table:
+                example = (
+                    f"[{parameter.example}, ...]"
+                    if parameter.kind is np.ndarray
+                    else parameter.example
+                )
+                self.report(
+                    f"{key}.{parameter.name}",
+                    f"is missing. Write e.g. {parameter.name} = {example}.",
+                )
+        try:
+            return None if lacking else cls(**values)
+        except Exception as error:  # The class's own validation.
+            self.report(key, str(error.args[0]) if error.args else repr(error))
+            return None
+
+    def plugins(self, tables: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, PluginSource]]:
+        plugins, sources = {}, {}
+        for name, entry in tables.items():
+            key = f"plugins.{name}"
+            if not re.fullmatch(r"[\w -]+", name):
+                self.report(key, "write a name of letters, digits, _ and - only.")
+                continue
+            is_object = hasattr(type(entry), "__attrs_attrs__") or hasattr(entry, "__dict__")
+            table = {} if is_object else self.table(key, entry)
+            if self.read(f"{key}.enabled", _ENABLED, table.pop("enabled", True)) is not True:
+                self.check_disabled(name, table)
+                continue
+            use = self.read(f"{key}.use", _USE, table.pop("use", name))
+            if use is attrs.NOTHING or key in self.faulty_keys:
+                continue
+            try:
+                if is_object:
+                    sources[name], table = plugin_of_object(entry), written_values(entry)
+                else:
+                    sources[name] = self.draft.sources.get(name) or find_plugin(use)
+            except InputError as error:
+                self.report(key, *error.problems)
+                continue
+            if (plugin := self.build(key, sources[name].cls, table)) is not None:
+                plugins[name] = plugin
+                label = sources[name].cls.__name__
+                for mistake in instance_mistakes(attrs.evolve(plugin)):
+                    self.report(key, f"{label}: {mistake}")
+        return plugins, sources
+
+    def check_disabled(self, name: str, table: Mapping[str, Any]) -> None:
+        """A misspelt name here would leave the plugin that was meant switched on."""
+        known = {*installed_names(), *self.draft.document["plugins"]} - {name}
+        if "use" not in table and name not in installed_names():
+            self.report(
+                f"plugins.{name}", f"there is no such plugin to disable. {suggest(name, known)}"
+            )
+
+    def events(self, entries: Any, owners: dict[str, Any]) -> tuple[Event, ...]:
+        if not (isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries)):
+            self.report("events", "write each event under [[events]], with two brackets.")
+            return ()
+        built = {
+            f"events[{number}]": self.build(f"events[{number}]", Event, entry)
+            for number, entry in enumerate(entries, start=1)
+        }
+        in_order = sorted((e.at, n, key, e) for n, (key, e) in enumerate(built.items()) if e)
+        return tuple(self.event(key, event, owners) for _, _, key, event in in_order)
+
+    def event(self, key: str, event: Event, owners: dict[str, Any]) -> Event:
+        """Try an event on the parameters as they will be then, and bring `owners` up to date."""
+        if not (isinstance(event.set, dict) and event.set):
+            self.report(f"{key}.set", 'write e.g. set = { "linker.stiffness" = "30 pN/um" }.')
+            return event
+        changeable = {
+            f"{table}.{name}": (table, parameter)
+            for table, owner in owners.items()
+            if owner is not None
+            for name, parameter in parameters_of(type(owner)).items()
+            if parameter.kind in (float, np.ndarray)
+            and getattr(owner, parameter.attribute) is not None
+        }
+        written: dict[str, Any] = {}
+        by_table: dict[str, dict[str, Any]] = {}
+        for target, value in flatten(event.set).items():
+            where = f"{key}.set: {target}"
+            if target in changeable:
+                table, parameter = changeable[target]
+                strict = attrs.evolve(parameter, default=attrs.NOTHING)
+                if (read := self.read(where, strict, value)) is not attrs.NOTHING:
+                    written[target] = parameter.write(read)
+                    by_table.setdefault(table, {})[parameter.name] = read
+            elif owners.get(target.rpartition(".")[0], True) is not None:
+                self.report(
+                    where,
+                    "an event can change only a numeric parameter that a law or an enabled plugin "
+                    f"has, not a count or a run setting. {suggest(target, changeable)}",
+                )
+        for table, values in by_table.items():
+            try:
+                owners[table] = changed(owners[table], values)
+            except Exception as error:  # The class's own validation.
+                self.report(
+                    f"{key}.set: {table}", str(error.args[0]) if error.args else repr(error)
+                )
+        return Event(at=event.at, set=written)
+
+
+def _elsewhere(name: str) -> str:
+    """Where a key belongs that was written under the wrong heading."""
+    if name in _TOP_LEVEL:
+        return "It belongs at the top of the file, above the first [table]."
+    homes = [table for table, cls in TABLES.items() if name in parameters_of(cls)]
+    return f"It belongs under [{homes[0]}]." if homes else ""

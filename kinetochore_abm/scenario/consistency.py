@@ -1,0 +1,105 @@
+"""Rules that tie a scenario's keys together."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from kinetochore_abm.errors import suggest
+from kinetochore_abm.scenario.authoring import laws_of
+from kinetochore_abm.scenario.tables import ENGINES
+
+# The keys that a conflict rests on, the one to blame first; and what to do about it.
+Conflict = tuple[tuple[str, ...], str]
+
+
+def conflicts(
+    tables: Mapping[str, Any], classes: Mapping[str, type], plugins: Mapping[str, Any]
+) -> Iterator[Conflict]:
+    """Every conflict. `plugins` lacks those of `classes` whose values were refused."""
+    yield from _run_conflicts(tables["run"])
+    yield from _plugin_conflicts(tables, classes)
+    yield from _start_conflicts(tables, plugins)
+    if tables["kinetochore"].clamp_velocity is not None and tables["spindle"].sides == 2:
+        yield (
+            ("kinetochore.clamp_velocity", "spindle.sides"),
+            "only a one-sided spindle can be clamped. Write spindle.sides = 1, or leave it out.",
+        )
+
+
+def _run_conflicts(run: Any) -> Iterator[Conflict]:
+    if run.engine not in ENGINES:
+        yield ("run.engine",), f'found "{run.engine}". {suggest(run.engine, ENGINES)}'
+    if run.warmup >= run.duration:
+        yield (
+            ("run.warmup", "run.duration"),
+            f"found {run.warmup:g} s, which leaves nothing of run.duration ({run.duration:g} s). "
+            "Write a shorter warm-up or a longer duration.",
+        )
+    if run.sample_interval > run.duration:
+        yield (
+            ("run.sample_interval", "run.duration"),
+            f"found {run.sample_interval:g} s. Write at most run.duration ({run.duration:g} s).",
+        )
+
+
+def _plugin_conflicts(tables: Mapping[str, Any], classes: Mapping[str, type]) -> Iterator[Conflict]:
+    spindle, linker = tables["spindle"], tables["linker"]
+    laws = {name: laws_of(cls) for name, cls in classes.items()}
+    for name, hooks in laws.items():
+        key = f"plugins.{name}"
+        read = {argument for arguments in hooks.values() for argument in arguments}
+        drop = f"or drop it with {key}.enabled = false."
+        if "separation" in read and spindle.sides == 1:
+            yield (
+                (key, "spindle.sides"),
+                f"reads the separation, which needs two sides. Write spindle.sides = 2, {drop}",
+            )
+        if "length" in read and spindle.pole_distance is None:
+            yield (
+                (key, "spindle.pole_distance"),
+                "reads the length, which needs poles. "
+                f'Write e.g. spindle.pole_distance = "6.8 um", {drop}',
+            )
+        if list(hooks) == ["bond_rate"] and not linker.detachable:
+            yield (
+                (key, "linker.detachable"),
+                "sets a bond rate, but linkers are permanent. "
+                f"Write linker.detachable = true, {drop}",
+            )
+    boundaries = [name for name, hooks in laws.items() if "tips_stop_at_kinetochore" in hooks]
+    if len(boundaries) > 1:
+        yield (
+            (f"plugins.{boundaries[-1]}",),
+            f"a spindle has one boundary, but found {' and '.join(boundaries)}. "
+            f"Drop one, as with plugins.{boundaries[0]}.enabled = false.",
+        )
+    if linker.stiffness == 0 and not any("linker_tension" in hooks for hooks in laws.values()):
+        yield (
+            ("linker.stiffness",),
+            "found 0 pN/um, and no plugin gives the linker a tension. Write a value above 0 pN/um.",
+        )
+
+
+def _start_conflicts(tables: Mapping[str, Any], plugins: Mapping[str, Any]) -> Iterator[Conflict]:
+    spindle, initial = tables["spindle"], tables["initial"]
+    if spindle.pole_distance is not None:
+        nearest = min(initial.position(side) for side in range(spindle.sides))
+        reach = -(nearest + min(initial.extension, 0))
+        if reach >= spindle.pole_distance:
+            yield (
+                ("spindle.pole_distance", "initial.separation", "initial.centre"),
+                f"found {spindle.pole_distance:g} um, but [initial] puts a kinetochore or its tips "
+                f"{reach:g} um from the equator. Move the poles out or the start in.",
+            )
+    stopping = [
+        name
+        for name, plugin in plugins.items()
+        if hasattr(plugin, "tips_stop_at_kinetochore")
+        and initial.extension > 0
+        and plugin.tips_stop_at_kinetochore()
+    ]
+    if stopping:
+        yield (
+            ("initial.extension",),
+            f"found {initial.extension:g} um, but {stopping[0]} stops tips at the kinetochore. "
+            "Write a value of at most 0 um.",
+        )

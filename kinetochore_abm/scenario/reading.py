@@ -1,0 +1,197 @@
+"""From files and `--set` to one unchecked document that remembers where each key came from."""
+
+import copy
+import importlib.resources
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from kinetochore_abm.errors import InputError, suggest
+from kinetochore_abm.files import StrPath, read_text
+from kinetochore_abm.scenario.plugin_sources import PluginSource, anchored
+
+MAX_FILE_BYTES = 1_000_000
+_MOST_EXTENDS = 50
+_ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
+
+
+@attrs.define
+class Draft:
+    """A scenario's tables before they are checked."""
+
+    name: str
+    folder: Path
+    document: dict[str, Any] = attrs.Factory(dict)
+    origins: dict[str, str] = attrs.Factory(dict)
+    sources: dict[str, PluginSource] = attrs.Factory(dict)
+
+    def origin(self, key: str) -> str:
+        """The file that last set a key, or the nearest table around it."""
+        while key and key not in self.origins:
+            key = key.rpartition(".")[0]
+        return self.origins.get(key, self.name)
+
+    def overlay(self, tables: Mapping[str, Any], origin: str, folder: Path) -> None:
+        """Lay tables over ours, key by key. Events and the sweep are replaced whole."""
+        for name, value in tables.items():
+            if name == "plugins" and isinstance(value, dict):
+                for plugin, table in value.items():
+                    self._overlay_plugin(plugin, table, origin, folder)
+            elif name != "sweep" and isinstance(value, dict):
+                self._merge(self.document, name, name, value, origin)
+            else:
+                self.document[name], self.origins[name] = value, origin
+
+    def change(self, changes: Mapping[str, Any], origin: str) -> None:
+        """Set dotted keys."""
+        for key, value in changes.items():
+            first, _, rest = key.partition(".")
+            if first == "sweep" and rest:
+                value = {**self.document.get("sweep", {}), rest.strip("\"'"): value}
+            else:
+                for part in reversed(rest.split(".") if rest else []):
+                    value = {part: value}
+            is_beside = isinstance(changes[key], str) and key.endswith(".use")
+            beside = is_beside and (self.folder / changes[key].rpartition(":")[0]).is_file()
+            self.overlay({first: value}, origin, self.folder if beside else Path.cwd())
+
+    def _overlay_plugin(self, name: str, table: Any, origin: str, folder: Path) -> None:
+        if not isinstance(self.document.get("plugins"), dict):
+            self.document["plugins"] = {}
+        plugins = self.document["plugins"]
+        if not isinstance(table, dict):
+            plugins[name], self.origins[f"plugins.{name}"] = table, origin
+            return
+        table = {"enabled": True, **table}  # To list a plugin again is to want it again.
+        if isinstance(table.get("use"), str):
+            table["use"] = anchored(table["use"].strip(), folder)
+            self.sources.pop(name, None)
+        self._merge(plugins, name, f"plugins.{name}", table, origin)
+
+    def _merge(
+        self, parent: dict[str, Any], name: str, key: str, table: dict[str, Any], origin: str
+    ) -> None:
+        inherited = parent.get(name)
+        parent[name] = {**(inherited if isinstance(inherited, dict) else {}), **table}
+        self.origins.update({key: origin} | {f"{key}.{field}": origin for field in table})
+
+
+def bundled_scenarios() -> dict[str, Path]:
+    """The scenario files that come with the package, by name."""
+    folder = Path(str(importlib.resources.files("kinetochore_abm_scenarios")))
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def read_draft(source: StrPath) -> Draft:
+    """A scenario file laid over all that it extends."""
+    path, label = _locate(str(source), Path(), "")
+    draft = Draft(label, path.resolve().parent)
+    chain: dict[Path, tuple[str, dict[str, Any]]] = {}
+    while True:
+        tables = parse_toml(read_text(path, MAX_FILE_BYTES), label)
+        chain[path.resolve()] = (label, tables)
+        if (parent := tables.pop("extends", None)) is None:
+            break
+        where = f"{label}: extends: "
+        if not isinstance(parent, str):
+            raise InputError(f'{where}found {parent}. Write a name or a path, as in "minimal".')
+        path, label = _locate(parent.strip().replace("\\", "/"), path.parent, where)
+        if path.resolve() in chain or len(chain) > _MOST_EXTENDS:
+            loop = " -> ".join([*(name for name, _ in chain.values()), label])
+            raise InputError(f"{where}the files extend each other in a loop: {loop}. Break it.")
+    for path, (label, tables) in reversed(chain.items()):
+        draft.overlay(tables, label, path.parent)
+    return draft
+
+
+def _locate(name: str, folder: Path, where: str) -> tuple[Path, str]:
+    """A bare bundled name means the bundled file; anything else is a path."""
+    bundled = bundled_scenarios()
+    if name in bundled:
+        return bundled[name], name
+    try:
+        path = folder / Path(name).expanduser()
+        for candidate in (path, Path(f"{path}.toml")):
+            if candidate.is_file():
+                return candidate, str(candidate)
+    except (OSError, ValueError, RuntimeError):
+        path = folder / name[:100]
+    raise InputError(
+        f"{where}'{path}' is neither a file nor a bundled scenario. "
+        f"{suggest(Path(name).stem, bundled)}"
+    )
+
+
+def parse_toml(text: str, label: str) -> dict[str, Any]:
+    """Parse TOML, and show the line with a hint where it is not."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        pass
+    except (RecursionError, ValueError):
+        raise InputError(f"{label}: a value is nested too deeply or has too many digits.") from None
+    # Text pasted from a page or a word processor: mend what can mean only one thing.
+    text = _ODD_SPACES.sub(" ", text).replace("\u200b", "").rstrip("\x1a")
+    text = re.sub(r'(?m)^([^"#\n]*=\s*)[“„”]([^"“”\n]*)[“”]', r'\1"\2"', text)
+    lines = text.split("\n")
+    problems: list[str] = []
+    while len(problems) < 20:
+        try:
+            tables = tomllib.loads("\n".join(lines))
+        except tomllib.TOMLDecodeError as error:
+            reason, _, place = str(error).rpartition(" (at ")
+            found = re.match(r"line (\d+)", place)
+            number = int(found[1]) if found else len(lines)
+            line = lines[number - 1].strip()
+            problems.append(f"{label}, line {number}: {reason} in `{line[:100]}`.{_hint(line)}")
+            if not (found and "=" in line and line.count("[") == line.count("]")):
+                break
+            lines[number - 1] = ""  # Go on, to report the other lines too.
+        else:
+            if not problems:
+                return tables
+            break
+    raise InputError(*problems)
+
+
+def _hint(line: str) -> str:
+    key, equals, value = (part.strip() for part in line.partition("#")[0].partition("="))
+    if not equals:
+        return ' Write key = "value", [table] or # comment.'
+    if "\\" in value:
+        return " Write paths with / in place of \\."
+    if value.lower() in ("true", "false"):
+        return f" Write {key} = {value.lower()}, once in its table."
+    if not value or value[0] in "\"'[{" or re.fullmatch(r"-?\d+(\.\d+)?", value):
+        return ""
+    return f' Write {key} = "{value}", in straight quotes.'
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """The changes that `--set KEY=VALUE` options ask for. A value is TOML, or else a bare text."""
+    changes: dict[str, Any] = {}
+    for setting in settings:
+        key, equals, text = (part.strip() for part in setting.partition("="))
+        if not (key and equals):
+            raise InputError(f'--set {setting}: write KEY=VALUE, as in "run.duration=2 h".')
+        try:
+            (value,) = tomllib.loads(f"value = {text}").values()
+        except (ValueError, RecursionError):
+            value = text
+        changes[key] = text if key == "title" and text[:1] not in "\"'" else value
+    return changes
+
+
+def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Dotted keys for nested tables: TOML nests a dotted key that is not in quotes."""
+    flat = {}
+    for name, value in table.items():
+        if isinstance(value, dict):
+            flat.update(flatten(value, f"{prefix}{name}."))
+        else:
+            flat[f"{prefix}{name}"] = copy.copy(value)
+    return flat

@@ -1,0 +1,78 @@
+"""The scenario that a trajectory holds. Such a file may come from anyone, so it runs no code."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.files import StrPath
+from kinetochore_abm.scenario.plugin_sources import (
+    OBJECT_PREFIX,
+    find_plugin,
+    names_file,
+    split_file_use,
+)
+from kinetochore_abm.scenario.reading import Draft, flatten, parse_toml
+from kinetochore_abm.scenario.scenario import Scenario, from_draft
+
+
+def plugin_records(scenario: Scenario) -> dict[str, dict[str, str]]:
+    """Each plugin's origin and the hash of its source, as a trajectory stores them."""
+    return {
+        name: {"kind": source.kind, "origin": source.origin, "sha256": source.sha256}
+        for name, source in scenario.sources.items()
+    }
+
+
+def recorded_scenario(
+    text: str, label: str, records: Mapping[str, Any], plugin_files: Iterable[StrPath]
+) -> Scenario:
+    """Check a recorded scenario. Of plugin files, only those in `plugin_files` are run."""
+    offered = {Path(file).name: Path(file).resolve() for file in plugin_files}
+    document = parse_toml(text, label)
+    draft = Draft(label, Path(), document)
+    plugins = document.get("plugins", {})
+    for name, table in plugins.items() if isinstance(plugins, dict) else ():
+        use = table.get("use", name) if isinstance(table, dict) else name
+        if not isinstance(use, str) or not (names_file(use) or use.startswith(OBJECT_PREFIX)):
+            continue
+        path, class_name = split_file_use(use)
+        wanted = path.replace("\\", "/").rpartition("/")[2]
+        # A class that was passed in as an object, or a file since renamed, is in the only file.
+        file = offered.get(wanted) or (next(iter(offered.values())) if len(offered) == 1 else None)
+        if file is None:
+            what = f"the file {path}" if names_file(use) else f"a file with the class {class_name}"
+            raise InputError(
+                f"{label}: plugins.{name} needs {what}, and a trajectory never runs code by "
+                "itself. If you trust that file, name it with --plugin (plugin_files= in Python)."
+            )
+        source = draft.sources[name] = find_plugin(f"{file}:{class_name}")
+        if names_file(use) and source.sha256 != records.get(name, {}).get("sha256"):
+            warnings.warn(f"{file} has changed since it was used for {label}.", stacklevel=2)
+    return from_draft(draft)
+
+
+def differences(text: str, records: Mapping[str, Any], scenario: Scenario) -> list[str]:
+    """How a scenario differs from a recorded one, in all that bears on the samples."""
+    then, now = (_comparable(toml) for toml in (text, scenario.to_toml()))
+    changes = [
+        f"{key} was {then.get(key, 'not set')} and is now {now.get(key, 'not set')}"
+        for key in then | now
+        if then.get(key) != now.get(key)
+    ]
+    return changes + [
+        f"the source of plugins.{name} ({record['origin']}) has changed"
+        for name, record in plugin_records(scenario).items()
+        if name in records and records[name]["sha256"] != record["sha256"]
+    ]
+
+
+def _comparable(text: str) -> dict[str, Any]:
+    document = parse_toml(text, "the recorded scenario")
+    document.pop("sweep", None)
+    plugins = document.get("plugins", {})
+    for table in plugins.values():
+        # A plugin file may move, since its hash stands for it.
+        table["use"] = table["use"].rpartition(":")[2]
+    return flatten(document) | {"the list of plugins": list(plugins)}

@@ -1,0 +1,150 @@
+"""A checked scenario, and the ways to make one from another."""
+
+import secrets
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import tomli_w
+
+from kinetochore_abm.errors import InputError, suggest
+from kinetochore_abm.files import StrPath
+from kinetochore_abm.model import Laws, LinkerLaws, MicrotubuleLaws
+from kinetochore_abm.model.spindle import KinetochoreMotion
+from kinetochore_abm.parameters import Parameter, parameters_of, written_values
+from kinetochore_abm.samples import Sampling
+from kinetochore_abm.scenario.checking import check
+from kinetochore_abm.scenario.plugin_sources import PluginSource
+from kinetochore_abm.scenario.reading import Draft, read_draft
+from kinetochore_abm.scenario.tables import TABLES, Event, InitialState, RunSettings, SpindleShape
+
+
+@attrs.frozen(eq=False, getstate_setstate=False)
+class Scenario:
+    """Everything that defines a run, checked, in µm, s and pN. Make one with `load_scenario`."""
+
+    title: str
+    run: RunSettings
+    spindle: SpindleShape
+    kinetochore: KinetochoreMotion
+    microtubule: MicrotubuleLaws
+    linker: LinkerLaws
+    initial: InitialState
+    plugins: Mapping[str, Any]
+    events: tuple[Event, ...]
+    sweep: Mapping[str, Any]
+    sources: Mapping[str, PluginSource] = attrs.field(repr=False)
+    name: str
+    """The bundled name or the path that it was loaded from."""
+
+    def replace(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A copy with new values for dotted keys, written and checked as in a file.
+
+        None unsets an optional key. A plugin object as the value of "plugins.NAME" adds it.
+        """
+        draft = Draft(self.name, Path.cwd(), self._document(), sources=dict(self.sources))
+        draft.change(changes, self.name)
+        return from_draft(draft)
+
+    def replace_numbers(self, numbers: Mapping[str, float]) -> "Scenario":
+        """Like `replace`, for plain numbers in µm, s and pN."""
+        return self.replace({key: self._find(key)[1].write(x) for key, x in numbers.items()})
+
+    def with_plugin(self, name: str, plugin: object) -> "Scenario":
+        """A copy with this plugin object added, or put in the place of one of that name."""
+        return self.replace({f"plugins.{name}": plugin})
+
+    def get(self, key: str) -> Any:
+        """The value of a dotted key, in µm, s and pN."""
+        owner, parameter = self._find(key)
+        return getattr(owner, parameter.attribute)
+
+    def unit(self, key: str) -> str:
+        """The unit of `get(key)`; "1" where there is none."""
+        return self._find(key)[1].unit
+
+    def laws(self) -> Laws:
+        """The summed laws at the start of a run."""
+        copies = {name: attrs.evolve(plugin) for name, plugin in self.plugins.items()}
+        return Laws(self.microtubule, self.linker, copies)
+
+    def seeded(self) -> "Scenario":
+        """This scenario if it has a seed, or else a copy with a newly drawn one."""
+        if self.run.seed is not None:
+            return self
+        # 15 digits survive a spreadsheet, JSON and MATLAB.
+        return attrs.evolve(self, run=attrs.evolve(self.run, seed=secrets.randbelow(10**15)))
+
+    @property
+    def sampling(self) -> Sampling:
+        run, spindle = self.run, self.spindle
+        return Sampling(
+            run.sample_interval, run.duration, spindle.sides, spindle.microtubules, run.record_tips
+        )
+
+    def to_toml(self) -> str:
+        """A scenario file with every value spelled out, which gives this scenario again."""
+        return tomli_w.dumps(_storable(self._document()))
+
+    def _document(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"title": self.title}
+        document |= {name: written_values(getattr(self, name)) for name in TABLES}
+        document["plugins"] = {
+            name: {"use": self.sources[name].use, **written_values(plugin)}
+            for name, plugin in self.plugins.items()
+        }
+        optional = {"events": [written_values(e) for e in self.events], "sweep": dict(self.sweep)}
+        return document | {name: value for name, value in optional.items() if value}
+
+    def _find(self, key: str) -> tuple[object, Parameter]:
+        owners = {name: getattr(self, name) for name in TABLES}
+        owners |= {f"plugins.{name}": plugin for name, plugin in self.plugins.items()}
+        known = {
+            f"{table}.{name}": (owner, parameter)
+            for table, owner in owners.items()
+            for name, parameter in parameters_of(type(owner)).items()
+        }
+        if key not in known:
+            raise InputError(
+                f"{self.name}: {key}: this scenario has no such key. {suggest(key, known)}"
+            )
+        return known[key]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and self.to_toml() == other.to_toml()
+
+    def __hash__(self) -> int:
+        return hash(self.to_toml())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        draft = Draft(self.name, Path(), self._document(), sources=dict(self.sources))
+        return (from_draft, (draft,))
+
+
+def load_scenario(source: StrPath, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario file, or a bundled scenario by its name.
+
+    `changes` are applied first, as by `Scenario.replace`. A plugin file that it names is run.
+    """
+    draft = read_draft(source)
+    draft.change(changes or {}, f"{draft.name} (as changed)")
+    return from_draft(draft)
+
+
+def from_draft(draft: Draft) -> Scenario:
+    return Scenario(**check(draft), name=draft.name)
+
+
+def _storable(value: Any) -> Any:
+    """TOML's nearest form. A plugin object may hold what TOML cannot, such as a function."""
+    if isinstance(value, Mapping):
+        return {str(name): _storable(item) for name, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _storable(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_storable(item) for item in value]
+    if isinstance(value, str):  # A command line that is not UTF-8 leaves lone surrogates.
+        return value.encode(errors="replace").decode()
+    return value if isinstance(value, bool | int | float) else repr(value)

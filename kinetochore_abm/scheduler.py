@@ -1,0 +1,105 @@
+"""The clock: advances the spindle to the next scheduled time and runs what is due."""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from numpy.typing import NDArray
+
+from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.model import Spindle
+from kinetochore_abm.samples import SampleBuffer, Sampling
+from kinetochore_abm.units import seconds
+
+Callback = Callable[[Spindle], object]
+
+
+class Engine(Protocol):
+    """How a spindle gets from one scheduled time to the next."""
+
+    memory: NDArray[Any]
+    """All that the engine carries from step to step; `steps` counts them."""
+
+    def prepare(self, spindle: Spindle) -> None:
+        """Get ready for the spindle's laws, or refuse them."""
+
+    def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
+        """Go toward `until`, and take the samples that fall before it.
+
+        Returns early when a sample is due and there is no room for it, and now and then so that
+        the caller stays responsive. Where it returns never changes the path. Called at `until`
+        itself, it takes the sample that is due then.
+        """
+
+
+class Scheduler:
+    """Runs a spindle, and calls back at set times with the spindle, to read it or change it.
+
+    Times are texts with a unit, or numbers of seconds. Callbacks due at the same time run in the
+    order they were scheduled, and before that time's sample is taken.
+    """
+
+    def __init__(self, spindle: Spindle, engine: Engine, sampling: Sampling) -> None:
+        self.spindle = spindle
+        self.engine = engine
+        self._sampling = sampling
+        self._queue: list[tuple[float, int, Callback]] = []
+        self._order = itertools.count()
+
+    @property
+    def time(self) -> float:
+        """The spindle's time, in seconds."""
+        return self.spindle.time
+
+    def at(self, time: str | float, callback: Callback) -> None:
+        """Call `callback(spindle)` once, at this time."""
+        heapq.heappush(self._queue, (self._not_past(time), next(self._order), callback))
+
+    def every(
+        self, interval: str | float, callback: Callback, start: str | float | None = None
+    ) -> None:
+        """Call `callback(spindle)` at `start` (one interval from now by default) and so on."""
+        period = seconds(interval)
+        if period <= 0:
+            raise InputError(f"every({interval!r}): the interval must be above 0 s.")
+        first = self.time + period if start is None else seconds(start)
+        times = (self._sampling.snapped(first + n * period) for n in itertools.count(1))
+        order = next(self._order)
+
+        def repeat(spindle: Spindle) -> None:
+            heapq.heappush(self._queue, (next(times), order, repeat))
+            callback(spindle)
+
+        heapq.heappush(self._queue, (self._not_past(first), order, repeat))
+
+    def run_until(self, time: str | float) -> None:
+        """Advance to this time and run what is due up to and at it. Nothing is recorded."""
+        end = self._not_past(time)
+        interval = self._sampling.interval
+        # Steps end on sample times, so sampling into scratch space keeps the recorded run's path.
+        sampling = Sampling(interval, end + interval, len(self.spindle.kinetochores), 0, False)
+        while self.time < end:
+            first = int(self.time / interval)
+            first += first * interval < self.time
+            self.advance(end, SampleBuffer(sampling, first, 10_000))
+        self._run_due()
+
+    def advance(self, end: float, samples: SampleBuffer) -> None:
+        """One stretch of the way to `end`: the loop around it may record, report and stop."""
+        self._run_due()
+        until = min(end, self._queue[0][0]) if self._queue else end
+        try:
+            self.engine.advance(self.spindle, until, samples)
+        except RunError as error:
+            raise RunError(f"The run stopped at t = {self.time:.6g} s: {error}") from error
+
+    def _run_due(self) -> None:
+        while self._queue and self._queue[0][0] <= self.time:
+            heapq.heappop(self._queue)[2](self.spindle)
+
+    def _not_past(self, time: str | float) -> float:
+        moment = self._sampling.snapped(seconds(time))
+        if moment < self.time:
+            raise InputError(f"{time!r} is in the past: the spindle is at {self.time:g} s.")
+        return moment

@@ -1,0 +1,75 @@
+"""`simulate`: a scenario to a trajectory, in memory or in a file."""
+
+import os
+import warnings
+
+import numpy as np
+
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.files import StrPath, format_size
+from kinetochore_abm.samples import VARIABLES
+from kinetochore_abm.scenario import Scenario, load_scenario
+from kinetochore_abm.simulation.replica import Steer
+from kinetochore_abm.simulation.running import Progress, Runner
+from kinetochore_abm.simulation.to_file import simulate_to_file
+from kinetochore_abm.trajectory import Trajectory, layout
+from kinetochore_abm.trajectory.stores import MemoryStore
+
+
+def simulate(
+    scenario: Scenario | StrPath,
+    output: StrPath | None = None,
+    *,
+    overwrite: bool = False,
+    resume: bool = False,
+    workers: int = 1,
+    steer: Steer | None = None,
+    progress: Progress | None = None,
+) -> Trajectory:
+    """Run a scenario, or a scenario file or bundled name, and return its trajectory.
+
+    With `output` the samples go to that HDF5 file as they come, and `resume` goes on from what an
+    interrupted run saved. `workers` processes share the replicas. `steer(scheduler)` is called for
+    each replica before it starts, to schedule callbacks. `progress` is told the share done.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    if workers < 1:
+        raise InputError(f"workers: found {workers}. Write 1 or more.")
+    if steer is not None and (resume or workers > 1):
+        raise InputError("A run steered by callbacks cannot be resumed or sent to workers.")
+    if resume and output is None:
+        raise InputError("resume needs the output file of the run to go on with.")
+    for event in scenario.events:
+        if event.at > scenario.run.duration:
+            warnings.warn(f"The run ends before its event at {event.at:g} s.", stacklevel=2)
+    if output is not None:
+        return simulate_to_file(scenario, output, overwrite, resume, workers, steer, progress)
+
+    _refuse_if_beyond_memory(scenario)
+    scenario = scenario.seeded()
+    sampling, replicas = scenario.sampling, scenario.run.replicas
+    arrays = {
+        name: np.empty((replicas, sampling.count, *shape), VARIABLES[name].dtype)
+        for name, shape in sampling.shapes.items()
+    }
+    runner = Runner(scenario, [None] * replicas, progress)
+    for block in runner.blocks(workers, steer):
+        for name, rows in block.samples.items():
+            arrays[name][block.replica, block.first : block.first + len(rows)] = rows
+    attributes = layout.root_attributes(scenario, steered=steer is not None)
+    attributes["time_step"] = runner.mean_step
+    return Trajectory(attributes, MemoryStore(arrays), scenario=scenario)
+
+
+def _refuse_if_beyond_memory(scenario: Scenario) -> None:
+    if not hasattr(os, "sysconf"):  # Windows refuses the allocation itself.
+        return
+    size = layout.file_size(scenario)
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    if size > memory:
+        raise InputError(
+            f"{scenario.name}: run.duration: {scenario.run.duration:g} s gives {format_size(size)} "
+            f"of samples, and this machine has {format_size(memory)} of memory. "
+            "Pass output= to write a file, or take fewer samples."
+        )

@@ -1,0 +1,133 @@
+"""One replica of a scenario: built, advanced a block at a time, and rebuilt from a checkpoint."""
+
+import functools
+from collections.abc import Callable
+from time import monotonic
+
+import numpy as np
+
+from kinetochore_abm.engines.agents import AgentsEngine
+from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.model import Kinetochore, Linker, Microtubule, Spindle
+from kinetochore_abm.model.event_clock import EventClock
+from kinetochore_abm.model.state import read_tips, write_tips
+from kinetochore_abm.samples import SampleBuffer
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scheduler import Engine, Scheduler
+from kinetochore_abm.trajectory.blocks import Block, Checkpoint
+
+Steer = Callable[[Scheduler], object]
+
+# A block ends at whichever comes first. The first bounds memory, the second what a crash loses.
+BLOCK_BYTES = 4_000_000
+BLOCK_SECONDS = 4.0
+
+
+def build_scheduler(scenario: Scenario, replica: int = 0) -> Scheduler:
+    """A scheduler with the scenario's spindle at time 0 and its events, to drive by hand."""
+    return _scheduler(scenario.seeded(), replica, None)
+
+
+def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) -> Scheduler:
+    spindle, engine = _spindle(scenario, replica), _engine(scenario)
+    if checkpoint is not None:
+        spindle.time, engine.memory[:] = checkpoint.time, checkpoint.engine_memory
+        for side, kinetochore in enumerate(spindle.kinetochores):
+            kinetochore.position, kinetochore.velocity = checkpoint.kinetochores[side].tolist()
+            write_tips(kinetochore, checkpoint.tips[side])
+    scheduler = Scheduler(spindle, engine, scenario.sampling)
+    for event in scenario.events:
+        if scenario.sampling.snapped(event.at) < spindle.time:
+            spindle.set(event.set)
+        else:
+            scheduler.at(event.at, functools.partial(Spindle.set, changes=event.set))
+    engine.prepare(spindle)
+    return scheduler
+
+
+def _spindle(scenario: Scenario, replica: int) -> Spindle:
+    initial, count = scenario.initial, scenario.spindle.microtubules
+    growing = int(initial.growing_fraction * count + 0.5)
+    kinetochores = []
+    for side in range(scenario.spindle.sides):
+        streams = np.random.SeedSequence(scenario.run.seed, spawn_key=(replica, side))
+        keys = streams.generate_state(2 * count, np.uint64).reshape(count, 2).tolist()
+        microtubules = [
+            Microtubule(
+                position=initial.position(side) + initial.extension,
+                growing=index < growing,
+                linker=Linker(attached=True, clock=EventClock.start(bond_key)),
+                clock=EventClock.start(switch_key),
+            )
+            for index, (switch_key, bond_key) in enumerate(keys)
+        ]
+        kinetochores.append(Kinetochore(initial.position(side), microtubules))
+    return Spindle(
+        kinetochores, scenario.laws(), scenario.kinetochore, scenario.spindle.pole_distance
+    )
+
+
+def _engine(scenario: Scenario) -> Engine:
+    if scenario.run.engine == "agents":
+        return AgentsEngine(scenario.run.time_step)
+    from kinetochore_abm.engines.compiled import CompiledEngine  # numba is slow to import
+
+    return CompiledEngine(scenario.run.time_step)
+
+
+class Replica:
+    """A replica on its way, from time 0 or from a checkpoint."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        index: int,
+        checkpoint: Checkpoint | None = None,
+        steer: Steer | None = None,
+    ) -> None:
+        self._index = index
+        self._label = f"Replica {index}: " if scenario.run.replicas > 1 else ""
+        self._sampling = scenario.sampling
+        self._taken = checkpoint.samples_taken if checkpoint else 0
+        self._scheduler = _scheduler(scenario, index, checkpoint)
+        if steer is not None:
+            steer(self._scheduler)
+            if self._scheduler.time != 0:
+                raise InputError(
+                    "`steer` must only schedule callbacks: `simulate` does the running."
+                )
+
+    def next_block(self, keep_going: Callable[[float], bool] = lambda time: True) -> Block:
+        """Advance by one block. `keep_going` is told the time now and then, and may end it."""
+        sampling, scheduler = self._sampling, self._scheduler
+        end = sampling.snapped(sampling.duration)
+        capacity = max(1, BLOCK_BYTES // sampling.bytes_per_sample)
+        samples = SampleBuffer(sampling, self._taken, capacity)
+        deadline = monotonic() + BLOCK_SECONDS
+        while True:
+            # The last round, at the end itself, fires what is due then and takes that sample.
+            at_end = scheduler.time >= end
+            no_room = samples.full and samples.next_time <= scheduler.time
+            if no_room:
+                at_end = False
+                break
+            try:
+                scheduler.advance(end, samples)
+            except RunError as error:
+                raise RunError(f"{self._label}{error}") from error
+            if not keep_going(scheduler.time) or at_end or monotonic() > deadline:
+                break
+        self._taken += samples.filled
+        rows = {name: array[: samples.filled] for name, array in samples.arrays.items()}
+        return Block(self._index, samples.first, rows, self._checkpoint(finished=at_end))
+
+    def _checkpoint(self, finished: bool) -> Checkpoint:
+        kinetochores = self._scheduler.spindle.kinetochores
+        return Checkpoint(
+            time=self._scheduler.time,
+            samples_taken=self._taken,
+            finished=finished,
+            kinetochores=np.array([(k.position, k.velocity) for k in kinetochores]),
+            tips=np.stack([read_tips(kinetochore) for kinetochore in kinetochores]),
+            engine_memory=self._scheduler.engine.memory.copy(),
+        )

@@ -1,0 +1,133 @@
+"""A run into a file: saved as it goes, resumable, and whole under its final name."""
+
+import contextlib
+import json
+import logging
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.files import StrPath, prepare_output, refuse_if_beyond_disk, sole_writer
+from kinetochore_abm.interrupts import Interrupted, deferred_interrupts
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.recorded import differences
+from kinetochore_abm.simulation.replica import Steer, build_scheduler
+from kinetochore_abm.simulation.running import Progress, Runner
+from kinetochore_abm.trajectory import Trajectory, layout
+from kinetochore_abm.trajectory.partial import PartialRun
+from kinetochore_abm.trajectory.reader import open_finished
+from kinetochore_abm.trajectory.writer import merge
+
+_log = logging.getLogger(__name__)
+
+
+def simulate_to_file(
+    scenario: Scenario,
+    name: StrPath,
+    overwrite: bool,
+    resume: bool,
+    workers: int,
+    steer: Steer | None,
+    progress: Progress | None,
+) -> Trajectory:
+    output = prepare_output(name, overwrite or resume)
+    with sole_writer(output):
+        # Again, because another writer may have finished before we had the lock.
+        prepare_output(name, overwrite or resume)
+        partial = PartialRun(output)
+        if resume and partial.exists():
+            attributes = partial.attributes()
+            scenario = _as_saved(scenario, attributes, output, finished=False)
+        elif resume and output.exists():
+            scenario = _as_saved(scenario, open_finished(output).attributes, output, finished=True)
+            partial.remove()
+            _log.warning("%s is already finished.", output)
+            return open_finished(output, scenario)
+        elif partial.has_blocks and not overwrite:
+            raise InputError(
+                f"{partial.folder} holds an unfinished run. Use --resume to go on with it, or "
+                "--overwrite to start anew."
+            )
+        else:
+            scenario = scenario.seeded()
+            attributes = layout.root_attributes(scenario, steered=steer is not None)
+
+        # The blocks and the file stand side by side until the merge is done.
+        size = layout.file_size(scenario)
+        what = f"{scenario.name}: run.duration: {_duration(scenario)}"
+        refuse_if_beyond_disk(output.parent, size, 2 * size - partial.size(), what)
+        build_scheduler(scenario)  # Compiles, so a law that cannot be is refused before any file.
+        try:
+            if not (resume and partial.exists()):
+                partial.start(attributes)
+            _run(scenario, partial, output, attributes, workers, steer, progress)
+        except OSError as error:
+            raise RunError(
+                f"{output} could not be written: {error.strerror or error}. {_saved(partial)}"
+            ) from error
+        except RunError as error:
+            kept = f" The samples before it are in {partial.folder}." if partial.has_blocks else ""
+            raise RunError(f"{error}{kept}") from error
+        finally:
+            if not partial.has_blocks:
+                with contextlib.suppress(OSError, InputError):
+                    partial.remove()
+    return open_finished(output, scenario)
+
+
+def _run(
+    scenario: Scenario,
+    partial: PartialRun,
+    output: Path,
+    attributes: dict[str, Any],
+    workers: int,
+    steer: Steer | None,
+    progress: Progress | None,
+) -> None:
+    replicas = scenario.run.replicas
+    partial.discard_strays()
+    with deferred_interrupts() as interrupted:
+
+        def stop_if_asked() -> None:
+            if interrupted():
+                raise Interrupted(f"Interrupted. {_saved(partial)}")
+
+        checkpoints = [partial.checkpoint(replica) for replica in range(replicas)]
+        runner = Runner(scenario, checkpoints, progress, interrupted)
+        for block in runner.blocks(workers, steer):
+            partial.add(block)
+        stop_if_asked()
+        attributes["time_step"] = runner.mean_step
+        merge(partial, output, scenario.sampling, replicas, attributes, stop_if_asked)
+        partial.remove()
+
+
+def _as_saved(
+    scenario: Scenario, saved: Mapping[str, Any], output: Path, finished: bool
+) -> Scenario:
+    """The scenario with the seed that was drawn for it, if it is the one that was being run."""
+    if scenario.run.seed is None:
+        scenario = scenario.replace({"run.seed": tomllib.loads(saved["scenario"])["run"]["seed"]})
+    changes = differences(saved["scenario"], json.loads(saved["plugins"]), scenario)
+    if saved["steered"]:
+        changes.append("it was steered by Python callbacks, whose state is not saved")
+    if changes:
+        state = "a finished run" if finished else "a run"
+        raise InputError(
+            *(f"{output} belongs to {state} that differs: {change}." for change in changes),
+            "Undo that to resume, or start anew with --overwrite in place of --resume.",
+        )
+    return scenario
+
+
+def _saved(partial: PartialRun) -> str:
+    if not partial.has_blocks:
+        return "Nothing was saved yet."
+    return f"The run so far is saved in {partial.folder}. To go on, run it again with --resume."
+
+
+def _duration(scenario: Scenario) -> str:
+    seconds = scenario.run.duration
+    return f"{seconds:g} s ({seconds / 3600:g} h)"

@@ -1,0 +1,78 @@
+"""The trajectory format, version 1: its axes and its root attributes."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetochore_abm._version import __version__
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.samples import VARIABLES, Sampling
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.recorded import plugin_records
+
+FORMAT_VERSION = 1
+
+AXES = {
+    "replica": {"units": "1", "long_name": "replica"},
+    "time": {"units": "s", "long_name": "time"},
+    "side": {"units": "1", "long_name": "side: 0 left, 1 right"},
+    "microtubule": {"units": "1", "long_name": "microtubule"},
+}
+FLAGS = ("tip_growing", "tip_attached")
+
+
+def axes_of(name: str) -> tuple[str, ...]:
+    return tuple(AXES)[: 4 if VARIABLES[name].per_tip else 3]
+
+
+def axis_lengths(sampling: Sampling, replicas: int) -> dict[str, int]:
+    lengths = {"replica": replicas, "time": sampling.count, "side": sampling.sides}
+    return lengths | ({"microtubule": sampling.microtubules} if sampling.record_tips else {})
+
+
+def sample_times(interval: float, start: int, stop: int) -> NDArray[np.float64]:
+    return np.arange(start, stop, dtype=np.float64) * np.float64(interval)
+
+
+def file_size(scenario: Scenario) -> int:
+    """About how many bytes a scenario's trajectory takes."""
+    sampling = scenario.sampling
+    return sampling.count * (scenario.run.replicas * sampling.bytes_per_sample + 8) + 20_000
+
+
+def root_attributes(scenario: Scenario, steered: bool) -> dict[str, Any]:
+    """What is known of a run when it starts."""
+    reasons = ["Python callbacks steered this run"] if steered else []
+    reasons += [
+        f"plugins.{name} was passed in as a Python object"
+        for name, source in scenario.sources.items()
+        if source.kind == "object"
+    ]
+    note = f"The scenario alone does not reproduce it: {'; '.join(reasons)}." if reasons else ""
+    events = [
+        {"time": e.at, "set": e.set} for e in scenario.events if e.at <= scenario.run.duration
+    ]
+    return {
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "scenario": scenario.to_toml(),
+        "plugins": json.dumps(plugin_records(scenario)),
+        "events": json.dumps(events),
+        "steered": int(steered),
+        "reproducibility": note or "The scenario reproduces it.",
+    }
+
+
+def check_format(attributes: Mapping[str, Any], label: object) -> None:
+    """Refuse what is not a trajectory that this version can read."""
+    version = attributes.get("format_version")
+    if not isinstance(version, int | np.integer) or version < 1 or "scenario" not in attributes:
+        raise InputError(f"{label}: is not a kinetochore-abm trajectory.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{label}: has format version {version}, and kinetochore-abm {__version__} reads up "
+            f"to version {FORMAT_VERSION}. Upgrade kinetochore-abm."
+        )

@@ -1,0 +1,188 @@
+"""A run's samples and what they came from."""
+
+import json
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetochore_abm.errors import InputError, suggest
+from kinetochore_abm.files import StrPath
+from kinetochore_abm.samples import VARIABLES, Sampling
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.recorded import recorded_scenario
+from kinetochore_abm.trajectory import layout
+from kinetochore_abm.trajectory.stores import Store
+from kinetochore_abm.units import seconds
+
+if TYPE_CHECKING:
+    import xarray
+
+
+class RunRecord:
+    """The few settings that reading a trajectory needs, without loading any plugin."""
+
+    def __init__(self, attributes: Mapping[str, Any], label: object) -> None:
+        layout.check_format(attributes, label)
+        try:
+            document = tomllib.loads(attributes["scenario"])
+            run, spindle = document["run"], document["spindle"]
+            self.title = str(document["title"])
+            self.seed, self.replicas = int(run["seed"]), int(run["replicas"])
+            self.warmup = seconds(run["warmup"])
+            self.sampling = Sampling(
+                seconds(run["sample_interval"]),
+                seconds(run["duration"]),
+                int(spindle["sides"]),
+                int(spindle["microtubules"]),
+                bool(run["record_tips"]),
+            )
+        except (ValueError, KeyError, TypeError, AttributeError):
+            raise InputError(f"{label}: the scenario recorded in it is damaged.") from None
+
+
+class _Variable:
+    """A recorded array as an attribute, read when it is first used."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+        self.__doc__ = f"{VARIABLES[name].long_name}; axes {layout.axes_of(name)}"
+
+    def __get__(self, trajectory: "Trajectory", owner: type | None = None) -> NDArray[Any]:
+        if trajectory is None:
+            return self
+        array = trajectory._whole(self._name)
+        array.flags.writeable = False
+        vars(trajectory)[self._name] = array
+        return array
+
+
+class Trajectory:
+    """Samples in µm, s and pN, under the file's names. `simulate` and `open_trajectory` make one.
+
+    The arrays are read-only. Those of the tips stay on disk until they are indexed.
+    """
+
+    kinetochore_position = _Variable()
+    kinetochore_force = _Variable()
+    attached_count = _Variable()
+    attached_growing_count = _Variable()
+    mean_extension = _Variable()
+    tip_position = _Variable()
+    tip_growing = _Variable()
+    tip_attached = _Variable()
+
+    def __init__(
+        self,
+        attributes: Mapping[str, Any],
+        store: Store,
+        path: Path | None = None,
+        finished: bool = True,
+        scenario: Scenario | None = None,
+    ) -> None:
+        self._store = store
+        self._scenario = scenario
+        self._label = str(path or "the trajectory")
+        record = RunRecord(attributes, self._label)
+        self._names = tuple(record.sampling.shapes)
+        self.path = path
+        self.finished = finished
+        self.attributes = dict(attributes)
+        self.scenario_text: str = attributes["scenario"]
+        self.steered = bool(attributes.get("steered"))
+        self.time_step = float(attributes.get("time_step", np.nan))
+        self.title = record.title
+        self.seed = record.seed
+        self.replicas = record.replicas
+        self.warmup = record.warmup
+        self.samples = store.samples
+        self.sample_interval = record.sampling.interval
+        self.sides = record.sampling.sides
+        self.microtubules = record.sampling.microtubules
+        self.has_tips = record.sampling.record_tips
+
+    @property
+    def time(self) -> NDArray[np.float64]:
+        return layout.sample_times(self.sample_interval, 0, self.samples)
+
+    @property
+    def separation(self) -> NDArray[np.float64]:
+        """Right minus left kinetochore position, with axes (replica, time)."""
+        if self.sides == 1:
+            raise InputError(f"{self._label}: has one side, so it has no separation.")
+        return np.diff(self.kinetochore_position, axis=2)[..., 0]
+
+    def read(self, name: str, index: Any = ...) -> NDArray[Any]:
+        """Read just a part of an array, as in `read("tip_position", np.s_[0, :100])`."""
+        return self._typed(name, self._store.read(self._recorded(name), index))
+
+    def load_scenario(self, plugin_files: Iterable[StrPath] = ()) -> Scenario:
+        """The scenario that was run. A plugin file is loaded only if `plugin_files` names it."""
+        files = [plugin_files] if isinstance(plugin_files, str | Path) else list(plugin_files)
+        if self._scenario is not None and not files:
+            return self._scenario
+        records = json.loads(self.attributes.get("plugins", "{}"))
+        return recorded_scenario(self.scenario_text, self._label, records, files)
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The arrays with named axes and units. Needs the extra `xarray`."""
+        try:
+            import xarray
+        except ImportError:
+            raise InputError("to_xarray needs xarray. Install it: pip install xarray") from None
+        variables = {
+            name: (
+                layout.axes_of(name),
+                getattr(self, name),
+                {"units": VARIABLES[name].units, "long_name": VARIABLES[name].long_name},
+            )
+            for name in self._names
+        }
+        dataset = xarray.Dataset(variables, attrs=self.attributes)
+        return dataset.assign_coords(
+            {
+                axis: (
+                    axis,
+                    self.time if axis == "time" else np.arange(length),
+                    layout.AXES[str(axis)],
+                )
+                for axis, length in dataset.sizes.items()
+            }
+        )
+
+    def _whole(self, name: str) -> NDArray[Any]:
+        return self._typed(name, self._store.whole(self._recorded(name)))
+
+    def _recorded(self, name: str) -> str:
+        if name not in VARIABLES:
+            raise InputError(f"A trajectory has no '{name}'. {suggest(name, VARIABLES)}")
+        if name not in self._names:
+            raise NotRecordedError(
+                f"{self._label}: has no {name}. Run with run.record_tips = true."
+            )
+        return name
+
+    @staticmethod
+    def _typed(name: str, array: NDArray[Any]) -> NDArray[Any]:
+        # As bytes, a flag used as a mask would silently pick rows 0 and 1.
+        return array.view(bool) if name in layout.FLAGS and array.dtype == np.int8 else array
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        """Nothing stays open, but `with` is allowed."""
+
+    def __repr__(self) -> str:
+        state = "" if self.finished else ", unfinished"
+        return (
+            f"<Trajectory {self.title!r}: {self.replicas} replica(s) × {self.samples} samples × "
+            f"{self.sides} side(s){state}>"
+        )
+
+
+class NotRecordedError(InputError, AttributeError):
+    """The tips were asked for and not recorded. `hasattr` takes it for a no."""

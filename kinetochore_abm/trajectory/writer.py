@@ -1,0 +1,59 @@
+"""Merging a run's blocks into its trajectory file."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from kinetochore_abm.samples import VARIABLES, Sampling
+from kinetochore_abm.trajectory import layout
+from kinetochore_abm.trajectory.hdf5 import whole_hdf5
+from kinetochore_abm.trajectory.partial import PartialRun
+
+_TIMES_PER_WRITE = 1 << 18
+
+
+def merge(
+    partial: PartialRun,
+    output: Path,
+    sampling: Sampling,
+    replicas: int,
+    attributes: Mapping[str, Any],
+    between_blocks: Callable[[], None],
+) -> None:
+    """Write the file one block at a time, so that memory stays flat."""
+    with whole_hdf5(output, scratch=partial.folder) as (file, raise_if_failed):
+        file.attrs.update(attributes)
+        for axis, length in layout.axis_lengths(sampling, replicas).items():
+            if axis == "time":
+                file.create_dataset(axis, (length,), "f8")
+            else:
+                file[axis] = np.arange(length, dtype="i4")
+            file[axis].attrs.update(layout.AXES[axis])
+            file[axis].make_scale(axis)
+        datasets = {
+            name: _create(file, name, (replicas, sampling.count, *shape))
+            for name, shape in sampling.shapes.items()
+        }
+        for start in range(0, sampling.count, _TIMES_PER_WRITE):
+            stop = min(start + _TIMES_PER_WRITE, sampling.count)
+            file["time"][start:stop] = layout.sample_times(sampling.interval, start, stop)
+        for replica in range(replicas):
+            for first, samples in partial.blocks(replica):
+                for name, dataset in datasets.items():
+                    rows = samples[name][()]
+                    dataset[replica, first : first + len(rows)] = rows
+                raise_if_failed()
+                between_blocks()
+
+
+def _create(file: Any, name: str, shape: tuple[int, ...]) -> Any:
+    variable = VARIABLES[name]
+    dataset = file.create_dataset(name, shape, variable.dtype)
+    dataset.attrs.update(units=variable.units, long_name=variable.long_name)
+    if name in layout.FLAGS:
+        dataset.attrs["dtype"] = "bool"  # xarray's convention for booleans kept as bytes
+    for dimension, axis in zip(dataset.dims, layout.axes_of(name), strict=True):
+        dimension.attach_scale(file[axis])
+    return dataset
