@@ -54,7 +54,8 @@ def mean_estimate(
     sums, counts = _independent_blocks(values - mean)
     if counts.size < 2:
         return Estimate(mean, unit, reason=TOO_SHORT)
-    error = jackknife_error((sums.sum() - sums) / (counts.sum() - counts), counts, confidence)
+    left_out = (sums.sum() - sums) / (counts.sum() - counts)
+    error = float(jackknife_error(left_out, counts, confidence))
     return Estimate(mean, unit, mean - error, mean + error)
 
 
@@ -107,14 +108,12 @@ def share_estimate(events: Floats, trials: int, is_time: bool = False) -> Estima
     return Estimate(share, "1", min(low, share), max(high, share))
 
 
-def jackknife_error(left_out: Floats, sizes: Floats, confidence: float = 0.95) -> float:
+def jackknife_error(left_out: Floats, sizes: Floats, confidence: float = 0.95) -> Floats:
     """Half an interval, from a statistic's values with each block of these sizes left out."""
-    blocks = left_out.size
     # Unequal blocks are worth fewer equal ones.
     freedom = max(sizes.sum() ** 2 / (sizes**2).sum() - 1, 1.0)
-    return float(special.stdtrit(freedom, (1 + confidence) / 2) * left_out.std()) * math.sqrt(
-        blocks - 1
-    )
+    quantile = special.stdtrit(freedom, (1 + confidence) / 2)
+    return np.asarray(quantile * left_out.std(axis=0) * math.sqrt(sizes.size - 1))
 
 
 def observed_part(series: Floats) -> Floats:

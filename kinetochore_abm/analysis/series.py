@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import fft
 
 from kinetochore_abm.errors import InputError
 
@@ -100,3 +101,10 @@ def block_sums(series: Floats, splits: int) -> Floats:
     """Sums over `splits` equal stretches of time and over sides: (pair, stretch)."""
     edges = np.arange(splits) * series.shape[1] // splits
     return np.asarray(np.add.reduceat(series, edges, axis=1).sum(axis=2))
+
+
+def lagged_products(series: Floats, lags: int) -> Floats:
+    """Sums over all tracks of x(t) x(t + lag), for lags from 0, of a series without NaN."""
+    size = fft.next_fast_len(series.shape[1] + lags, real=True)
+    power = np.sum(np.abs(fft.rfft(series, size, axis=1)) ** 2, axis=(0, 2))
+    return np.asarray(fft.irfft(power, size)[:lags])

@@ -13,6 +13,7 @@ from kinetochore_abm.analysis.series import (
     bridged,
     centred,
     increments,
+    lagged_products,
     ratio,
     whole_frames,
     zero_gaps,
@@ -76,8 +77,8 @@ def autocorrelation(series: ArrayLike, interval: float, max_lag: float) -> Autoc
     """The autocorrelation about each track's own mean, from the frames that were observed."""
     values = centred(as_series(series))
     lags = whole_frames(max_lag, interval, "longest lag") + 1
-    products = _lagged_products(zero_gaps(values), lags)
-    counts = np.rint(_lagged_products((~np.isnan(values)).astype(np.float64), lags))
+    products = lagged_products(zero_gaps(values), lags)
+    counts = np.rint(lagged_products((~np.isnan(values)).astype(np.float64), lags))
     covariance = ratio(products, counts)
     lag = interval * np.arange(lags, dtype=np.float64)
     return Autocorrelation(lag, ratio(covariance, covariance[0]))
@@ -107,9 +108,3 @@ def distribution(values: ArrayLike, bins: int = 60) -> Distribution:
         count = min(bins, math.ceil(math.sqrt(observed.size)))
         edges = np.linspace(low - margin, high + margin, count + 1)
     return Distribution(edges, np.histogram(observed, edges, density=True)[0])
-
-
-def _lagged_products(series: Floats, lags: int) -> Floats:
-    size = fft.next_fast_len(series.shape[1] + lags, real=True)
-    power = np.sum(np.abs(fft.rfft(series, size, axis=1)) ** 2, axis=(0, 2))
-    return np.asarray(fft.irfft(power, size)[:lags])

@@ -1,7 +1,5 @@
 """The figures that experimenters quote, from sister tracks."""
 
-import math
-
 import numpy as np
 
 from kinetochore_abm.analysis import cycles, switching
@@ -9,13 +7,14 @@ from kinetochore_abm.analysis.intervals import NO_DATA, mean_estimate, sd_estima
 from kinetochore_abm.analysis.periods import NEEDS_SISTERS, sister_periods
 from kinetochore_abm.analysis.series import Floats, as_series, increments, whole_frames
 from kinetochore_abm.analysis.sisters import SisterTracks
-from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate
 
 SPEED_WINDOW = 10.0
 
-_NO_PERIOD = "needs a period"
-_NO_SCALE = "needs a period, or the smallest distance that counts as a reversal"
+# Fewer frames in a period give its length, but not the shape of its cycles.
+_FEWEST_FRAMES = 10
+_NO_PERIOD = f"needs a period of {_FEWEST_FRAMES} frames or more"
+_NO_SCALE = f"{_NO_PERIOD}, or a given smallest reversal"
 _STATE_NAMES = (*switching.STATE_SHARES, "lead_switch_share", "alternation")
 
 
@@ -33,8 +32,6 @@ def summarize(
     oscillation. `quick` leaves out the intervals, and everything after `speed_window`: the values
     that remain are the same.
     """
-    if reversal is not None and not (math.isfinite(reversal) and reversal > 0):
-        raise InputError(f"The smallest reversal must be a positive distance, not {reversal:g} um.")
     lag = whole_frames(window, tracks.interval)
     confidence = None if quick else 0.95
     figures = {}
@@ -54,16 +51,13 @@ def summarize(
     if quick:
         return figures
 
-    single, breathing = (
-        None if estimate.value is None else estimate.value / tracks.interval
-        for estimate in (figures["period"], figures["breathing_period"])
-    )
     figures["mean_velocity"] = mean_estimate(velocity, "um/s")
-    return (
-        figures
-        | _cycles(tracks, single, breathing)
-        | _switches(tracks, single, breathing, reversal)
+    single, breathing = (
+        None if value is None or value < _FEWEST_FRAMES * tracks.interval else value
+        for value in (figures["period"].value, figures["breathing_period"].value)
     )
+    figures |= _cycles(tracks, single, breathing)
+    return figures | _switches(tracks, single or breathing, reversal)
 
 
 def antipoleward_velocity(tracks: SisterTracks, window: float = SPEED_WINDOW) -> Floats:
@@ -90,27 +84,28 @@ def _cycles(
         "sister_phase": Estimate.missing("deg", reason),
     }
     if single:
-        figures["amplitude"] = cycles.amplitude(tracks.position, single)
+        figures["amplitude"] = cycles.amplitude(tracks.position, single / tracks.interval)
     if breathing:
-        figures["breathing_amplitude"] = cycles.amplitude(as_series(tracks.separation), breathing)
+        figures["breathing_amplitude"] = cycles.amplitude(
+            as_series(tracks.separation), breathing / tracks.interval
+        )
     if single and tracks.sides == 2:
-        figures["sister_phase"] = cycles.sister_phase(tracks, single)
+        figures["sister_phase"] = cycles.sister_phase(tracks, single / tracks.interval)
     return figures
 
 
 def _switches(
-    tracks: SisterTracks, single: float | None, breathing: float | None, reversal: float | None
+    tracks: SisterTracks, period: float | None, reversal: float | None
 ) -> dict[str, Estimate]:
-    frames = single or breathing
-    if reversal is None and frames:
-        reversal = switching.smallest_reversal(tracks, frames)
+    if reversal is None and period:
+        reversal = switching.smallest_reversal(tracks, period)
     reason = _NO_SCALE if tracks.sides == 2 else NEEDS_SISTERS
     figures = {
         "smallest_reversal": Estimate.missing("um", _NO_SCALE),
         "switch_rate": Estimate.missing("1/s", _NO_SCALE),
     } | dict.fromkeys(_STATE_NAMES, Estimate.missing("1", reason))
-    if reversal:
-        direction = switching.directions(tracks, reversal, max(3, (frames or 0) / 8))
+    if reversal is not None:
+        direction = switching.directions(tracks, reversal, period)
         figures["smallest_reversal"] = Estimate(reversal, "um")
         figures["switch_rate"] = switching.switch_rate(direction, tracks.interval)
         if tracks.sides == 2:

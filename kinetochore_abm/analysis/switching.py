@@ -4,6 +4,7 @@ import enum
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinetochore_abm.analysis.intervals import mean_estimate, share_estimate
 from kinetochore_abm.analysis.series import (
@@ -15,12 +16,17 @@ from kinetochore_abm.analysis.series import (
     running_mean,
 )
 from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate
+
+Frames = NDArray[np.intp]
 
 # A reversal must undo this share of the root-mean-square displacement over half a period.
 _REVERSAL_SHARE = 0.2
-# White noise practically never spans this many of its standard deviations.
-_NOISE_SPAN = 8
+# White noise hardly ever spans this many of its standard deviations.
+_NOISE_SPAN = 6
+# Noise below this share of a reversal does not displace the extremes.
+_SLIGHT_NOISE = 0.02
 
 
 class State(enum.IntEnum):
@@ -45,32 +51,43 @@ def antipoleward_position(tracks: SisterTracks) -> Floats:
     return tracks.position * np.array([1.0, -1.0])[: tracks.sides]
 
 
-def smallest_reversal(tracks: SisterTracks, frames: float) -> float:
+def smallest_reversal(tracks: SisterTracks, period: float) -> float:
     """A distance that tells the reversals of an oscillation of this period from its jitter."""
+    frames = period / tracks.interval
     steps = centred(increments(tracks.position, max(1, round(frames / 2))))
-    return _REVERSAL_SHARE * math.sqrt(mean_over(steps**2).item())
+    noise = _noise(tracks.position) / math.sqrt(_reach(frames))
+    return max(_REVERSAL_SHARE * math.sqrt(mean_over(steps**2).item()), _NOISE_SPAN * noise)
 
 
-def directions(tracks: SisterTracks, reversal: float, longest_gap: float = 3) -> Floats:
+def directions(tracks: SisterTracks, reversal: float, period: float | None = None) -> Floats:
     """+1 for anti-poleward and -1 for poleward motion in each step from a frame to the next.
 
-    A kinetochore turns at an extreme from which it then moves back by `reversal` µm or more. The
-    direction is NaN before the first and after the last extreme, and in gaps of more than
-    `longest_gap` frames.
+    A kinetochore turns at an extreme from which it then moves back by `reversal` µm or more. An
+    eighth of the `period`, or else three frames, is the longest gap that is bridged and the most
+    that is averaged against noise. Within twice that of an end or a longer gap a turn could go
+    unseen, so the direction there is NaN.
     """
-    position = antipoleward_position(tracks)
+    if not (math.isfinite(reversal) and reversal > 0):
+        raise InputError(f"The smallest reversal must be a positive distance, not {reversal:g} um.")
+    reach = 3 if period is None else _reach(period / tracks.interval)
+    noise = _noise(tracks.position)
+    position = bridged(antipoleward_position(tracks), reach)
     # Average just enough frames to keep localisation noise from passing for a reversal.
-    width = (_NOISE_SPAN * _noise(position) / reversal) ** 2
-    position = running_mean(bridged(position, longest_gap), width)
+    smooth = running_mean(position, min((_NOISE_SPAN * noise / reversal) ** 2, reach))
     result = np.full((tracks.pairs, max(tracks.frames - 1, 0), tracks.sides), np.nan)
     for pair, side in np.ndindex(tracks.pairs, tracks.sides):
-        track = position[pair, :, side]
+        track, direction = smooth[pair, :, side], result[pair, :, side]
         edges = np.flatnonzero(np.diff(~np.isnan(track), prepend=False, append=False))
         for first, end in edges.reshape(-1, 2):
             turns = first + _turning_points(track[first:end], reversal)
-            if turns.size:
-                signs = np.repeat(np.sign(np.diff(track[turns])), np.diff(turns))
-                result[pair, turns[0] : turns[-1], side] = signs
+            if turns.size == 0:
+                continue
+            signs = np.sign(np.diff(track[turns]))
+            if noise > _SLIGHT_NOISE * reversal:
+                turns = _corners(position[pair, :, side], turns, max(reach, 2))
+            direction[turns[0] : turns[-1]] = np.repeat(signs, np.diff(turns))
+            direction[first : min(first + 2 * reach, end)] = np.nan
+            direction[max(end - 1 - 2 * reach, first) : end] = np.nan
     return result
 
 
@@ -86,7 +103,7 @@ def switch_rate(direction: Floats, interval: float) -> Estimate:
 
 
 def state_statistics(direction: Floats) -> dict[str, Estimate]:
-    """The share of time in each state, which sister switches first, and how often they alternate."""
+    """The share of time in each state, who switches first, and how often sisters alternate."""
     states = sister_states(direction)
     lead_first, alternated = np.full((2, *states.shape), np.nan)
     episodes = 0
@@ -122,7 +139,7 @@ def _noise(position: Floats) -> float:
     return float(np.median(observed)) / (0.6745 * math.sqrt(6)) if observed.size else 0.0
 
 
-def _turning_points(track: Floats, reversal: float) -> np.typing.NDArray[np.intp]:
+def _turning_points(track: Floats, reversal: float) -> Frames:
     """The frames of alternating extremes that lie at least `reversal` apart."""
     rising = np.diff(track) > 0
     candidates = np.concatenate(([0], np.flatnonzero(np.diff(rising)) + 1, [track.size - 1]))
@@ -141,3 +158,28 @@ def _turning_points(track: Floats, reversal: float) -> np.typing.NDArray[np.intp
     if heading:
         turns.append(highest if heading > 0 else lowest)
     return np.asarray(candidates[turns])
+
+
+def _reach(frames: float) -> int:
+    return max(1, round(frames / 8))
+
+
+def _corners(track: Floats, turns: Frames, reach: int) -> Frames:
+    """The inner turns, each moved to the corner of the two lines that best fit the track there.
+
+    Noise and smoothing both move an extreme towards the slower of its two runs.
+    """
+    offsets = np.arange(-2 * reach, 2 * reach + 1)
+    shifts = np.unique(np.linspace(-reach, reach, 65).round().astype(np.intp))
+    pieces = track[np.clip(turns[1:-1, None] + offsets, 0, track.size - 1)]
+    # What a corner adds to a straight line, as unit vectors: the best one explains the most.
+    hinges = np.abs(offsets[:, None] - shifts).astype(np.float64)
+    line = np.linalg.qr(np.vander(offsets, 2))[0]
+    hinges -= line @ (line.T @ hinges)
+    fit = np.abs(pieces @ (hinges / np.linalg.norm(hinges, axis=0)))
+    moved = turns[1:-1] + shifts[fit.argmax(axis=1)]
+    # Two lines describe the piece only if it holds no other turn.
+    room = np.minimum(np.diff(turns)[:-1], np.diff(turns)[1:])
+    usable = ~np.isnan(pieces).any(axis=1) & (room > 1.5 * reach)
+    inner = np.where(usable & (2 * np.abs(moved - turns[1:-1]) < room), moved, turns[1:-1])
+    return np.concatenate((turns[:1], inner, turns[-1:]))
