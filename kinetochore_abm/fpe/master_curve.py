@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .laws import Array, AssumptionError, TipLaws
+from .laws import Array, AssumptionError, Mask, Rows, TipLaws
 from .quadrature import solve
 from .sampling import SHRINKAGE, natural_length
 from .stationary import Stationary, carried, from_solution
@@ -85,9 +85,9 @@ class MasterCurve:
             f"tips {way} the kinetochore without bound."
         )
 
-    def _is_carried(self, velocities: Array) -> Array:
+    def _is_carried(self, velocities: Array) -> Mask:
         # Within rounding of the force-free velocity the support has no width.
-        slower: Array = velocities <= self.table.origin[SHRINKAGE] + self.table.rounding
+        slower: Mask = velocities <= self.table.origin[SHRINKAGE] + self.table.rounding
         return slower & (self.laws.contact_rate is not None)
 
     def _wider_tables(self) -> Iterator[LawTable]:
@@ -96,7 +96,7 @@ class MasterCurve:
                 self._tables.append(LawTable(self.laws, self.table.length, octaves))
             yield self._tables[level]
 
-    def _fill(self, results: Array, velocities: Array, rows: Array) -> str | None:
+    def _fill(self, results: Array, velocities: Array, rows: Rows) -> str | None:
         fault = None
         for table in self._wider_tables():
             edges = table.edges(velocities[rows])
@@ -116,11 +116,11 @@ class MasterCurve:
         return fault
 
 
-def _out_of_reach(edges: Array) -> Array:
+def _out_of_reach(edges: Array) -> Mask:
     """Whether the whole support lies below the table, and whether above it."""
     return np.array([edges[1] == -np.inf, edges[0] == np.inf])
 
 
-def _fault(table: LawTable, escapes: Array) -> str | None:
+def _fault(table: LawTable, escapes: Mask) -> str | None:
     reached = (side for side, rows in zip((-1, 1), escapes, strict=True) if rows.any())
     return next((table.faults[side] for side in reached if side in table.faults), None)

@@ -12,7 +12,8 @@ from .laws import Array, AssumptionError
 from .mean_field import MeanField
 from .sisters import Phase, SisterForce, Sisters
 
-_SETTLED = 1e-5
+_SETTLED = 1e-6
+_LONGEST_LEAP = 100  # rounds
 _MOST_PHASES = 600
 _LONGEST_CYCLE = 16  # phases
 _PATIENCE = 1e4  # in times that the slower turning velocity takes to cross the loop
@@ -21,7 +22,7 @@ _REACHES = 2.0 ** np.arange(-6, 21)
 
 @dataclass(frozen=True)
 class Path:
-    """Arrays over (time, side), left first. `position` is in the lab frame, the rest AP positive."""
+    """Arrays over (time, side), left first. `position` is in the lab frame; else AP is plus."""
 
     time: Array
     position: Array
@@ -50,7 +51,7 @@ class Oscillation:
     mean_separation: float
     pattern: Literal["alternating", "antiphase", "other"]
     _sisters: Sisters = field(repr=False, compare=False)
-    _cycle: tuple[Phase, ...] = field(repr=False, compare=False)
+    _cycle: list[Phase] = field(repr=False, compare=False)
 
     def trajectory(self, time: ArrayLike) -> Path:
         """The cycle, repeated, at times from its start, when both sisters begin to move AP."""
@@ -100,34 +101,40 @@ def idealised_oscillation(field: MeanField, force: SisterForce, near: float = 1.
     phases: list[Phase] = []
     for _ in range(_MOST_PHASES):
         if (phase := sisters.advance(patience)) is None:
-            raise AssumptionError(
-                "Sisters reach a fixed point of their separation, and stay there."
-            )
+            raise AssumptionError("Sisters reach a fixed point of their separation, and stay.")
         phases.append(phase)
-        if cycle := _cycle(phases):
-            return _describe(sisters, cycle, len(field.branches) - 1)
+        if not (rounds := _last_rounds(phases)):
+            continue
+        durations = np.array([[phase.end - phase.start for phase in each] for each in rounds])
+        before, last = np.diff(durations, axis=0)
+        if np.abs(last).max() < _SETTLED * durations[-1].sum():
+            return _describe(sisters, rounds[-1], len(field.branches) - 1)
+        # Weak or very strong PEFs centre the pair over hundreds of rounds: jump to the limit.
+        ratio = float(last @ before / (before @ before))
+        if 0.3 < ratio < 1 and np.abs(last - ratio * before).max() < 0.05 * np.abs(last).max():
+            start = rounds[-1][0]
+            step = sisters.positions - start.positions(np.array(start.start))
+            sisters.positions = sisters.positions + step * min(ratio / (1 - ratio), _LONGEST_LEAP)
+            phases.clear()
     raise AssumptionError("The sisters' idealised motion does not settle on a cycle.")
 
 
-def _cycle(phases: list[Phase]) -> tuple[Phase, ...]:
-    """The last phases, if they repeat those before them in kind and duration."""
-    for length in range(2, min(_LONGEST_CYCLE, len(phases) // 2) + 1):
-        last, before = phases[-length:], phases[-2 * length : -length]
-        slack = _SETTLED * (last[-1].end - last[0].start)
+def _last_rounds(phases: list[Phase]) -> list[list[Phase]]:
+    """The last three rounds of one sequence of phases, in which both sisters change branch."""
+    # The very first phase starts from wherever the sisters were put.
+    for length in range(2, min(_LONGEST_CYCLE, (len(phases) - 1) // 3) + 1):
+        recent = phases[-3 * length :]
+        branches = np.array([phase.branches for phase in recent]).reshape(3, length, 2)
         if (
-            sum(last[0].branches) == max(sum(phase.branches) for phase in last)
-            and all(len({phase.branches[side] for phase in last}) > 1 for side in (0, 1))
-            and all(
-                new.branches == old.branches
-                and abs((new.end - new.start) - (old.end - old.start)) < slack
-                for new, old in zip(last, before, strict=True)
-            )
+            (branches == branches[0]).all()
+            and np.ptp(branches[0], axis=0).all()
+            and branches[0].sum(axis=1).argmax() == 0
         ):
-            return tuple(last)
-    return ()
+            return [recent[start : start + length] for start in (0, length, 2 * length)]
+    return []
 
 
-def _describe(sisters: Sisters, cycle: tuple[Phase, ...], upper: int) -> Oscillation:
+def _describe(sisters: Sisters, cycle: list[Phase], upper: int) -> Oscillation:
     period = cycle[-1].end - cycle[0].start
     times = np.concatenate([np.linspace(phase.start, phase.end, 201) for phase in cycle])
     positions = np.hstack(
@@ -153,7 +160,7 @@ def _describe(sisters: Sisters, cycle: tuple[Phase, ...], upper: int) -> Oscilla
     )
 
 
-def _path(sisters: Sisters, cycle: tuple[Phase, ...], time: Array) -> Path:
+def _path(sisters: Sisters, cycle: list[Phase], time: Array) -> Path:
     start, end = cycle[0].start, cycle[-1].end
     within = start + time % (end - start)
     position, force, velocity = np.empty((3, len(time), 2))

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import legendre
 
-from .laws import Array, AssumptionError
-from .support import Local, Rows, Support
+from .laws import Array, AssumptionError, Mask, Rows
+from .support import Local, Support
 
 _DEGREE = 14
 NODES = np.concatenate([[-1.0], legendre.Legendre.basis(_DEGREE).deriv().roots().real, [1.0]])
@@ -23,7 +23,8 @@ _LAST_TERMS = TO_LEGENDRE[:, -2:].copy()
 _RUNNING_SUM = WEIGHTS[:, None] * (np.triu(np.ones((_DEGREE + 1,) * 2)) - np.eye(_DEGREE + 1) / 2)
 _RUNNING_SUM[:, 0], _RUNNING_SUM[:, -1] = 0.0, WEIGHTS
 
-_FIRST_PANELS = 4
+_FIRST_MARKS = np.array([-16, -8, -4, -1.5, -0.2, 0.2, 1.5, 4, 8, 16])
+_TAIL_MARKS = np.array([0.0, 12.0])
 _MOST_ROUNDS = 60
 _MOST_PANELS = 20_000
 _STEEPEST = 1e6
@@ -39,7 +40,7 @@ class Panels:
     starts: Array
     widths: Array
 
-    def __getitem__(self, chosen: Array) -> "Panels":
+    def __getitem__(self, chosen: Mask) -> "Panels":
         return Panels(self.rows[chosen], self.starts[chosen], self.widths[chosen])
 
     def split(self, parts: Rows) -> "Panels":
@@ -56,7 +57,7 @@ class Solution:
     panels: Panels
     log_current: Array  # ln J at the start of each panel
     end_weights: Array  # beyond the lower and the upper cut
-    escapes: Array  # whether probability reaches an open end, the lower and the upper
+    escapes: Mask  # whether probability reaches an open end, the lower and the upper
     growing_share: Array
     mean_extension: Array
     mean_tension: Array
@@ -95,11 +96,26 @@ def _summarise(support: Support, panels: Panels) -> Array:
     )
 
 
+def _first_panels(support: Support) -> Panels:
+    """Narrow where tips usually are, within a few natural lengths of the end nearest to zero."""
+    length = support.table.length
+    anchor = np.clip(0.0, *support.ends)
+    marks = anchor[:, None] + length * _FIRST_MARKS
+    lower, upper = support.poles[..., None]
+    with np.errstate(divide="ignore"):
+        t = np.log(np.maximum(marks - lower, 0.0)) - np.log(np.maximum(upper - marks, 0.0))
+    first, last = support.limits[..., None]
+    tails = np.where(support.is_edge[..., None], _TAIL_MARKS, 0.0)
+    t = np.hstack([t, first + tails[0], last - tails[1]])
+    t = np.sort(t.clip(first, last))
+    widths = np.diff(t)
+    return Panels(np.nonzero(widths)[0], t[:, :-1][widths > 0], widths[widths > 0])
+
+
 def solve(support: Support, tolerance: float) -> Solution:
     """Integrate at every velocity. The averages are far more accurate than `tolerance`."""
     count = len(support.velocities)
-    panels = Panels(np.arange(count), support.limits[0], np.diff(support.limits, axis=0)[0])
-    panels = panels.split(np.full(count, _FIRST_PANELS))
+    panels = _first_panels(support)
     summary = _summarise(support, panels)
     for _ in range(_MOST_ROUNDS):
         weights = _Weights(support, panels, summary)
@@ -146,8 +162,8 @@ class _Weights:
         before = ends[0] + self.mass.cumsum(axis=1)
         after = ends[1] + self.mass[:, ::-1].cumsum(axis=1)[:, ::-1]
         shifted = np.minimum(before, after)[self.filled]
-        errors: Array = shifted * self.summary[:, _RISE_ERROR]
-        return errors + self.mass[self.filled] * self.summary[:, _MASS_ERROR]
+        own = self.mass[self.filled] * self.summary[:, _MASS_ERROR]
+        return np.asarray(own + shifted * self.summary[:, _RISE_ERROR])
 
     def solution(self) -> Solution:
         support = self.support

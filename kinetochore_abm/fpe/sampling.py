@@ -1,16 +1,18 @@
 """Calling the laws: values that overflow, values that break an assumption, the natural length."""
 
+import functools
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from .laws import Array, AssumptionError, TipLaws
+from .laws import Array, AssumptionError, Mask, TipLaws
 
 # The columns of a sample.
 TENSION, GROWTH, SHRINKAGE, CATASTROPHE, RESCUE = range(5)
 # An exponential law is held at this size, beyond which a process is instantaneous anyway.
-LARGEST = 1e100
+_LARGEST = 1e100
+_OVERFLOW_ATTEMPTS = 20
 _ROUNDING = 1e-9
 
 
@@ -18,7 +20,7 @@ def sample(laws: TipLaws, extensions: Array) -> Array:
     """The five laws at each extension, along a new last axis. NaN where a law is undefined."""
     with np.errstate(all="ignore"):
         rows = [_sample_one(laws, x) for x in extensions.ravel().tolist()]
-    return np.array(rows, dtype=float).clip(-LARGEST, LARGEST).reshape(*extensions.shape, 5)
+    return np.array(rows, dtype=float).clip(-_LARGEST, _LARGEST).reshape(*extensions.shape, 5)
 
 
 def _sample_one(laws: TipLaws, extension: float) -> tuple[float, ...]:
@@ -28,23 +30,36 @@ def _sample_one(laws: TipLaws, extension: float) -> tuple[float, ...]:
         growth, shrinkage = velocity(True, tension), velocity(False, tension)
         return tension, growth, shrinkage, rate(True, tension), rate(False, tension)
     except (ArithmeticError, ValueError):
-        # An overflow has no sign, but tension and velocities fall as the extension grows.
-        falling = -math.copysign(LARGEST, extension)
-        tension = _guarded(falling, laws.linker_tension, extension)
+        tension = _guarded(laws.linker_tension, extension)
         return (
             tension,
-            *(_guarded(falling, velocity, growing, tension) for growing in (True, False)),
-            *(_guarded(LARGEST, rate, growing, tension) for growing in (True, False)),
+            *(
+                _guarded(functools.partial(law, growing), tension)
+                for law in (velocity, rate)
+                for growing in (True, False)
+            ),
         )
 
 
-def _guarded(overflow: float, law: Callable[..., float], *arguments: float) -> float:
-    try:
-        return law(*arguments)
-    except OverflowError:
-        return overflow
-    except (ArithmeticError, ValueError):
-        return math.nan
+def _guarded(law: Callable[[float], float], argument: float) -> float:
+    """A law's value, or where it overflows its last value on the way there.
+
+    That need not be large: zero times an exponential overflows too, and so does a sigmoid.
+    """
+    finite, overflowing, held = 0.0, math.asinh(argument), math.nan
+    for attempt in range(_OVERFLOW_ATTEMPTS):
+        middle = (finite + overflowing) / 2
+        try:
+            held = law(math.sinh(middle) if attempt else argument)
+        except OverflowError:
+            overflowing = middle if attempt else overflowing
+            continue
+        except (ArithmeticError, ValueError):
+            return math.nan
+        if not attempt or abs(held) >= _LARGEST:
+            break
+        finite = middle
+    return held
 
 
 def typical_sizes(origin: Array) -> Array:
@@ -54,13 +69,13 @@ def typical_sizes(origin: Array) -> Array:
     return np.array([1.0, speed, speed, rate, rate])
 
 
-def broken_assumptions(values: Array, outward: Array, typical: Array) -> dict[str, Array]:
+def broken_assumptions(values: Array, outward: Array, typical: Array) -> dict[str, Mask]:
     """Where each assumption fails, in rows of samples that run outward in the given directions."""
     slack = _ROUNDING * (np.abs(values) + typical)
     rise = np.diff(values, axis=1, prepend=values[:, :1]) * outward[:, None, None]
-    rising = rise > slack
+    rising, negative = rise > slack, values < -slack
     return {
-        "a law has no value": np.isnan(values).any(axis=-1),
+        "a law has no value": np.asarray(np.isnan(values).any(axis=-1)),
         "the growth velocity falls with tension, where the theory needs it to rise or stay level": (
             rising[..., GROWTH]
         ),
@@ -70,7 +85,7 @@ def broken_assumptions(values: Array, outward: Array, typical: Array) -> dict[st
         "a shrinking tip outruns a growing one": (
             values[..., SHRINKAGE] > values[..., GROWTH] + slack[..., GROWTH]
         ),
-        "a switching rate is negative": (values < -slack)[..., CATASTROPHE:].any(axis=-1),
+        "a switching rate is negative": negative[..., CATASTROPHE] | negative[..., RESCUE],
     }
 
 

@@ -12,7 +12,7 @@ from .sampling import CATASTROPHE, GROWTH, SHRINKAGE, TENSION
 _STEP = 0.5
 _FINEST_STEP = 2e-3
 _FARTHEST = 16.0
-_SHARE_STEP = 0.1
+_SHARE_STEP = 0.25
 # Beyond a velocity at which this share of tips is in one state, the force only rises.
 _UNANIMOUS = 0.98
 _NOISE = 1e-8
@@ -70,7 +70,7 @@ class Scan:
         axis, table = self.axis, self._curve.table
         first = axis.coordinate(axis.shrink) - (_STEP if self._confined else 1.0)
         last = axis.coordinate(axis.growth) + 1.5
-        regular = np.arange(np.floor(first / _STEP), last / _STEP + 1) * _STEP
+        regular = np.arange(np.floor(float(first) / _STEP), float(last) / _STEP + 1) * _STEP
         # The regime turns on the slope at zero velocity.
         special = [-0.01 * axis.unit, 0.01 * axis.unit]
         if self._confined:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from .laws import Array
+from .laws import Array, Rows
 from .quadrature import NODES, TO_LEGENDRE, WEIGHTS, Solution, evaluate
 from .sampling import RESCUE, TENSION
 from .support import Support
@@ -32,7 +32,7 @@ class _Profile:
         self._tails = solution.end_weights[:, 0] * support.is_edge[:, 0]
         self.powers = (support.end_rates / support.slopes)[:, 0]  # α + 1
 
-    def _locate(self, x: Array) -> tuple[Array, Array, Array, Array]:
+    def _locate(self, x: Array) -> tuple[Array, Rows, Array, Array]:
         """The coordinate t, its panel, its place in that, and the tails' share of J at the cut."""
         support = self._support
         distances = np.maximum([x - support.poles[0], support.poles[1] - x], 1e-300)

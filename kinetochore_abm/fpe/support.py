@@ -10,13 +10,10 @@ A tip that waits at the kinetochore is the same case, with the cut at zero exten
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .laws import Array
+from .laws import Array, Rows
 from .sampling import CATASTROPHE, GROWTH, RESCUE, SHRINKAGE, TENSION
 from .table import LawTable
-
-Rows = NDArray[np.intp]
 
 # Nearer to an edge than this many natural lengths, a relative velocity would be lost in rounding,
 # and is taken to be linear in the distance.

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy.interpolate import PPoly
 
-from .laws import Array, AssumptionError, TipLaws
+from .laws import Array, AssumptionError, Mask, TipLaws
 from .sampling import (
     CATASTROPHE,
     GROWTH,
@@ -79,9 +79,11 @@ class LawTable:
         left, right = self._grid[inside - 1], self._grid[inside]
         old, old_excess = left, self._falling[inside - 1, columns] - velocities
         new, excess = right, self._falling[inside, columns] - velocities
-        for _ in range(6):  # the secant method, from a bracket this tight, reaches rounding
+        for _ in range(8):  # the secant method, from a bracket this tight, reaches rounding
             change = np.where(excess == old_excess, np.inf, excess - old_excess)
             old, new = new, np.minimum(np.maximum(new - excess * (new - old) / change, left), right)
+            if np.abs(new - old).max() < 1e-9 * self.length:
+                break
             values = self(new)
             old_excess = excess
             excess = np.array([values[0, :, SHRINKAGE], values[1, :, GROWTH]]) - velocities
@@ -108,7 +110,7 @@ class LawTable:
             inner, outer = pending[sound & ~done].T
             if len(inner) > _MOST_PIECES:
                 nearest = np.abs(inner).argmin()
-                self._stop(inner[nearest], outer[nearest], "a law is too rough to tabulate")
+                self._stop(inner[nearest], outer[nearest], "A law is too rough to tabulate.")
             middle = (inner + outer) / 2
             pending = np.vstack(
                 [
@@ -123,7 +125,7 @@ class LawTable:
         within = (found[:, 1] >= -self._reach[-1]) & (found[:, 1] <= self._reach[1])
         return found[within], values[within]
 
-    def _note_faults(self, nodes: Array, values: Array) -> Array:
+    def _note_faults(self, nodes: Array, values: Array) -> Mask:
         """End the table before each sample that breaks an assumption. True for sound pieces."""
         sound = np.ones(len(nodes), dtype=bool)
         for fault, where in broken_assumptions(
@@ -132,17 +134,17 @@ class LawTable:
             for piece in np.flatnonzero(where.any(axis=1)):
                 sound[piece] = False
                 first = max(int(where[piece].argmax()), 1)
-                tension = values[piece, first, TENSION]
-                self._stop(*nodes[piece, first - 1 : first + 1], f"{fault} ({tension:.3g} pN)")
+                place = f"At a tension of {values[piece, first, TENSION]:.3g} pN"
+                self._stop(nodes[piece, first - 1], nodes[piece, first], f"{place} {fault}.")
         return sound
 
     def _stop(self, last_good: float, first_bad: float, fault: str) -> None:
         side = 1 if first_bad > 0 else -1
         if abs(last_good) < self._reach[side]:
             self._reach[side] = abs(last_good)
-            self.faults[side] = f"Near an extension of {first_bad:.3g} µm {fault}."
+            self.faults[side] = fault
 
-    def _fits(self, values: Array) -> tuple[Array, Array]:
+    def _fits(self, values: Array) -> tuple[Mask, Mask]:
         """For each piece and law, whether a polynomial fits its logarithm, and whether itself."""
         sizes = np.abs(values)
         error = np.abs(_TO_LAST_TERMS @ np.log(np.maximum(sizes, 1e-300))).max(axis=1)
@@ -170,11 +172,11 @@ class LawTable:
         self._polynomial = PPoly(powers.transpose(1, 0, 2), self._ends)
 
 
-def _one_sign(values: Array) -> Array:
-    same: Array = (values.min(axis=1) > 1e-300) | (values.max(axis=1) < -1e-300)
+def _one_sign(values: Array) -> Mask:
+    same: Mask = (values.min(axis=1) > 1e-300) | (values.max(axis=1) < -1e-300)
     return same
 
 
-def _instantaneous(values: Array) -> Array:
-    huge: Array = _one_sign(values) & (np.abs(values).min(axis=1) > _INSTANTANEOUS)
+def _instantaneous(values: Array) -> Mask:
+    huge: Mask = _one_sign(values) & (np.abs(values).min(axis=1) > _INSTANTANEOUS)
     return huge

@@ -2,7 +2,7 @@
 
 import math
 
-from kinetochore_abm.fpe.laws import TipLaws
+from kinetochore_abm.fpe import MasterCurve, MeanField, TipLaws
 
 PTK1 = {"growth": 0.02, "growth_force": 5.0, "rescue": 0.012, "enhancement": 10, "flux": 0.008}
 
@@ -34,3 +34,8 @@ def paper_laws(
 
     contact_rate = None if enhancement is None else enhancement * catastrophe
     return TipLaws(velocity, rate, lambda extension: -stiffness * extension, contact_rate)
+
+
+def paper_field(attached, laws=None, **parameters):
+    """The mean field with table 2's friction."""
+    return MeanField(MasterCurve(laws or paper_laws(**parameters)), attached, friction=1.0)
