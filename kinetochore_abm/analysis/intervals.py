@@ -59,6 +59,17 @@ def mean_estimate(
     return Estimate(mean, unit, mean - error, mean + error)
 
 
+def ratio_estimate(part: Floats, whole: Floats) -> Estimate:
+    """The sum of one series as a share of the sum of another."""
+    part = np.where(np.isnan(whole), np.nan, part)
+    mean_whole = mean_over(whole).item()
+    if not mean_whole > 0:
+        return Estimate.missing("1", NO_DATA)
+    share = mean_over(part).item() / mean_whole
+    # A series that has the share as its mean and, to first order, its error.
+    return mean_estimate(share + (part - share * whole) / mean_whole)
+
+
 def sd_estimate(
     series: ArrayLike, unit: str, *, within_tracks: bool = False, confidence: float | None = 0.95
 ) -> Estimate:

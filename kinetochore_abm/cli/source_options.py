@@ -1,0 +1,42 @@
+"""What the commands that read trajectories or tracks have in common."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from kinetochore_abm.cli.output import note
+
+if TYPE_CHECKING:
+    from kinetochore_abm.studies.sources import Dataset
+    from kinetochore_abm.tracks import TrackOptions
+
+files_argument = click.argument(
+    "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE..."
+)
+start_option = click.option(
+    "--start", metavar="TIME", help='Begin here, as in "10 min".  [default: after the warm-up]'
+)
+end_option = click.option(
+    "--end", metavar="TIME", help="Stop here.  [default: the end, or before anaphase]"
+)
+window_option = click.option(
+    "--window",
+    metavar="TIME",
+    default="10 s",
+    show_default=True,
+    help="Measure velocities over this long.",
+)
+
+
+def read_dataset(
+    files: Iterable[Path], track_options: "TrackOptions", start: str | None, end: str | None
+) -> "Dataset":
+    """Read the files, and tell the user what was kept and dropped."""
+    from kinetochore_abm.studies.sources import load_dataset
+
+    dataset = load_dataset(files, track_options, start, end)
+    for sentence in dataset.notes:
+        note(sentence)
+    return dataset

@@ -1,0 +1,65 @@
+"""The statistics of trajectories or measured tracks."""
+
+import numpy as np
+
+from kinetochore_abm.analysis import mean_estimate, sd_estimate, summarize
+from kinetochore_abm.analysis.intervals import ratio_estimate
+from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.estimate import Estimate
+from kinetochore_abm.studies.sources import Dataset, Sources, Time, load_dataset, stacked
+from kinetochore_abm.tracks import TrackOptions
+from kinetochore_abm.units import parse_quantity, seconds
+
+
+def analyze(
+    sources: Sources,
+    *,
+    start: Time = None,
+    end: Time = None,
+    options: TrackOptions | None = None,
+    window: str | float = SPEED_WINDOW,
+    reversal: str | float | None = None,
+) -> dict[str, Estimate]:
+    """Periods, distances, speeds and switching with 95 % intervals, pooled over pairs and files.
+
+    `sources` is a trajectory, sister tracks, a file of either, or several. Without `start` and
+    `end`, a run's warm-up and a cell's anaphase are left out; `load_dataset(...).notes` says what
+    was. Speeds are measured over `window`, and a change of direction must undo `reversal`.
+    Quantities are texts with a unit, or numbers in µm and s.
+    """
+    window = seconds(window)
+    reversal = parse_quantity(reversal, "um") if isinstance(reversal, str) else reversal
+    dataset = load_dataset(sources, options, start, end)
+    tracks = dataset.tracks
+    figures = summarize(tracks, window=window, reversal=reversal)
+    if dataset.is_simulated:
+        figures |= _linkers(dataset)
+    observed = np.count_nonzero(~np.isnan(tracks.position)) / tracks.sides
+    return figures | {
+        "pairs": Estimate(tracks.pairs, "1"),
+        "frame_interval": Estimate(tracks.interval, "s"),
+        "observed_time": Estimate(observed * tracks.interval, "s"),
+    }
+
+
+def _linkers(dataset: Dataset) -> dict[str, Estimate]:
+    """What a run records and a microscope does not."""
+    attached, extension = dataset.recorded("attached_count"), dataset.recorded("mean_extension")
+    figures = {
+        "kinetochore_force": mean_estimate(dataset.recorded("kinetochore_force"), "pN"),
+        "attached_count": mean_estimate(attached),
+        "attached_count_sd": sd_estimate(attached, "1"),
+        "growing_share": ratio_estimate(dataset.recorded("attached_growing_count"), attached),
+        "mean_extension": mean_estimate(extension, "um"),
+        "mean_extension_sd": sd_estimate(extension, "um"),
+        "tension_share": Estimate.missing("1", "needs run.record_tips = true"),
+    }
+    if dataset.has_tips:
+        counts = []
+        for source in dataset.sources:
+            stretched = np.empty(source.tracks.position.shape)
+            for piece in source.pieces():
+                stretched[piece] = np.count_nonzero(source.extensions(*piece) < 0, axis=2)
+            counts.append(stretched)
+        figures["tension_share"] = ratio_estimate(stacked(counts), attached)
+    return figures
