@@ -28,9 +28,10 @@ from kinetochore_abm.analysis.series import (
 )
 from kinetochore_abm.estimate import Estimate
 
-# Displacements over this share of a period weight the spectrum there by frequency, as power per
-# octave does: it solves 2x cot x = 1 for x = pi * share.
-_STEP = 0.371
+# Displacements over a share s of the period weight the spectrum there by the power 2x cot x of
+# the frequency, with x = pi s. The first share makes that power 1: the power per octave. The
+# second makes it nearly 2: the spectrum of velocities, in which a shoulder becomes a peak.
+PER_OCTAVE, VELOCITIES = 0.371, 0.125
 # The autocovariance is tapered to zero over this many periods.
 _LAG_WINDOW = 4
 # The frequencies searched, as logarithms relative to the rough one.
@@ -43,31 +44,29 @@ _WIDEST = 0.1
 _MOST_FRAMES = 40
 
 
-def peak_period(series: Floats, interval: float, frames: float, intervals: bool) -> Estimate:
+def peak_period(
+    series: Floats, interval: float, frames: float, intervals: bool, step: float = PER_OCTAVE
+) -> Estimate:
     """The period in seconds of the spectral peak near a rough period of `frames`."""
     series = observed_part(series)
     while frames >= _MOST_FRAMES:
         series, interval, frames = halved(series), 2 * interval, frames / 2
     # The second pass takes its step and its taper from the period that the first one found.
     for _ in range(2):
-        products, counts = _lagged_sums(_steps(series, frames), frames)
+        products, counts = _lagged_sums(_steps(series, frames, step), frames)
         peak = _peak(_power(_tapered(products, counts), frames, _BAND))
         if peak is None:
             return Estimate.missing("s", "no oscillation: the spectrum has no peak")
         frames /= math.exp(peak)
     value = frames * interval
-    limits = _limits(series, frames) if intervals else None
+    limits = _limits(series, frames, step) if intervals else None
     if limits is None:
         return Estimate(value, "s", reason=TOO_SHORT if intervals else None)
     return Estimate(value, "s", value * math.exp(-limits[1]), value * math.exp(limits[0]))
 
 
-def _steps(series: Floats, frames: float) -> Floats:
-    return centred(increments(series, _step(frames)))
-
-
-def _step(frames: float) -> int:
-    return max(1, round(_STEP * frames))
+def _steps(series: Floats, frames: float, step: float) -> Floats:
+    return centred(increments(series, max(1, round(step * frames))))
 
 
 def _lagged_sums(steps: Floats, frames: float) -> tuple[Floats, Floats]:
@@ -114,13 +113,13 @@ def _peak(power: Floats) -> float | None:
     return float(np.interp(top + offset, np.arange(_BAND.size), _BAND))
 
 
-def _limits(series: Floats, frames: float) -> tuple[float, float] | None:
+def _limits(series: Floats, frames: float, step: float) -> tuple[float, float] | None:
     """How far below and above its estimate the peak's log frequency may lie.
 
     That is as far as the spectrum's slope cannot be told from zero. A jackknife of the peak
     itself would miss that a broad peak can jump.
     """
-    steps = _steps(series, frames)
+    steps = _steps(series, frames, step)
     pairs, length = steps.shape[:2]
     lags = min(round(_LAG_WINDOW * frames), length)
     # Blocks should outlast the taper, but a short record still gets four, of a period or more.
@@ -137,8 +136,8 @@ def _limits(series: Floats, frames: float) -> tuple[float, float] | None:
     band = np.linspace(_BAND[0], _BAND[-1], 1401)
     middle = band.size // 2
     # Away from the estimate the displacements' own filter bends the spectrum: undo that.
-    phase = np.pi * _STEP * np.exp(band)
-    weight = np.exp(band) / np.sin(phase) ** 2
+    x = np.pi * step
+    weight = np.exp(band * 2 * x / np.tan(x)) / np.sin(x * np.exp(band)) ** 2
     slope = np.gradient(_power(whole, frames, band) * weight)
     slopes = np.gradient(_power(left_out, frames, band) * weight, axis=1)
     is_flat = np.abs(slope - slope[middle]) <= jackknife_error(slopes, counts[:, 0])

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from kinetochore_abm.analysis import recurrence
 from kinetochore_abm.analysis.cycles import is_frequency_doubled
-from kinetochore_abm.analysis.peaks import peak_period
+from kinetochore_abm.analysis.peaks import VELOCITIES, peak_period
 from kinetochore_abm.analysis.recurrence import Recurrence
 from kinetochore_abm.analysis.series import (
     Floats,
@@ -52,9 +52,12 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
 
     if single.value is not None:
         own, frames = _deepest(separation_returns), single.value / interval
-        is_faint = own is None or own.return_ratio > _CLEAR_RETURN or own.lag > 1.5 * frames
-        if is_faint and frames >= 2 * _FEWEST_FRAMES and is_frequency_doubled(tracks, frames):
-            doubled = peak_period(separation, interval, frames / 2, intervals)
+        if (
+            _is_faint(own, frames)
+            and frames >= 2 * _FEWEST_FRAMES
+            and is_frequency_doubled(tracks, frames)
+        ):
+            doubled = peak_period(separation, interval, frames / 2, intervals, VELOCITIES)
             breathing = breathing if doubled.value is None else doubled
     elif breathing.value is not None:
         frames = 2 * breathing.value / interval
@@ -62,6 +65,13 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
         if any(found.upper_bound(margin=2) < 1 for found in near):
             single = peak_period(position, interval, frames, intervals)
     return single, breathing
+
+
+def _is_faint(breathing: Recurrence | None, frames: float) -> bool:
+    """Whether the separation's own recurrence could be hiding one at half of this period."""
+    if breathing is None or breathing.lag > 1.5 * frames:
+        return True
+    return breathing.lag > 0.75 * frames and breathing.return_ratio > _CLEAR_RETURN
 
 
 def _deepest(returns: list[Recurrence]) -> Recurrence | None:
