@@ -1,0 +1,37 @@
+"""Pictures. Each function draws arrays or plain objects on the Axes that it is given."""
+
+from kinetochore_abm.plots.animation import Animation, Film, animate_phase_space, animate_spindle
+from kinetochore_abm.plots.statistics import plot_autocorrelation, plot_distribution, plot_spectrum
+from kinetochore_abm.plots.style import new_figure, save_figure
+from kinetochore_abm.plots.theory import (
+    plot_force_velocity,
+    plot_master_curve,
+    plot_phase_space,
+    plot_regime_map,
+)
+from kinetochore_abm.plots.time_courses import (
+    plot_attached,
+    plot_kymograph,
+    plot_separation,
+    plot_tracks,
+)
+
+__all__ = [
+    "Animation",
+    "Film",
+    "animate_phase_space",
+    "animate_spindle",
+    "new_figure",
+    "plot_attached",
+    "plot_autocorrelation",
+    "plot_distribution",
+    "plot_force_velocity",
+    "plot_kymograph",
+    "plot_master_curve",
+    "plot_phase_space",
+    "plot_regime_map",
+    "plot_separation",
+    "plot_spectrum",
+    "plot_tracks",
+    "save_figure",
+]

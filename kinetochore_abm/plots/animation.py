@@ -1,0 +1,147 @@
+"""A moving picture of the spindle, beside its path through the force-velocity plane."""
+
+import shutil
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+
+import attrs
+import matplotlib as mpl
+import numpy as np
+from matplotlib import animation
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.files import StrPath, prepare_output, written_whole
+from kinetochore_abm.plots import style
+
+ANIMATION_SUFFIXES = (".gif", ".mp4")
+_FRAMES_PER_SECOND = 20
+_TRAIL = 12  # frames
+
+ShowFrame = Callable[[int], None]
+
+
+@attrs.frozen(eq=False)
+class Film:
+    """Positions in the lab frame: kinetochores as (frame, side), tips as (frame, side, tip)."""
+
+    time: Floats
+    position: Floats
+    tips: Floats | None = None
+    attached: Floats | None = None
+    pole_distance: float | None = None
+
+
+def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
+    """Draw the spindle, and return the function that moves it to a frame."""
+    sides = film.position.shape[1]
+    shown = film.position if film.tips is None else np.append(film.position, film.tips)
+    low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
+    margin = 0.12 * (high - low) + 0.2
+    limits = (low - margin, high + margin)
+    pole = film.pole_distance
+    roots = limits if pole is None else (-pole, pole)
+    ax.set(xlim=limits, ylim=(-1.1, 1.25), yticks=[], xlabel="position (µm)")
+    ax.spines["left"].set_visible(False)
+    ax.axvline(0, color=style.GREY, linewidth=0.6, linestyle=":", ymax=0.9)
+    (cohesin,) = ax.plot([], [], color=style.SEPARATION, linewidth=1.8)
+    colors = [color for _, color in style.SIDES[:sides]]
+    plates = [ax.plot([], [], color=color, linewidth=4, zorder=3)[0] for color in colors]
+    fibres = [LineCollection([], linewidths=1.3) for _ in colors]
+    linkers = [LineCollection([], colors=style.BLACK, linewidths=0.6) for _ in colors]
+    for collection in (*fibres, *linkers):
+        ax.add_collection(collection, autolim=False)
+    clock = ax.text(0, 1, "", transform=ax.transAxes, va="top", fontsize=9)
+    zigzag = np.concatenate(([0, 0], 0.12 * (-1.0) ** np.arange(10), [0, 0]))
+
+    def show(frame: int) -> None:
+        position = film.position[frame]
+        clock.set_text(f"{film.time[frame]:.6g} s")
+        if sides == 2:
+            cohesin.set_data(np.linspace(position[0], position[1], zigzag.size), zigzag)
+        for side, x in enumerate(position):
+            plates[side].set_data([x, x], [-1, 1])
+            if film.tips is None or film.attached is None:
+                continue
+            tips, bound = film.tips[frame, side], film.attached[frame, side] == 1
+            height = 1.9 * ((np.arange(tips.size) + 0.5) / tips.size - 0.5)
+            fibres[side].set_segments(_rows(roots[side], tips, height))
+            fibres[side].set_color([colors[side] if b else "#C4C4C4" for b in bound])
+            linkers[side].set_segments(_rows(x, tips[bound], height[bound]))
+
+    return show
+
+
+def animate_phase_space(ax: Axes, force: Floats, velocity: Floats) -> ShowFrame:
+    """Draw each kinetochore, from (frame, side) in pN and µm/s, as a dot with a short trail."""
+    velocity = velocity * style.NM_PER_UM
+    artists = [
+        (
+            ax.plot([], [], color=color, linewidth=1.3, alpha=0.7)[0],
+            ax.plot([], [], "o", color=color, markeredgecolor="white", markersize=8, zorder=4)[0],
+        )
+        for _, color in style.SIDES[: force.shape[1]]
+    ]
+
+    def show(frame: int) -> None:
+        recent = slice(max(0, frame - _TRAIL), frame + 1)
+        for side, (trail, dot) in enumerate(artists):
+            trail.set_data(force[recent, side], velocity[recent, side])
+            dot.set_data([force[frame, side]], [velocity[frame, side]])
+
+    return show
+
+
+@attrs.frozen(eq=False)
+class Animation:
+    """A figure, and the functions that move its Axes to each of `frames` frames."""
+
+    figure: Figure
+    panels: tuple[ShowFrame, ...]
+    frames: int
+
+    def show(self, frame: int) -> None:
+        for panel in self.panels:
+            panel(frame)
+
+    def save(
+        self,
+        path: StrPath,
+        *,
+        overwrite: bool = False,
+        progress: Callable[[float], None] | None = None,
+    ) -> Path:
+        """Write a GIF or, with ffmpeg, an MP4, by the name's ending."""
+        writer = _writer(path)
+        output = prepare_output(path, overwrite)
+        self.show(0)
+        # Laying out once is quicker, and keeps the Axes from trembling.
+        self.figure.draw_without_rendering()
+        self.figure.set_layout_engine("none")
+        try:
+            with written_whole(output) as temporary, writer.saving(self.figure, temporary, dpi=100):
+                for frame in range(self.frames):
+                    self.show(frame)
+                    writer.grab_frame()
+                    if progress:
+                        progress((frame + 1) / self.frames)
+        except (subprocess.CalledProcessError, BrokenPipeError):
+            raise RunError(f"ffmpeg could not write {output}. A GIF needs no ffmpeg.") from None
+        return output
+
+
+def _writer(path: StrPath) -> animation.AbstractMovieWriter:
+    style.require_suffix(path, ANIMATION_SUFFIXES, "An animation")
+    if Path(path).suffix.lower() == ".gif":
+        return animation.PillowWriter(fps=_FRAMES_PER_SECOND)
+    if shutil.which(mpl.rcParams["animation.ffmpeg_path"]) is None:
+        raise InputError(f"{path}: MP4 needs ffmpeg, which is not installed. Write a .gif instead.")
+    return animation.FFMpegWriter(fps=_FRAMES_PER_SECOND)
+
+
+def _rows(start: float, ends: Floats, height: Floats) -> list[Floats]:
+    return [np.array([[start, y], [end, y]]) for end, y in zip(ends, height, strict=True)]

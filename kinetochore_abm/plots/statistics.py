@@ -1,0 +1,70 @@
+"""Spectra, autocorrelations and distributions. Call a function again to overlay another."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from kinetochore_abm.analysis.spectra import Autocorrelation, Distribution, Spectrum
+from kinetochore_abm.estimate import pretty_unit
+from kinetochore_abm.plots import style
+
+
+def plot_spectrum(
+    ax: Axes,
+    spectrum: Spectrum,
+    *,
+    label: str | None = None,
+    color: str | None = None,
+    period: float | None = None,
+    max_frequency: float | None = None,
+) -> None:
+    """A spectrum of positions up to `max_frequency` in Hz, with a mark at `period` in seconds."""
+    shown = (spectrum.frequency <= (max_frequency or np.inf)) & (spectrum.power > 0)
+    frequency = spectrum.frequency[shown] * style.MHZ_PER_HZ
+    power = spectrum.power[shown] / style.MHZ_PER_HZ
+    (line,) = ax.plot(frequency, power, color=color, linewidth=1.3, label=_text(label))
+    if period:
+        ax.axvline(style.MHZ_PER_HZ / period, color=line.get_color(), linewidth=0.9, linestyle=":")
+    if shown.any():
+        ax.set_yscale("log")
+    ax.set(xlabel="frequency (mHz)", ylabel="power density (µm²/mHz)")
+    ax.set_xlim(0, max(ax.dataLim.x1, frequency.max(initial=0)) or None)
+    style.legend(ax, loc="upper right")
+
+
+def plot_autocorrelation(
+    ax: Axes,
+    autocorrelation: Autocorrelation,
+    *,
+    label: str | None = None,
+    color: str | None = None,
+) -> None:
+    """An autocorrelation against its lag."""
+    ax.axhline(0, color=style.GREY, linewidth=0.6, zorder=1)
+    lag, correlation = autocorrelation.lag, autocorrelation.correlation
+    ax.plot(lag, correlation, color=color, linewidth=1.3, label=_text(label))
+    ax.set(xlabel="lag (s)", ylabel="autocorrelation")
+    ax.margins(x=0)
+    style.legend(ax, loc="upper right")
+
+
+def plot_distribution(
+    ax: Axes,
+    distribution: Distribution,
+    name: str,
+    unit: str,
+    *,
+    label: str | None = None,
+    color: str | None = None,
+) -> None:
+    """The probability density of the quantity `name`, which is measured in `unit`."""
+    edges, density = distribution.edges, distribution.density
+    outline = ax.stairs(density, edges, color=color, linewidth=1.2, label=_text(label))
+    ax.stairs(density, edges, color=outline.get_edgecolor(), fill=True, alpha=0.2)
+    top, _, bottom = pretty_unit(unit).partition("/")
+    ax.set_xlabel(style.axis_label(name, unit))
+    ax.set_ylabel("probability" if unit == "1" else f"probability density ({bottom or 1}/{top})")
+    style.legend(ax, above=True)
+
+
+def _text(label: str | None) -> str | None:
+    return label and style.plain(label)

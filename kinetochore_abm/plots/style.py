@@ -1,0 +1,94 @@
+"""One look for every picture: the palette, new figures, and saving them."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.estimate import pretty_unit
+from kinetochore_abm.files import StrPath, prepare_output, written_whole
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, YELLOW, BLACK = "#E69F00", "#56B4E9", "#F0E442", "#000000"
+GREY = "#8C8C8C"
+PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, YELLOW)
+
+# What each colour means, in every picture.
+LEFT, RIGHT, SEPARATION, THEORY = BLUE, VERMILION, GREEN, BLACK
+SIDES = (("left", LEFT), ("right", RIGHT))
+REGIMES = {"monostable": "#F2F2F2", "bistable": SKY, "oscillatory": ORANGE}
+
+NM_PER_UM = MHZ_PER_HZ = 1000
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+
+_SETTINGS: dict[Any, Any] = {
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "axes.labelsize": 10,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+}
+
+
+def new_figure(
+    rows: int = 1,
+    columns: int = 1,
+    *,
+    size: tuple[float, float] | None = None,
+    title: str | None = None,
+    **subplots: Any,
+) -> tuple[Figure, list[Axes]]:
+    """A figure and its Axes, row by row. It needs no display, and pyplot does not know of it.
+
+    `size` is in inches. Further arguments, such as `sharex`, go to `Figure.subplots`.
+    """
+    with mpl.rc_context(_SETTINGS):
+        size = size or (1.2 + 3.6 * columns, 0.7 + 2.7 * rows)
+        figure = Figure(figsize=size, layout="constrained")
+        axes: list[Axes] = list(figure.subplots(rows, columns, squeeze=False, **subplots).flat)
+    for ax in axes:
+        ax.tick_params(labelsize=_SETTINGS["xtick.labelsize"])
+    if title:
+        figure.suptitle(plain(title), fontsize=11, wrap=True)
+    return figure, axes
+
+
+def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False) -> Path:
+    """Write a figure whole, as PNG, PDF or SVG by the name's ending."""
+    require_suffix(path, FIGURE_SUFFIXES, "A figure")
+    output = prepare_output(path, overwrite)
+    # Journals ask for TrueType fonts in a PDF.
+    with written_whole(output) as temporary, mpl.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(temporary, dpi=200)
+    return output
+
+
+def require_suffix(path: StrPath, suffixes: tuple[str, ...], what: str) -> None:
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"{path}: {what} needs a name that ends in {' or '.join(suffixes)}.")
+
+
+def plain(text: str) -> str:
+    """Users' text for a title or label, so that matplotlib does not read it as mathematics."""
+    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+
+
+def axis_label(name: str, unit: str) -> str:
+    """A name with its unit, as in "separation (µm)". The unit "1" is left out."""
+    return plain(name if unit == "1" else f"{name} ({pretty_unit(unit)})")
+
+
+def legend(ax: Axes, *, above: bool = False, **settings: Any) -> None:
+    """A legend, if anything has a label. `above` puts it in a row over the Axes, clear of data."""
+    labels = ax.get_legend_handles_labels()[1]
+    if above:
+        row = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 4, "borderaxespad": 0.1}
+        settings = row | {"columnspacing": 1.2} | settings
+    if labels:
+        ax.legend(**{"frameon": False, "fontsize": 9, "handlelength": 1.5} | settings)

@@ -1,0 +1,136 @@
+"""The force-velocity plane, the master curve and maps of the mean-field regimes."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from numpy.typing import ArrayLike
+
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.fpe import MeanField
+from kinetochore_abm.plots import style
+
+_FORCE = "force on the kinetochore (pN)"
+_VELOCITY = "anti-poleward velocity (nm/s)"
+_POINTS = 200
+
+
+def plot_phase_space(
+    ax: Axes,
+    force: ArrayLike,
+    velocity: ArrayLike,
+    *,
+    label: str | None = "simulation",
+    color: str = style.GREEN,
+) -> None:
+    """Samples of force in pN and velocity in µm/s, as a cloud that is darker where they linger."""
+    force, velocity = np.ravel(force), np.ravel(velocity) * style.NM_PER_UM
+    alpha = float(np.clip(25 / np.sqrt(force.size + 1), 0.05, 0.8))
+    ax.plot(force, velocity, ".", color=color, markersize=3, mew=0, alpha=alpha, rasterized=True)
+    if label:
+        ax.plot([], [], ".", color=color, label=style.plain(label))
+    _label_plane(ax)
+
+
+def plot_force_velocity(
+    ax: Axes,
+    mean_field: MeanField,
+    velocities: tuple[float, float],
+    *,
+    label: str | None = "mean field",
+    color: str = style.THEORY,
+    loop: bool = True,
+) -> None:
+    """The mean-field relation between two velocities in µm/s: stable solid, unstable dashed.
+
+    `loop` marks the jumps from each turning point to the other branch.
+    """
+    turning = mean_field.turning_points
+    low, high = velocities
+    ends = np.clip([low, *(point.velocity for point in turning), high], low, high)
+    for index, (start, end) in enumerate(itertools.pairwise(ends)):
+        # Points gather at the ends, where the curve turns or has a kink.
+        velocity = start + (end - start) * np.sin(np.linspace(0, np.pi / 2, _POINTS)) ** 2
+        ax.plot(
+            mean_field.force(velocity),
+            velocity * style.NM_PER_UM,
+            color=color,
+            linewidth=1.0 if index % 2 else 1.6,
+            linestyle="--" if index % 2 else "-",
+            label=style.plain(label) if label and index == 0 else None,
+        )
+    if loop and turning:
+        arrow: dict[str, Any] = {
+            "arrowstyle": "->",
+            "color": style.GREY,
+            "shrinkA": 0,
+            "shrinkB": 0,
+        }
+        for point, branch in ((turning[0], "upper"), (turning[-1], "lower")):
+            landing = mean_field.velocity(point.force, "upper" if branch == "upper" else "lower")
+            jump = np.clip([point.velocity, float(landing)], low, high) * style.NM_PER_UM
+            if np.isfinite(jump).all():
+                ax.annotate("", (point.force, jump[1]), (point.force, jump[0]), arrowprops=arrow)
+    _label_plane(ax)
+
+
+def plot_master_curve(
+    ax: Axes,
+    velocity: ArrayLike,
+    extension: ArrayLike,
+    *,
+    label: str | None = None,
+    color: str | None = style.THEORY,
+) -> None:
+    """The mean linker extension in µm against the kinetochore's velocity in µm/s."""
+    velocity, extension = (np.asarray(x) * style.NM_PER_UM for x in (velocity, extension))
+    ax.axhline(0, color=style.GREY, linewidth=0.6, zorder=1)
+    ax.axvline(0, color=style.GREY, linewidth=0.6, zorder=1)
+    ax.plot(velocity, extension, color=color, linewidth=1.6, label=label and style.plain(label))
+    ax.set(xlabel=_VELOCITY, ylabel="mean linker extension (nm)")
+    style.legend(ax)
+
+
+def plot_regime_map(
+    ax: Axes,
+    x: ArrayLike,
+    y: ArrayLike,
+    regimes: ArrayLike,
+    *,
+    xlabel: str,
+    ylabel: str,
+    xlog: bool = False,
+    ylog: bool = False,
+) -> None:
+    """The regimes' names on a grid, given as (y, x). Any other entry is left blank."""
+    names = np.asarray(regimes, dtype=str)
+    codes = np.ma.masked_all(names.shape)
+    for code, (name, color) in enumerate(style.REGIMES.items()):
+        codes[names == name] = code
+        if (names == name).any():
+            ax.fill([], [], facecolor=color, edgecolor=style.GREY, linewidth=0.5, label=name)
+    if np.ma.is_masked(codes):
+        ax.patch.set(hatch="////", edgecolor=style.GREY)
+        ax.fill([], [], fill=False, hatch="////", color=style.GREY, linewidth=0, label="no theory")
+    colors = ListedColormap(list(style.REGIMES.values()))
+    edges = _edges(x, xlog), _edges(y, ylog)
+    ax.pcolormesh(*edges, codes, cmap=colors, vmin=-0.5, vmax=colors.N - 0.5, rasterized=True)
+    ax.set(xscale="log" if xlog else "linear", yscale="log" if ylog else "linear")
+    ax.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]], xlabel=xlabel, ylabel=ylabel)
+    style.legend(ax, above=True)
+
+
+def _edges(centres: ArrayLike, log: bool) -> Floats:
+    values = np.log(centres) if log else np.asarray(centres, dtype=float)
+    steps = np.diff(values) if values.size > 1 else np.ones(1)
+    inner = (values[1:] + values[:-1]) / 2
+    edges = np.concatenate(([values[0] - steps[0] / 2], inner, [values[-1] + steps[-1] / 2]))
+    return np.exp(edges) if log else edges
+
+
+def _label_plane(ax: Axes) -> None:
+    ax.axhline(0, color=style.GREY, linewidth=0.6, zorder=1)
+    ax.set(xlabel=_FORCE, ylabel=_VELOCITY)
+    style.legend(ax, above=True)

@@ -1,0 +1,75 @@
+"""Kinetochores and microtubule tips against time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.plots import style
+
+_TIME = "time (s)"
+_POSITION = "position (µm)"
+
+
+def plot_tracks(ax: Axes, tracks: SisterTracks, pair: int = 0) -> None:
+    """One pair's positions along the spindle axis."""
+    _sides(ax, tracks.time, tracks.position[_checked(tracks, pair)])
+    ax.set_ylabel(_POSITION)
+
+
+def plot_separation(ax: Axes, tracks: SisterTracks, pair: int = 0) -> None:
+    """The distance between one pair's sisters."""
+    separation = tracks.separation[_checked(tracks, pair)]
+    ax.plot(tracks.time, separation, color=style.SEPARATION, linewidth=1.1)
+    ax.set(xlabel=_TIME, ylabel="separation (µm)")
+    ax.margins(x=0)
+
+
+def plot_attached(ax: Axes, time: ArrayLike, count: ArrayLike) -> None:
+    """The number of attached microtubules, given as (time, side)."""
+    _sides(ax, time, count, linewidth=0.8)
+    ax.set_ylabel("attached microtubules")
+    ax.yaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True, min_n_ticks=1))
+
+
+def plot_kymograph(
+    ax: Axes, time: ArrayLike, position: ArrayLike, tips: ArrayLike, attached: ArrayLike
+) -> None:
+    """Kinetochores, (time, side), over their tips, (time, side, microtubule), in the lab frame."""
+    time, position, tips = (np.asarray(x, dtype=float) for x in (time, position, tips))
+    bound = np.asarray(attached) == 1
+    # A step belongs to the state at its start, so each line runs one sample into the next state.
+    drawn = {state: bound == state for state in (False, True)}
+    for mask in drawn.values():
+        mask[1:] |= mask[:-1].copy()
+    layers = [("detached tips", style.GREY, np.where(drawn[False], tips, np.nan))]
+    for side, (name, color) in enumerate(style.SIDES[: tips.shape[1]]):
+        layers.append((f"{name} tips", color, np.where(drawn[True], tips, np.nan)[:, side]))
+    for label, color, values in layers:
+        if np.isfinite(values).any():
+            lines = [np.column_stack((time, tip)) for tip in values.reshape(time.size, -1).T]
+            ax.add_collection(LineCollection(lines, colors=color, linewidths=0.5, alpha=0.45))
+            ax.plot([], [], color=color, linewidth=1, label=label)
+    ax.plot(time, position, color=style.BLACK, linewidth=1.1)[0].set_label("kinetochores")
+    ax.set(xlabel=_TIME, ylabel=_POSITION)
+    ax.margins(x=0)
+    style.legend(ax, above=True)
+
+
+def _sides(ax: Axes, time: ArrayLike, values: ArrayLike, linewidth: float = 1.1) -> None:
+    columns = np.asarray(values).T
+    for column, (name, color) in zip(columns, style.SIDES, strict=False):
+        label = name if len(columns) == 2 else None
+        ax.plot(time, column, color=color, linewidth=linewidth, label=label)
+    ax.set_xlabel(_TIME)
+    ax.margins(x=0)
+    style.legend(ax, above=True)
+
+
+def _checked(tracks: SisterTracks, pair: int) -> int:
+    if not 0 <= pair < tracks.pairs:
+        raise InputError(f"There is no pair {pair}. They are numbered 0 to {tracks.pairs - 1}.")
+    return pair
