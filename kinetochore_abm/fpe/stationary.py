@@ -28,6 +28,8 @@ class _Profile:
         self.extensions, self.weights = local.extension, density.sum(axis=0) * WEIGHTS
         self._running = legendre.legint(density @ TO_LEGENDRE, lbnd=-1, axis=-1)
         masses = density @ WEIGHTS
+        at_edge = solution.end_weights[0, 0] * support.end_rates[0, 0]
+        self.rescues = float((density[1] * local.rescue).sum(axis=0) @ WEIGHTS + at_edge)
         self._before = masses.cumsum(axis=1) - masses
         self._tails = solution.end_weights[:, 0] * support.is_edge[:, 0]
         self.powers = (support.end_rates / support.slopes)[:, 0]  # α + 1
@@ -72,7 +74,8 @@ class Stationary:
     `support` is (x_min, x_max), infinite where there is no edge. `edge_exponents` is (α₋, α₊) in
     p ~ distance**α, None where there is no edge. `waiting_weight` is the paper's Q, and counts
     towards `growing_share`. `carried_weight` is that of shrinking tips which a fast poleward
-    kinetochore carries along. `skewness` and `kurtosis` (3 for a Gaussian) are NaN without spread.
+    kinetochore carries along. `switch_frequency` is a tip's rescues, or catastrophes, per second.
+    `skewness` and `kurtosis` (3 for a Gaussian) are NaN without spread.
     """
 
     velocity: float
@@ -81,6 +84,7 @@ class Stationary:
     growing_share: float
     waiting_weight: float
     carried_weight: float
+    switch_frequency: float
     mean_tension: float
     mean: float
     sd: float
@@ -116,11 +120,12 @@ def from_solution(support: Support, solution: Solution) -> Stationary:
     lower, upper = (float(profile.powers[end] - 1) if is_edge[end] else None for end in (0, 1))
     return Stationary(
         velocity=float(support.velocities[0]),
-        support=(low, high),
+        support=(low, high + 0.0),
         edge_exponents=(lower, upper),
         growing_share=float(solution.growing_share[0]),
         waiting_weight=0.0 if is_edge[1] else float(solution.end_weights[1, 0]),
         carried_weight=0.0,
+        switch_frequency=profile.rescues,
         mean_tension=float(solution.mean_tension[0]),
         mean=mean,
         sd=math.sqrt(variance) if spread else 0.0,
@@ -141,6 +146,7 @@ def carried(table: LawTable, contact_rate: float, velocity: float) -> Stationary
         growing_share=waiting,
         waiting_weight=waiting,
         carried_weight=1 - waiting,
+        switch_frequency=rescue * (1 - waiting),
         mean_tension=float(table.origin[TENSION]),
         mean=0.0,
         sd=0.0,

@@ -63,6 +63,7 @@ def test_linear_velocities_and_constant_rates_give_a_beta_distribution(catastrop
     share = rescue / (catastrophe + rescue)
     assert state.support == pytest.approx((-0.7, 0.3))
     assert state.growing_share == pytest.approx(share, rel=1e-6)
+    assert state.switch_frequency == pytest.approx(share * catastrophe, rel=1e-6)
     assert state.mean == pytest.approx(exact.mean(), abs=1e-8)
     assert state.sd == pytest.approx(exact.std(), rel=1e-5)
     assert state.skewness == pytest.approx(exact.stats("s"), rel=1e-4)

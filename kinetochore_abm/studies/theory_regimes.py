@@ -1,0 +1,163 @@
+"""Where in a scenario's parameters the regime changes: along one key, or over two."""
+
+import math
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from kinetochore_abm import fpe
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.studies.mean_field import Forces, NoTheoryError, mean_field
+
+_COUNT = "spindle.microtubules"
+_FACTORS = np.logspace(-3, 3, 49)
+# For a key that is now zero, and so has no size of its own.
+_SIZES = np.logspace(-6, 4, 41)
+
+
+@attrs.frozen
+class Thresholds:
+    """The changes of regime along one key, over the range `searched`.
+
+    `bistable` and `oscillatory` are, of the values at which each begins or ends, the nearest to
+    the scenario's own. `transitions` holds all of them, with the regime on either side.
+    """
+
+    key: str
+    unit: str
+    searched: tuple[float, float]
+    transitions: tuple[fpe.Transition, ...]
+    bistable: Estimate
+    oscillatory: Estimate
+
+
+@attrs.frozen(eq=False)
+class RegimeMap:
+    """`regime[j, i]` is the regime at `x[i]` and `y[j]`, or "none" where there is no mean field.
+
+    `drifting` flags the drifting fixed point in the same way, if it was asked for.
+    """
+
+    x_key: str
+    x: NDArray[np.float64]
+    y_key: str
+    y: NDArray[np.float64]
+    regime: NDArray[np.str_]
+    drifting: NDArray[np.bool_] | None
+
+
+def threshold(
+    scenario: Scenario,
+    key: str,
+    attached: float | None = None,
+    between: tuple[float, float] | None = None,
+) -> Thresholds:
+    """The values of a key at which bistability and oscillation begin or end, in µm, s and pN.
+
+    The search covers a factor of 1000 to either side of the scenario's value, or else `between`.
+    `attached` is as for `mean_field`.
+    """
+    own = _number(scenario, key, attached)
+    whole, unit = isinstance(own, int), scenario.unit(key)
+    mean_field(scenario, attached)  # laws that have no mean field are an error, not a blank
+    regimes: dict[float, fpe.Regime] = {}
+
+    def regime_at(value: float) -> fpe.Regime | None:
+        try:
+            regimes[value] = mean_field(scenario.replace_numbers({key: value}), attached).regime
+        except InputError:  # outside the key's bounds, or the theory's
+            return None
+        return regimes[value]
+
+    values = _search_values(own, between)
+    found = fpe.transitions(
+        regime_at, np.unique(values.round() if whole else values).tolist(), whole
+    )
+    if not regimes:
+        raise InputError(f"{key}: no value in the range has a mean field. Choose another range.")
+    searched = (min(regimes), max(regimes))
+
+    def nearest(regime: fpe.Regime, lost: str) -> Estimate:
+        values = [t.value for t in found if regime in (t.below, t.above)]
+        if values:
+            return Estimate(min(values, key=lambda value: _distance(value, own)), unit)
+        span = f"{searched[0]:.3g} to {searched[1]:.3g} {pretty_unit(unit)}".rstrip()
+        return Estimate.missing(unit, f"{lost} neither begins nor ends for {key} from {span}")
+
+    bistable, oscillatory = (
+        nearest("monostable", "bistability"),
+        nearest("oscillatory", "oscillation"),
+    )
+    return Thresholds(key, unit, searched, tuple(found), bistable, oscillatory)
+
+
+def regime_map(
+    scenario: Scenario,
+    x_key: str,
+    x: ArrayLike,
+    y_key: str,
+    y: ArrayLike,
+    attached: float | None = None,
+    *,
+    drifting: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> RegimeMap:
+    """The regime at every pair of values of two keys, given as numbers in µm, s and pN.
+
+    `attached` is as for `mean_field`. `drifting` also maps the drifting fixed point, at about ten
+    times the cost. `progress` is told the share done.
+    """
+    if x_key == y_key:
+        raise InputError(f"A regime map needs two different keys, and both are {x_key}.")
+    xs, ys = (np.array(values, dtype=float).ravel() for values in (x, y))
+    for key, values in ((x_key, xs), (y_key, ys)):
+        _number(scenario, key, attached)
+        for value in values.tolist():
+            scenario.replace_numbers({key: value})  # a bad value fails now, not minutes in
+    regimes = np.full((len(ys), len(xs)), "none", dtype="U11")
+    drifts = np.zeros(regimes.shape, dtype=bool)
+    failure = None
+    for done, (row, column) in enumerate(np.ndindex(regimes.shape), 1):
+        point = scenario.replace_numbers({x_key: float(xs[column]), y_key: float(ys[row])})
+        try:
+            field = mean_field(point, attached)
+        except NoTheoryError as error:
+            failure = error
+        else:
+            regimes[row, column] = field.regime
+            drifts[row, column] = drifting and Forces(point).drift(field) is not None
+        if progress:
+            progress(done / regimes.size)
+    if failure and (regimes == "none").all():
+        raise failure
+    return RegimeMap(x_key, xs, y_key, ys, regimes, drifts if drifting else None)
+
+
+def _number(scenario: Scenario, key: str, attached: float | None) -> float:
+    value = scenario.get(key)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InputError(
+            f"{key}: is not set to a single number. Choose a key such as linker.stiffness."
+        )
+    if key == _COUNT and attached is not None:
+        raise InputError(f"{key}: cannot vary while the attached number is given. Leave that out.")
+    return value
+
+
+def _search_values(own: float, between: tuple[float, float] | None) -> NDArray[np.float64]:
+    if between is None:
+        return np.append(own * _FACTORS if own else np.append(-_SIZES, _SIZES), 0.0)
+    low, high = between
+    if not -math.inf < low < high < math.inf:
+        raise InputError(
+            f"The range {low} to {high} is empty or endless. Give the lower end first."
+        )
+    return (np.geomspace if low * high > 0 else np.linspace)(low, high, len(_FACTORS))
+
+
+def _distance(value: float, own: float) -> float:
+    return abs(math.log(value / own)) if value * own > 0 else abs(value - own)
