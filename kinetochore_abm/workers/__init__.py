@@ -1,0 +1,9 @@
+"""Running tasks here, in local processes or on a Dask cluster, behind one interface.
+
+A task that raises, or whose worker dies, gives a `Failure` and leaves the others alone.
+"""
+
+from kinetochore_abm.workers.opening import open_pool
+from kinetochore_abm.workers.pool import Failure, Pool
+
+__all__ = ["Failure", "Pool", "open_pool"]
