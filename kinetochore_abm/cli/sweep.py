@@ -1,0 +1,93 @@
+"""`sweep`: a scenario at every combination of some parameters."""
+
+from pathlib import Path
+
+import click
+
+from kinetochore_abm.cli import options
+from kinetochore_abm.cli.output import note, print_figures, progress_bar
+from kinetochore_abm.errors import InputError, RunError
+
+_MOST_FAILURES_SHOWN = 20
+
+
+@click.command("sweep")
+@options.scenario_argument
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FOLDER",
+    help="The folder to write.  [default: SCENARIO-sweep]",
+)
+@options.set_option
+@options.workers_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run the points on this Dask scheduler.")
+@click.option("--trajectories", is_flag=True, help="Keep each point's trajectory too.")
+@click.option(
+    "--plot",
+    "plots",
+    multiple=True,
+    metavar="STATISTIC",
+    help="Plot this figure of `analyze` in place of the usual ones. May be repeated.",
+)
+@click.option("--dry-run", is_flag=True, help="Check the points, and show their count and size.")
+@click.option("--resume", is_flag=True, help="Do only what the folder lacks. This is the default.")
+@click.option("--overwrite", is_flag=True, help="Drop the folder's sweep and start anew.")
+@options.json_option
+def command(
+    source: str,
+    output: Path | None,
+    settings: tuple[str, ...],
+    workers: int,
+    scheduler: str | None,
+    trajectories: bool,
+    plots: tuple[str, ...],
+    dry_run: bool,
+    resume: bool,
+    overwrite: bool,
+    as_json: bool,
+) -> None:
+    """Run every point of a scenario's [sweep] table.
+
+    The folder gets a table, an HDF5 summary and plots. A point that fails is named and the others
+    are kept. The same command again does only what is missing.
+
+    \b
+    Example:
+      kinetochore-abm sweep regime_plane -o plane --workers 2
+    """
+    from kinetochore_abm.scenario import load_scenario, parse_settings
+    from kinetochore_abm.studies.sweep import plan_sweep, run_sweep
+    from kinetochore_abm.studies.sweep.axes import refuse_changes_to_swept_keys
+
+    if resume and overwrite:
+        raise InputError("Give --resume to go on or --overwrite to start anew, not both.")
+    changes = parse_settings(settings)
+    scenario = load_scenario(source, changes)
+    refuse_changes_to_swept_keys(scenario, changes)
+    if dry_run:
+        print_figures(plan_sweep(scenario, trajectories=trajectories).figures(), as_json)
+        return
+    output = output or Path(f"{Path(scenario.name).stem}-sweep")
+    with progress_bar("Sweeping") as progress:
+        summary = run_sweep(
+            scenario,
+            output,
+            workers=workers,
+            scheduler=scheduler,
+            trajectories=trajectories,
+            plots=plots or None,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    points, failures = summary["point"].size, summary.failures
+    figures = {"folder": str(output), "title": summary.title, "seed": summary.seed}
+    print_figures(figures | {"points": points, "failed": len(failures)}, as_json)
+    for failure in failures[:_MOST_FAILURES_SHOWN]:
+        note(f"Error: {failure}")
+    if failures:
+        raise RunError(
+            f"{len(failures)} of {points} points failed; {output / 'summary.csv'} lists them. Any "
+            "others are kept, and a rerun without --overwrite tries only these again."
+        )

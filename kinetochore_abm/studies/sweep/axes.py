@@ -1,0 +1,215 @@
+"""The [sweep] table: from lists and ranges to the axes of a grid."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from kinetochore_abm.errors import InputError, suggest
+from kinetochore_abm.parameters import Parameter, parameters_of
+from kinetochore_abm.scenario import Scenario, parse_settings
+from kinetochore_abm.scenario.plugin_sources import anchored, installed_names, installed_plugin
+from kinetochore_abm.scenario.reading import flatten
+from kinetochore_abm.scenario.tables import TABLES
+from kinetochore_abm.units import format_quantity
+
+MOST_POINTS = 100_000
+_RANGE_KEYS = ("from", "to", "count", "scale")
+_COUNT = Parameter("count", "count", int, "1", 1, {"at least": 1, "at most": MOST_POINTS})
+_PLUGIN_KEYS = {
+    "enabled": Parameter("enabled", "enabled", bool, "1", True, {}),
+    "use": Parameter("use", "use", str, "1", "", {}),
+}
+
+
+@attrs.frozen
+class Axis:
+    """A swept key and its values: all numbers in `unit`, all booleans, or all `--set` texts."""
+
+    key: str
+    unit: str
+    values: tuple[Any, ...] = attrs.field(converter=tuple)
+    scale: str = "linear"
+
+    @property
+    def is_numeric(self) -> bool:
+        return type(self.values[0]) in (int, float)
+
+    def setting(self, value: Any) -> str:
+        """The KEY=VALUE with which `--set` gives exactly this value."""
+        if isinstance(value, float):
+            return f"{self.key}={format_quantity(value, self.unit)}"
+        return f"{self.key}={value if isinstance(value, str) else json.dumps(value)}"
+
+    def describe(self, value: Any) -> str:
+        if isinstance(value, float):
+            value = format_quantity(float(f"{value:.6g}"), self.unit)
+        return self.setting(value).replace("=", " = ", 1)
+
+    def __str__(self) -> str:
+        first, last = (self.describe(self.values[n]).partition(" = ")[2] for n in (0, -1))
+        if len(self.values) == 1:
+            return f"1 value, {first}"
+        return f"{len(self.values)} values, {first} to {last}" + ", log" * (self.scale == "log")
+
+
+def read_axes(scenario: Scenario) -> tuple[Axis, ...]:
+    """The axes in the order of the table, or an InputError with every problem."""
+    entries = _entries(scenario.sweep)
+    if not entries:
+        raise InputError(
+            f"{scenario.name}: has no [sweep] table. Add one with a line such as "
+            '"linker.stiffness" = ["10 pN/um", "20 pN/um"].'
+        )
+    axes, problems = [], []
+    for key, entry in entries.items():
+        try:
+            parameter = _parameter(scenario, key, entries)
+            if isinstance(entry, dict):
+                axes.append(_range(key, parameter, entry))
+            else:
+                axes.append(_listed(key, parameter, entry, Path(scenario.name).parent))
+        except InputError as error:
+            problems += [f"{scenario.name}: sweep: {key}: {problem}" for problem in error.problems]
+    if problems:
+        raise InputError(*problems)
+    return tuple(axes)
+
+
+def refuse_changes_to_swept_keys(scenario: Scenario, changes: Iterable[str]) -> None:
+    """Every point would override such a change without a word."""
+    swept = _entries(scenario.sweep)
+    if problems := [
+        f"--set {key}: this key is swept. To hold it, write --set 'sweep.{key}=[VALUE]'."
+        for key in changes
+        if key in swept
+    ]:
+        raise InputError(*problems)
+
+
+def _entries(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Each key's list or range, however it was quoted or nested. A later spelling wins."""
+    entries: dict[str, Any] = {}
+    for dotted, value in flatten(_with_empty_tables_as_lists(table)).items():
+        parts = [part.strip("\"' ") for part in dotted.split(".")]
+        length = 3 if parts[0] == "plugins" else 2
+        key, field = ".".join(parts[:length]), ".".join(parts[length:])
+        if field:
+            earlier = entries.get(key)
+            value = (earlier if isinstance(earlier, dict) else {}) | {field: value}
+        entries[key] = value
+    return entries
+
+
+def _with_empty_tables_as_lists(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Flattening would drop `KEY = {}` without a word."""
+    return {
+        name: (_with_empty_tables_as_lists(value) or []) if isinstance(value, dict) else value
+        for name, value in table.items()
+    }
+
+
+def _parameter(scenario: Scenario, key: str, swept: Mapping[str, Any]) -> Parameter:
+    owners = {name: parameters_of(cls) for name, cls in TABLES.items()}
+    for name, source in scenario.sources.items():
+        owners[f"plugins.{name}"] = parameters_of(source.cls) | _PLUGIN_KEYS
+    table = key.rpartition(".")[0]
+    if table not in owners and (name := table.removeprefix("plugins.")) in installed_names():
+        # A scenario forgets the values of a plugin that it disables, so none may be left to that.
+        own = parameters_of(installed_plugin(name).cls)
+        if any(f"{table}.{field}" not in swept for field in own):
+            raise InputError(
+                f"the scenario has no enabled [plugins.{name}]. List it there, with its parameters."
+            )
+        owners[table] = own | _PLUGIN_KEYS
+    known = {f"{owner}.{name}": p for owner, found in owners.items() for name, p in found.items()}
+    if key not in known:
+        raise InputError(f"this is not a key that can be swept. {suggest(key, known)}")
+    return known[key]
+
+
+def _listed(key: str, parameter: Parameter, entry: Any, folder: Path) -> Axis:
+    items = entry.tolist() if isinstance(entry, np.ndarray) else entry
+    if not (isinstance(items, list | tuple) and items):
+        raise InputError(
+            f"found {items!r:.80}. Write a list of values in [brackets], or a range: "
+            '{ from = ..., to = ..., count = 10, scale = "linear" }.'
+        )
+    values: list[Any] = []
+    problems: list[str] = []
+    for item in items:
+        try:
+            is_unset = parameter.default is None and str(item).lower() == "none"
+            values.append(None if is_unset else parameter.read(item))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    if parameter is _PLUGIN_KEYS["use"]:
+        values = [anchored(str(use).strip(), folder) for use in values]
+    if parameter.kind in (float, int, bool) and all(value is not None for value in values):
+        return Axis(key, parameter.unit, _distinct(values))
+    return Axis(key, "1", _distinct(_text(parameter.write(value)) for value in values))
+
+
+def _distinct(values: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(dict.fromkeys(values))
+
+
+def _text(value: Any) -> str:
+    """The plainest text that `--set` reads as this value."""
+    if value is None:
+        return "none"
+    for text in (str(value), json.dumps(value, ensure_ascii=False, default=str)):
+        if text and parse_settings([f"key={text}"])["key"] == value:
+            return text
+    raise InputError(f"found {value!r:.80}. Write numbers, texts, true, false or lists of those.")
+
+
+def _range(key: str, parameter: Parameter, entry: Mapping[str, Any]) -> Axis:
+    if parameter.kind not in (float, int):
+        raise InputError("only a number has a range. Write a list of values in [brackets].")
+    problems = [
+        f"a range has no '{name}'. {suggest(name, _RANGE_KEYS)}"
+        for name in entry
+        if name not in _RANGE_KEYS
+    ]
+    read = {}
+    strict = attrs.evolve(parameter, default=attrs.NOTHING)
+    for name, reader in (("from", strict), ("to", strict), ("count", _COUNT)):
+        try:
+            read[name] = reader.read(entry[name])
+        except KeyError:
+            problems.append(f"the range lacks '{name}'. It needs from, to and count.")
+        except InputError as error:
+            problems += [f"{name}: {problem}" for problem in error.problems]
+    scale = entry.get("scale", "linear")
+    if scale not in ("linear", "log"):
+        problems.append(f'scale: found {scale!r:.80}. Write "linear" or "log".')
+    if problems:
+        raise InputError(*problems)
+    start, end, count = read.values()
+    if count == 1 and start != end:
+        raise InputError("count: 1 value cannot reach from one end to the other. Write 2 or more.")
+    if scale == "log" and not (min(start, end) > 0 or max(start, end) < 0):
+        raise InputError('a log range cannot reach or cross zero. Write scale = "linear".')
+    inner = [_between(start, end, Fraction(n, count - 1), scale) for n in range(1, count - 1)]
+    values: list[float]
+    if parameter.kind is int:
+        values = [math.floor(value + Fraction(1, 2)) for value in inner]
+    else:  # 12 digits keep round numbers round: 10, not 10.000000000000002.
+        values = [float(f"{float(value):.12g}") for value in inner]
+    return Axis(key, parameter.unit, _distinct([start, *values, end]), scale)
+
+
+def _between(start: float, end: float, share: Fraction, scale: str) -> Fraction:
+    """The value that lies a share of the way along. Exact if linear, so that it can hit zero."""
+    if scale == "log":
+        power = (1 - share) * math.log(abs(start)) + share * math.log(abs(end))
+        return Fraction(math.copysign(math.exp(power), start))
+    return (1 - share) * Fraction(repr(start)) + share * Fraction(repr(end))
