@@ -129,9 +129,11 @@ def jackknife_error(left_out: Floats, sizes: Floats, confidence: float = 0.95) -
 
 def observed_part(series: Floats) -> Floats:
     """The series without the pairs, and the frames at either end, in which nothing was seen."""
-    seen = ~np.isnan(series).all(axis=2)
+    seen = np.asarray(~np.isnan(series).all(axis=2))
     frames = np.flatnonzero(seen.any(axis=0))
-    return series[seen.any(axis=1), frames[0] : frames[-1] + 1] if frames.size else series[:0]
+    if frames.size == 0:
+        return series[:0]
+    return series[np.flatnonzero(seen.any(axis=1)), frames[0] : frames[-1] + 1]
 
 
 def _independent_blocks(deviations: Floats) -> tuple[Floats, Floats]:

@@ -89,7 +89,9 @@ def _block_sums(values: Floats, lags: int, splits: int) -> Floats:
 def _taper(lags: int) -> Floats:
     """Parzen's window. Lag 0 has half the weight, since the others stand for two."""
     x = np.arange(lags) / lags
-    return np.where(x < 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3) - 0.5 * (x == 0)
+    taper = np.where(x < 0.5, 1 - 6 * x**2 + 6 * x**3, 2 * (1 - x) ** 3)
+    taper[0] /= 2
+    return taper
 
 
 def _tapered(products: Floats, counts: Floats) -> Floats:

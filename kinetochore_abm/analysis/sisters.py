@@ -6,11 +6,10 @@ import math
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from kinetochore_abm.analysis.series import Floats as Floats
 from kinetochore_abm.errors import InputError
-
-Floats = NDArray[np.float64]
 
 
 def _positions(values: ArrayLike) -> Floats:
@@ -70,7 +69,7 @@ class SisterTracks:
     @property
     def centre(self) -> Floats:
         """The midpoint of each pair, (pair, time)."""
-        return self.position.sum(axis=2) / self.sides
+        return np.asarray(self.position.mean(axis=2))
 
     def between(self, start: float | None = None, end: float | None = None) -> SisterTracks:
         """The frames from `start` to `end` seconds, both included."""

@@ -48,7 +48,7 @@ STATE_SHARES = {
 
 def antipoleward_position(tracks: SisterTracks) -> Floats:
     """Each kinetochore's position in its own side's frame, which increases away from its pole."""
-    return tracks.position * np.array([1.0, -1.0])[: tracks.sides]
+    return np.asarray(tracks.position * [1.0, -1.0][: tracks.sides])
 
 
 def smallest_reversal(tracks: SisterTracks, period: float) -> float:
@@ -127,7 +127,7 @@ def state_statistics(direction: Floats) -> dict[str, Estimate]:
         for name, state in STATE_SHARES.items()
     }
     return shares | {
-        name: share_estimate(events, np.count_nonzero(~np.isnan(events)))
+        name: share_estimate(events, int(np.sum(~np.isnan(events))))
         for name, events in (("lead_switch_share", lead_first), ("alternation", alternated))
     }
 

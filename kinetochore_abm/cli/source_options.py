@@ -21,6 +21,13 @@ start_option = click.option(
 end_option = click.option(
     "--end", metavar="TIME", help="Stop here.  [default: the end, or before anaphase]"
 )
+show_option = click.option(
+    "--show",
+    type=click.IntRange(min=0),
+    default=0,
+    metavar="N",
+    help="The replica or pair to draw against time, counted from 0.",
+)
 window_option = click.option(
     "--window",
     metavar="TIME",

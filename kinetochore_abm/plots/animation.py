@@ -1,17 +1,22 @@
 """A moving picture of the spindle, beside its path through the force-velocity plane."""
 
+import contextlib
+import io
 import shutil
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import IO, cast
 
 import attrs
 import matplotlib as mpl
 import numpy as np
-from matplotlib import animation
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from PIL import Image
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError, RunError
@@ -22,7 +27,8 @@ ANIMATION_SUFFIXES = (".gif", ".mp4")
 _FRAMES_PER_SECOND = 20
 _TRAIL = 12  # frames
 
-ShowFrame = Callable[[int], None]
+# Moves a picture to a frame and returns the artists that moved, as FuncAnimation expects.
+ShowFrame = Callable[[int], list[Artist]]
 
 
 @attrs.frozen(eq=False)
@@ -58,7 +64,7 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
     clock = ax.text(0, 1, "", transform=ax.transAxes, va="top", fontsize=9)
     zigzag = np.concatenate(([0, 0], 0.12 * (-1.0) ** np.arange(10), [0, 0]))
 
-    def show(frame: int) -> None:
+    def show(frame: int) -> list[Artist]:
         position = film.position[frame]
         clock.set_text(f"{film.time[frame]:.6g} s")
         if sides == 2:
@@ -70,8 +76,9 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
             tips, bound = film.tips[frame, side], film.attached[frame, side] == 1
             height = 1.9 * ((np.arange(tips.size) + 0.5) / tips.size - 0.5)
             fibres[side].set_segments(_rows(roots[side], tips, height))
-            fibres[side].set_color([colors[side] if b else "#C4C4C4" for b in bound])
+            fibres[side].set_color([colors[side] if b else style.LIGHT_GREY for b in bound])
             linkers[side].set_segments(_rows(x, tips[bound], height[bound]))
+        return [*fibres, *linkers, cohesin, *plates, clock]
 
     return show
 
@@ -87,11 +94,12 @@ def animate_phase_space(ax: Axes, force: Floats, velocity: Floats) -> ShowFrame:
         for _, color in style.SIDES[: force.shape[1]]
     ]
 
-    def show(frame: int) -> None:
+    def show(frame: int) -> list[Artist]:
         recent = slice(max(0, frame - _TRAIL), frame + 1)
         for side, (trail, dot) in enumerate(artists):
             trail.set_data(force[recent, side], velocity[recent, side])
             dot.set_data([force[frame, side]], [velocity[frame, side]])
+        return [artist for pair in artists for artist in pair]
 
     return show
 
@@ -104,9 +112,8 @@ class Animation:
     panels: tuple[ShowFrame, ...]
     frames: int
 
-    def show(self, frame: int) -> None:
-        for panel in self.panels:
-            panel(frame)
+    def show(self, frame: int) -> list[Artist]:
+        return [artist for panel in self.panels for artist in panel(frame)]
 
     def save(
         self,
@@ -116,31 +123,57 @@ class Animation:
         progress: Callable[[float], None] | None = None,
     ) -> Path:
         """Write a GIF or, with ffmpeg, an MP4, by the name's ending."""
-        writer = _writer(path)
+        style.require_suffix(path, ANIMATION_SUFFIXES, "An animation")
         output = prepare_output(path, overwrite)
-        self.show(0)
-        # Laying out once is quicker, and keeps the Axes from trembling.
-        self.figure.draw_without_rendering()
-        self.figure.set_layout_engine("none")
-        try:
-            with written_whole(output) as temporary, writer.saving(self.figure, temporary, dpi=100):
-                for frame in range(self.frames):
-                    self.show(frame)
-                    writer.grab_frame()
-                    if progress:
-                        progress((frame + 1) / self.frames)
-        except (subprocess.CalledProcessError, BrokenPipeError):
-            raise RunError(f"ffmpeg could not write {output}. A GIF needs no ffmpeg.") from None
+        write = _write_gif if output.suffix.lower() == ".gif" else _write_mp4
+        with written_whole(output) as temporary:
+            write(self._images(progress), temporary)
         return output
 
+    def _images(self, progress: Callable[[float], None] | None) -> Iterator[Image.Image]:
+        # matplotlib's own writers draw the axes anew for each frame, which is far slower.
+        canvas = FigureCanvasAgg(self.figure)
+        moving = self.show(0)
+        for artist in moving:
+            artist.set_animated(True)
+        canvas.draw()
+        background = canvas.copy_from_bbox(self.figure.bbox)
+        for artist in moving:
+            artist.set_animated(False)
+        for frame in range(self.frames):
+            canvas.restore_region(background)
+            for artist in self.show(frame):
+                self.figure.draw_artist(artist)
+            yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            if progress:
+                progress((frame + 1) / self.frames)
 
-def _writer(path: StrPath) -> animation.AbstractMovieWriter:
-    style.require_suffix(path, ANIMATION_SUFFIXES, "An animation")
-    if Path(path).suffix.lower() == ".gif":
-        return animation.PillowWriter(fps=_FRAMES_PER_SECOND)
-    if shutil.which(mpl.rcParams["animation.ffmpeg_path"]) is None:
-        raise InputError(f"{path}: MP4 needs ffmpeg, which is not installed. Write a .gif instead.")
-    return animation.FFMpegWriter(fps=_FRAMES_PER_SECOND)
+
+def _write_gif(images: Iterator[Image.Image], path: Path) -> None:
+    first, *rest = (image.quantize(method=Image.Quantize.FASTOCTREE) for image in images)
+    first.save(path, save_all=True, append_images=rest, duration=1000 / _FRAMES_PER_SECOND, loop=0)
+
+
+def _write_mp4(images: Iterator[Image.Image], path: Path) -> None:
+    ffmpeg = shutil.which(mpl.rcParams["animation.ffmpeg_path"])
+    if ffmpeg is None:
+        raise InputError("An MP4 needs ffmpeg, which is not installed. Write a .gif instead.")
+    # Most players need yuv420p, and that needs an even width and height.
+    command = [
+        *(ffmpeg, "-loglevel", "fatal", "-f", "image2pipe", "-c:v", "ppm"),
+        *("-framerate", str(_FRAMES_PER_SECOND), "-i", "-", "-pix_fmt", "yuv420p"),
+        *("-vf", "crop=trunc(iw/2)*2:trunc(ih/2)*2", "-y", str(path.absolute())),
+    ]
+    with (
+        contextlib.suppress(BrokenPipeError),
+        subprocess.Popen(command, stdin=subprocess.PIPE) as process,
+    ):
+        for image in images:
+            frame = io.BytesIO()
+            image.save(frame, "ppm")
+            cast(IO[bytes], process.stdin).write(frame.getvalue())
+    if process.wait() != 0:
+        raise RunError("ffmpeg could not write the MP4. A GIF needs no ffmpeg.")
 
 
 def _rows(start: float, ends: Floats, height: Floats) -> list[Floats]:

@@ -14,7 +14,7 @@ from kinetochore_abm.files import StrPath, prepare_output, written_whole
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, YELLOW, BLACK = "#E69F00", "#56B4E9", "#F0E442", "#000000"
-GREY = "#8C8C8C"
+GREY, LIGHT_GREY = "#8C8C8C", "#BDBDBD"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, YELLOW)
 
 # What each colour means, in every picture.
@@ -26,13 +26,11 @@ NM_PER_UM = MHZ_PER_HZ = 1000
 FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 _SETTINGS: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 10,
     "axes.labelsize": 10,
-    "xtick.labelsize": 9,
-    "ytick.labelsize": 9,
 }
 
 
@@ -53,7 +51,7 @@ def new_figure(
         figure = Figure(figsize=size, layout="constrained")
         axes: list[Axes] = list(figure.subplots(rows, columns, squeeze=False, **subplots).flat)
     for ax in axes:
-        ax.tick_params(labelsize=_SETTINGS["xtick.labelsize"])
+        ax.tick_params(labelsize=9)
     if title:
         figure.suptitle(plain(title), fontsize=11, wrap=True)
     return figure, axes

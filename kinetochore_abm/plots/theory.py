@@ -106,12 +106,12 @@ def plot_regime_map(
 ) -> None:
     """The regimes' names on a grid, given as (y, x). Any other entry is left blank."""
     names = np.asarray(regimes, dtype=str)
-    codes = np.ma.masked_all(names.shape)
+    codes = np.full(names.shape, np.nan)
     for code, (name, color) in enumerate(style.REGIMES.items()):
         codes[names == name] = code
         if (names == name).any():
             ax.fill([], [], facecolor=color, edgecolor=style.GREY, linewidth=0.5, label=name)
-    if np.ma.is_masked(codes):
+    if np.isnan(codes).any():
         ax.patch.set(hatch="////", edgecolor=style.GREY)
         ax.fill([], [], fill=False, hatch="////", color=style.GREY, linewidth=0, label="no theory")
     colors = ListedColormap(list(style.REGIMES.values()))

@@ -51,8 +51,8 @@ def export_csv(
     if len(dataset.sources) > 1:
         raise InputError("Export one trajectory or track file at a time.")
     (only,) = dataset.sources
-    if tips and not only.run("a table of tips").has_tips:
-        raise InputError(f"{only.label}: has no tips. Run with run.record_tips = true.")
+    if tips:
+        only.require_tips("a table of tips")
     step = _step(every, only.tracks.interval)
     path = prepare_output(output, overwrite)
     dataset.protect(path)

@@ -6,7 +6,6 @@ import os
 import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
 
 import attrs
 import h5py
@@ -18,7 +17,7 @@ from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath
 from kinetochore_abm.tracks import MeasuredTracks, TrackOptions, read_tracks
 from kinetochore_abm.trajectory import Trajectory, open_trajectory
-from kinetochore_abm.units import seconds
+from kinetochore_abm.units import parse_quantity, seconds
 
 Time = str | float | None
 Readable = StrPath | Trajectory | SisterTracks | MeasuredTracks
@@ -45,6 +44,28 @@ class Source:
         if self.trajectory is None:
             raise InputError(f"{self.label}: holds tracks only, and {purpose} needs a trajectory.")
         return self.trajectory
+
+    def require_tips(self, purpose: str) -> None:
+        if not self.run(purpose).has_tips:
+            raise InputError(
+                f"{self.label}: has no tips, and {purpose} needs them. "
+                "Run with --set run.record_tips=true."
+            )
+
+    def setting(self, table: str, key: str, unit: str) -> float | None:
+        """A quantity of the run's scenario, if it is set. No plugin is loaded for it."""
+        text = tomllib.loads(self.run(key).scenario_text).get(table, {}).get(key)
+        return None if text is None else parse_quantity(str(text), unit)
+
+    @property
+    def is_clamped(self) -> bool:
+        return self.setting("kinetochore", "clamp_velocity", "um/s") is not None
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether no event or callback has changed the scenario by the last frame."""
+        run, end = self.trajectory, self.tracks.time[-1]
+        return run is None or not (run.steered or any(at < end for at in _event_times(run)))
 
     def recorded(
         self, name: str, replica: int | slice = slice(None), frames: slice = slice(None)
@@ -210,8 +231,7 @@ def _from_trajectory(run: Trajectory, start: float | None, end: float | None) ->
         notes.append(f"The run is unfinished: it has reached {time[-1]:g} s.")
     if run.steered:
         notes.append("Python callbacks steered this run, so its conditions may have changed.")
-    events = [event["time"] for event in json.loads(run.attributes.get("events", "[]"))]
-    if inside := [f"{at:g} s" for at in events if first < at < last]:
+    if inside := [f"{at:g} s" for at in _event_times(run) if first < at < last]:
         notes.append(
             f"Events change the parameters at {', '.join(inside)}, so averages mix before and "
             "after. --start and --end choose one part."
@@ -219,6 +239,10 @@ def _from_trajectory(run: Trajectory, start: float | None, end: float | None) ->
     position = run.read("kinetochore_position", np.s_[:, frames])
     tracks = SisterTracks(position, run.sample_interval, first)
     return Source(label, tracks, tuple(notes), run.path, run, frames.start)
+
+
+def _event_times(run: Trajectory) -> list[float]:
+    return [event["time"] for event in json.loads(run.attributes.get("events", "[]"))]
 
 
 def _pooled(sources: tuple[Source, ...], notes: list[str]) -> SisterTracks:
@@ -243,8 +267,7 @@ def _pooled(sources: tuple[Source, ...], notes: list[str]) -> SisterTracks:
         f"Pooled {pooled.pairs} pairs from {len(sources)} sources. Intervals take the pairs as "
         "independent."
     )
-    models = [_model(source.trajectory) for source in sources if source.trajectory]
-    if any(model != models[0] for model in models):
+    if mixes_models(sources):
         notes.append("Warning: these runs have different parameters, and the figures mix them.")
     return pooled
 
@@ -264,9 +287,11 @@ def _obstacle(one: Source, other: Source) -> str | None:
     return None
 
 
-def _model(run: Trajectory) -> dict[str, Any]:
-    document = tomllib.loads(run.scenario_text)
-    return {key: value for key, value in document.items() if key not in ("title", "run")}
+def mixes_models(sources: Iterable[Source]) -> bool:
+    """Whether the runs among these differ in more than their titles and how they were run."""
+    documents = [tomllib.loads(s.trajectory.scenario_text) for s in sources if s.trajectory]
+    models = [document | {"title": None, "run": None} for document in documents]
+    return any(model != models[0] for model in models)
 
 
 def _resampled(tracks: SisterTracks, interval: float) -> Floats:

@@ -1,0 +1,151 @@
+"""`plot`: one picture of a run, of measured tracks or of a scenario's theory."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from kinetochore_abm.cli import options, source_options
+from kinetochore_abm.cli.output import note, progress_bar
+from kinetochore_abm.cli.track_options import track_options
+from kinetochore_abm.errors import InputError
+
+if TYPE_CHECKING:
+    from kinetochore_abm.scenario import Scenario
+    from kinetochore_abm.tracks import TrackOptions
+
+# Each kind, and which of the options that only some kinds have are its own.
+_KINDS = {
+    "tracks": ("start", "end", "show"),
+    "kymograph": ("start", "end", "show"),
+    "phase-space": ("start", "end", "window", "plugin_files"),
+    "spectra": ("start", "end"),
+    "distributions": ("start", "end", "window"),
+    "animation": ("start", "end", "show", "window", "plugin_files"),
+    "master-curve": ("settings", "plugin_files", "attached"),
+    "regime-map": ("settings", "plugin_files", "x", "y", "points"),
+}
+_THEORY_KINDS = ("master-curve", "regime-map")
+
+
+@click.command("plot")
+@source_options.files_argument
+@click.option(
+    "-k",
+    "--kind",
+    type=click.Choice(list(_KINDS)),
+    default="tracks",
+    show_default=True,
+    help="What to draw.",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="A .png, .pdf or .svg; a .gif or .mp4 for an animation.  [default: FILE-KIND.png]",
+)
+@source_options.start_option
+@source_options.end_option
+@source_options.show_option
+@source_options.window_option
+@click.option("--attached", type=float, metavar="M", help="Master curve: attached microtubules.")
+@click.option(
+    "--x", metavar="KEY=LOW:HIGH", help="Regime map: across.  [default: the linker's stiffness]"
+)
+@click.option("--y", metavar="KEY=LOW:HIGH", help="Regime map: up.  [default: the microtubules]")
+@click.option(
+    "--points",
+    type=click.IntRange(min=2),
+    default=30,
+    show_default=True,
+    metavar="N",
+    help="Regime map: values along each axis.",
+)
+@options.set_option
+@options.plugin_option
+@options.overwrite_option
+@track_options
+def command(
+    files: tuple[Path, ...],
+    kind: str,
+    output: Path | None,
+    overwrite: bool,
+    track_options: "TrackOptions",
+    **given: Any,
+) -> None:
+    """Draw a run, measured tracks, or a scenario's theory.
+
+    Each FILE is a trajectory or a table of tracks. For master-curve and regime-map, FILE is one
+    scenario, by path or bundled name, or a trajectory.
+
+    \b
+    Examples:
+      kinetochore-abm plot ptk1.h5 -o tracks.pdf --end "20 min"
+      kinetochore-abm plot ptk1.h5 --kind animation -o spindle.gif
+      kinetochore-abm plot minimal --kind regime-map
+    """
+    from kinetochore_abm.files import prepare_output
+    from kinetochore_abm.plots import animation, style
+    from kinetochore_abm.studies.plot import Pictures
+    from kinetochore_abm.studies.plot_theory import master_curve_figure, regime_map_figure
+
+    _refuse_foreign_options(kind, given)
+    suffixes = animation.ANIMATION_SUFFIXES if kind == "animation" else style.FIGURE_SUFFIXES
+    output = output or Path(f"{files[0].stem}-{kind}{suffixes[0]}")
+    style.require_suffix(output, suffixes, f"--kind {kind}")
+    prepare_output(output, overwrite)
+    if kind in _THEORY_KINDS:
+        scenario = _scenario(files, given["settings"], given["plugin_files"])
+        if kind == "master-curve":
+            figure = master_curve_figure(scenario, given["attached"])
+            if scenario.linker.detachable and given["attached"] is None:
+                note("All microtubules are taken as attached. --attached gives another number.")
+        else:
+            with progress_bar("Mapping") as progress:
+                axes = given["x"], given["y"]
+                figure = regime_map_figure(
+                    scenario, *axes, points=given["points"], progress=progress
+                )
+        style.save_figure(figure, output, overwrite=overwrite)
+    else:
+        dataset = source_options.read_dataset(files, track_options, given["start"], given["end"])
+        whole = given["end"] is not None
+        pictures = Pictures(dataset, given["show"], whole, given["window"], given["plugin_files"])
+        if kind == "animation":
+            with progress_bar("Animating") as progress:
+                pictures.animation().save(output, overwrite=overwrite, progress=progress)
+        else:
+            style.save_figure(pictures.figure(kind), output, overwrite=overwrite)
+        for sentence in pictures.notes:
+            note(sentence)
+    click.echo(output)
+
+
+def _refuse_foreign_options(kind: str, given: dict[str, Any]) -> None:
+    context = click.get_current_context()
+    for option in context.command.params:
+        name = str(option.name)
+        is_set = context.get_parameter_source(name) is ParameterSource.COMMANDLINE
+        if name in given and is_set and name not in _KINDS[kind]:
+            takers = ", ".join(other for other, own in _KINDS.items() if name in own)
+            raise InputError(
+                f"{option.opts[-1]} has no effect on --kind {kind}. It is for: {takers}."
+            )
+
+
+def _scenario(
+    files: tuple[Path, ...], settings: tuple[str, ...], plugin_files: tuple[Path, ...]
+) -> "Scenario":
+    from kinetochore_abm.scenario import load_scenario, parse_settings
+    from kinetochore_abm.studies.sources import is_trajectory
+    from kinetochore_abm.trajectory import open_trajectory
+
+    if len(files) > 1:
+        raise InputError("The theory is that of one scenario or trajectory. Give one FILE.")
+    (file,), changes = files, parse_settings(settings)
+    if (file.suffix or file.is_file()) and file.suffix != ".toml" and is_trajectory(file):
+        scenario = open_trajectory(file).load_scenario(plugin_files)
+        return scenario.replace(changes) if changes else scenario
+    return load_scenario(str(file), changes)
