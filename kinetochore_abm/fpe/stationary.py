@@ -26,6 +26,7 @@ class _Profile:
         speeds = np.array([local.growth_speed, local.shrink_speed])
         density = np.exp(log_current) * local.stretch * self._panels.widths[:, None] / 2 / speeds
         self.extensions, self.weights = local.extension, density.sum(axis=0) * WEIGHTS
+        self.tensions = local.tension
         self._running = legendre.legint(density @ TO_LEGENDRE, lbnd=-1, axis=-1)
         masses = density @ WEIGHTS
         at_edge = solution.end_weights[0, 0] * support.end_rates[0, 0]
@@ -86,6 +87,7 @@ class Stationary:
     carried_weight: float
     switch_frequency: float
     mean_tension: float
+    tension_sd: float
     mean: float
     sd: float
     skewness: float
@@ -113,6 +115,7 @@ def from_solution(support: Support, solution: Solution) -> Stationary:
     mean = float(solution.mean_extension[0])
     deviations = np.append(profile.extensions, support.ends) - mean
     weights = np.append(profile.weights, solution.end_weights)
+    tensions = np.append(profile.tensions, support.end_tensions)
     variance, third, fourth = (float(weights @ deviations**power) for power in (2, 3, 4))
     spread = math.sqrt(variance) > 1e-12 * support.table.length
     is_edge = support.is_edge[:, 0]
@@ -127,6 +130,7 @@ def from_solution(support: Support, solution: Solution) -> Stationary:
         carried_weight=0.0,
         switch_frequency=profile.rescues,
         mean_tension=float(solution.mean_tension[0]),
+        tension_sd=math.sqrt(weights @ (tensions - solution.mean_tension[0]) ** 2),
         mean=mean,
         sd=math.sqrt(variance) if spread else 0.0,
         skewness=third / variance**1.5 if spread else math.nan,
@@ -148,6 +152,7 @@ def carried(table: LawTable, contact_rate: float, velocity: float) -> Stationary
         carried_weight=1 - waiting,
         switch_frequency=rescue * (1 - waiting),
         mean_tension=float(table.origin[TENSION]),
+        tension_sd=0.0,
         mean=0.0,
         sd=0.0,
         skewness=math.nan,

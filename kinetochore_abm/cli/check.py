@@ -1,0 +1,40 @@
+"""`check`: a trajectory against the mean-field theory."""
+
+from pathlib import Path
+
+import click
+
+from kinetochore_abm.cli.options import json_option, plugin_option, set_option
+from kinetochore_abm.cli.output import print_figures
+
+
+@click.command("check")
+@click.argument("file", type=click.Path(path_type=Path))
+@set_option
+@plugin_option
+@json_option
+def command(
+    file: Path, settings: tuple[str, ...], plugin_files: tuple[Path, ...], as_json: bool
+) -> None:
+    """Test a trajectory against the theory of its own scenario.
+
+    Gives each quantity's prediction, measurement and verdict, and exits with status 1 if any
+    disagrees. --set changes the theory's side only. Where an assumption of the theory fails, it
+    says which and gives no verdict.
+
+    \b
+    Example:
+      kinetochore-abm run clamped -o clamped.h5
+      kinetochore-abm check clamped.h5
+    """
+    from kinetochore_abm.scenario import parse_settings
+    from kinetochore_abm.studies.check import check
+    from kinetochore_abm.trajectory import open_trajectory
+
+    found = check(open_trajectory(file), parse_settings(settings), plugin_files)
+    if as_json:
+        print_figures(found.figures(), as_json)
+    else:
+        click.echo(str(found))
+    if found.verdict == "disagrees":
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,89 @@
+"""Kinetochores that move freely: the balance of forces, and one kinetochore under a load."""
+
+import math
+
+import numpy as np
+
+from kinetochore_abm import fpe
+from kinetochore_abm.studies.check_record import Floats, Record, switching_time
+from kinetochore_abm.studies.check_results import Comparison, compare
+
+# Below this number of tips, corrections to the mean field have no simple size.
+FEWEST_TIPS = 20
+TOO_FEW_TIPS = f"the mean field needs about {FEWEST_TIPS} microtubules or more"
+# Finite M shifts the force by about one linker's tension SD, whatever M is.
+LINKER_SDS = 3
+_BALANCE_ALLOWANCE = 0.01
+_VELOCITY_ALLOWANCE = 0.005
+_WINDOW = 5  # switching times, over which a velocity tells the branch
+
+
+def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list[Comparison]:
+    """friction × velocity = external force - linkers' tension, on average: exact for any M.
+
+    The record holds only the mean extension, so this needs a linear linker.
+    """
+    law, extension = field.curve.laws.linker_tension, np.nan_to_num(record["mean_extension"])
+    table = field.curve.table
+    probes = np.linspace(table.low, table.high, 65) / 4
+    stiffness = (law(probes[0]) - law(0.0)) / -probes[0]
+    if not np.allclose([law(x) for x in probes], law(0.0) - stiffness * probes, rtol=1e-9):
+        return []
+    linkers = record["attached_count"] * (law(0.0) - stiffness * extension)
+    balancing = force - field.friction * np.gradient(record.position, record.interval, axis=1)
+    predicted = float(balancing.mean())
+    allowance = _BALANCE_ALLOWANCE * math.sqrt(np.mean(force**2) + np.mean(linkers**2)) + 1e-6
+    # Both sides fluctuate together, and only their difference is uncertain.
+    return [
+        compare(
+            "linker_force",
+            predicted,
+            linkers - balancing + predicted,
+            "pN",
+            (predicted - allowance, predicted + allowance),
+            f"force balance, exact for any number of microtubules; allows {allowance:.2g} pN",
+        )
+    ]
+
+
+def compare_velocity(record: Record, field: fpe.MeanField, force: float) -> Comparison:
+    """The mean velocity under a constant force, against the branch that the run is on."""
+    load = force / field.attached
+    velocity = np.diff(record.position, axis=1) / record.interval
+    ends = [-math.inf, *(point.load for point in field.turning_points), math.inf]
+    ranges = dict(zip(field.branches, zip(ends[::2], ends[1::2], strict=True), strict=True))
+    options = {branch: branch.velocity(load) for branch in ranges}
+    reached = [b for b, (low, high) in ranges.items() if low <= load <= high]
+    reached = [branch for branch in reached if math.isfinite(options[branch])]
+    if not reached:
+        raise fpe.AssumptionError(f"A force of {force:.4g} pN has no stationary velocity.")
+    branch = min(reached, key=lambda each: abs(options[each] - velocity.mean()))
+    predicted = options[branch]
+    state = field.curve.stationary(predicted)
+    shift = LINKER_SDS * state.tension_sd / field.attached
+    slack = _VELOCITY_ALLOWANCE * abs(predicted)
+    band = (branch.velocity(load - shift) - slack, branch.velocity(load + shift) + slack)
+    note = f"allows {shift * field.attached:.2g} pN in the force for finite M, and 0.5 %"
+    found = compare("velocity", predicted, velocity, "um/s", band, note)
+    if field.attached < FEWEST_TIPS:
+        return found.withheld(TOO_FEW_TIPS)
+    if (
+        math.isnan(sum(band))
+        or not ranges[branch][0] < load - shift <= load + shift < ranges[branch][1]
+    ):
+        return found.withheld("the force is too near the end of the branch")
+    switching = switching_time(state)
+    for other, (low, high) in ranges.items():
+        if other is not branch and math.isfinite(options[other]):
+            blur = 2 * field.curve.stationary(options[other]).tension_sd / math.sqrt(field.attached)
+            is_near = low - blur < load < high + blur
+            if is_near and _visits(record, predicted, options[other], _WINDOW * switching):
+                return found.withheld("the kinetochore hops between the branches")
+    return found
+
+
+def _visits(record: Record, own: float, other: float, window: float) -> bool:
+    """Whether the velocity ever goes nearly all the way to that of another branch."""
+    lag = min(max(round(window / record.interval), 1), len(record) - 1)
+    velocity = (record.position[:, lag:] - record.position[:, :-lag]) / (lag * record.interval)
+    return bool(((velocity - own) / (other - own)).max() > 0.9)

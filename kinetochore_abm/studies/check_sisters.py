@@ -1,0 +1,123 @@
+"""Two sisters against the idealised oscillation, or against their fixed point.
+
+With finitely many microtubules a branch does not end sharply. Sisters that sweep through the loop
+quickly overshoot its ends, because tips take time to switch; slow ones leave early, by chance.
+Verdicts are given on the bounds that this leaves, and the rest is reported as ratios.
+"""
+
+import math
+
+import attrs
+import numpy as np
+
+from kinetochore_abm import fpe
+from kinetochore_abm.analysis import SisterTracks, mean_estimate
+from kinetochore_abm.analysis.periods import sister_periods
+from kinetochore_abm.estimate import Estimate
+from kinetochore_abm.studies.check_loaded import FEWEST_TIPS, LINKER_SDS, TOO_FEW_TIPS
+from kinetochore_abm.studies.check_record import Floats, Record, switching_time
+from kinetochore_abm.studies.check_results import Comparison, compare
+from kinetochore_abm.studies.mean_field import Forces
+
+# Idealised breathing periods, in switching times. Up to the first, sisters overshoot both turning
+# points. Up to the second, they still cross the middle half of the loop.
+_FAST_SWEEP = 8
+_SLOW_SWEEP = 200
+_FEWEST_CYCLES = 16
+# The distance from a fixed point to the end of its branch, in SDs of the linkers' summed force.
+_SAFE_DISTANCE = 0.5
+
+
+def compare_sisters(record: Record, field: fpe.MeanField, forces: Forces) -> list[Comparison]:
+    """AssumptionError if the theory has neither a cycle nor a fixed point for these forces."""
+    tracks = SisterTracks(record["kinetochore_position"], record.interval)
+    single, breathing = sister_periods(tracks)
+    if field.regime == "oscillatory":
+        found = _compare_cycle(record, field, forces.oscillation(field), single, breathing)
+    else:
+        note = "the mean field is at rest; chance passes through the loop can still look periodic"
+        found = [
+            *_compare_rest(record, field, forces),
+            Comparison("breathing_period", None, breathing, note=note),
+        ]
+    if field.attached < FEWEST_TIPS:
+        return [each.withheld(TOO_FEW_TIPS) if each.accepted else each for each in found]
+    return found
+
+
+def _separation(record: Record) -> Floats:
+    return np.asarray(-record.position.sum(axis=2))
+
+
+def _compare_cycle(
+    record: Record,
+    field: fpe.MeanField,
+    cycle: fpe.Oscillation,
+    single: Estimate,
+    breathing: Estimate,
+) -> list[Comparison]:
+    top, bottom = field.turning_points[0], field.turning_points[-1]
+    switching = max(switching_time(field.curve.stationary(end.velocity)) for end in (top, bottom))
+    sweep = cycle.breathing_period / switching if switching else math.inf
+    is_fast = sweep <= _FAST_SWEEP
+    allowance = 0.0 if is_fast else (top.force - bottom.force) / 4
+    cycle_time = breathing.value or max(3 * cycle.breathing_period, 50 * switching)
+    window = min(max(round(cycle_time / record.interval), 1), len(record))
+    force = record["kinetochore_force"][:, : len(record) // window * window]
+    cycles = force.reshape(len(force), -1, 2 * window)
+    note = "sisters overshoot it" if is_fast else "allows a quarter of the loop for leaving early"
+    found = [
+        compare(name, end.force, extremes, "pN", band, f"the extreme in each cycle; {note}")
+        for name, end, extremes, band in (
+            ("force_max", top, cycles.max(axis=2), (top.force - allowance, math.inf)),
+            ("force_min", bottom, cycles.min(axis=2), (-math.inf, bottom.force + allowance)),
+        )
+    ]
+    period = Comparison("breathing_period", cycle.breathing_period, breathing)
+    if not is_fast or field.drifting_fixed_point():
+        period = period.withheld("chance can shorten so slow a cycle as well as lengthen it")
+    elif breathing.value is None or breathing.high is None:
+        period = period.withheld("no period with an interval was measured")
+    else:
+        # Twice the 95 % interval stands for the far rarer false alarm of the other verdicts.
+        least = cycle.breathing_period - 2 * (breathing.high - breathing.value)
+        period = attrs.evolve(period, accepted=(least, math.inf), note="overshoot only adds time")
+    found.append(period)
+    obstacles = {
+        "the sweep is so slow that chance sets where sisters turn": sweep > _SLOW_SWEEP,
+        "the force-velocity relation has several loops": len(field.turning_points) > 2,
+        "the samples are too far apart to show the extremes": window < 20,
+        "the run holds too few cycles": cycles.shape[0] * cycles.shape[1] < _FEWEST_CYCLES,
+    }
+    if obstacle := next((text for text, applies in obstacles.items() if applies), None):
+        found = [each.withheld(obstacle) for each in found]
+    separation = mean_estimate(_separation(record), "um")
+    return [
+        *found,
+        Comparison("period", cycle.period, single, note="of one kinetochore"),
+        Comparison("mean_separation", cycle.mean_separation, separation),
+    ]
+
+
+def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[Comparison]:
+    stall = field.stall.force
+    linker_sd = field.curve.stationary(0.0).tension_sd
+    allowance = LINKER_SDS * linker_sd + 0.005 * abs(stall)
+    predicted, narrowest, widest = (
+        forces.separation_at(stall + shift) for shift in (0.0, -allowance, allowance)
+    )
+    note = f"the fixed point; allows {allowance:.2g} pN in the force for finite M"
+    found = compare(
+        "mean_separation", predicted, _separation(record), "um", (narrowest, widest), note
+    )
+    margin = _SAFE_DISTANCE * linker_sd * math.sqrt(field.attached)
+    if field.fixed_point not in ("only", "upper"):
+        found = found.withheld(
+            "chance soon frees sisters from a fixed point below the upper branch"
+        )
+    elif field.turning_points and stall - field.turning_points[-1].force < margin:
+        found = found.withheld("the fixed point is so near the turning point that sisters escape")
+    return [
+        found,
+        Comparison("stall_force", stall, mean_estimate(record["kinetochore_force"], "pN")),
+    ]
