@@ -121,10 +121,16 @@ def share_estimate(events: Floats, trials: int, is_time: bool = False) -> Estima
 
 def jackknife_error(left_out: Floats, sizes: Floats, confidence: float = 0.95) -> Floats:
     """Half an interval, from a statistic's values with each block of these sizes left out."""
-    # Unequal blocks are worth fewer equal ones.
-    freedom = max(sizes.sum() ** 2 / (sizes**2).sum() - 1, 1.0)
-    quantile = special.stdtrit(freedom, (1 + confidence) / 2)
-    return np.asarray(quantile * left_out.std(axis=0) * math.sqrt(sizes.size - 1))
+    squares = (left_out - left_out.mean(axis=0)) ** 2
+    variance = squares.mean(axis=0)
+    # Unequal blocks are worth fewer equal ones, and so are blocks with outliers among them
+    # (Satterthwaite), which the blocks of a variance always have.
+    freedom = np.fmin(
+        sizes.sum() ** 2 / (sizes**2).sum() - 1,
+        2 * sizes.size * ratio(variance**2, squares.var(axis=0)),
+    )
+    quantile = special.stdtrit(np.maximum(freedom, 1), (1 + confidence) / 2)
+    return np.asarray(quantile * np.sqrt(variance * (sizes.size - 1)))
 
 
 def observed_part(series: Floats) -> Floats:

@@ -21,6 +21,8 @@ from kinetochore_abm.estimate import Estimate
 NEEDS_SISTERS = "needs two sisters"
 
 _FEWEST_FRAMES = 4
+# With fewer of the shortest lags than this, finding no oscillation says little.
+_FEW_CYCLES = 50
 # A return ratio below this is an oscillation of its own, whatever else it is locked to.
 _CLEAR_RETURN = 0.6
 
@@ -93,11 +95,10 @@ def _period(
 def _why_none(returns: list[Recurrence], interval: float) -> str:
     if not returns:
         return "too little data, or no motion but drift"
+    longest = f"{returns[-1].lag * interval:.6g} s"
     best = min(returns, key=Recurrence.upper_bound)
     if best.return_ratio < recurrence.NOISE_LIMIT:
         return f"too little data to tell an oscillation near {best.lag * interval:.6g} s from noise"
-    if returns[0].cycles < 10:
-        return "too little data"
-    return (
-        f"no oscillation stands out from noise, at periods up to {returns[-1].lag * interval:.6g} s"
-    )
+    if returns[0].cycles < _FEW_CYCLES:
+        return f"too little data: no oscillation shows at periods up to {longest}"
+    return f"no oscillation stands out from noise, at periods up to {longest}"

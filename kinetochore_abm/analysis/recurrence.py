@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.series import Floats, halved, increments
+from kinetochore_abm.analysis.series import Floats, centred, halved, increments, mean_over
 
 NOISE_LIMIT = 0.73
 # The logarithm of the ratio scatters by about 1 / sqrt(cycles). A search over all lags has to
@@ -81,7 +81,18 @@ def _return_ratios(series: Floats) -> Iterator[Recurrence]:
             if cycles >= 1 and square > floor * counts.sum():
                 bias = 1 + _DRIFT_BIAS * np.average((2 * half / span) ** 2, weights=counts)
                 yield Recurrence(2 * half * scale, float(bias * 2 * (1 + product / square)), cycles)
+            if half == scale == 1:
+                yield from _three_frames(series, floor)
         tracks, scale, shortest = halved(tracks), 2 * scale, _LONGEST_HALF // 2
+
+
+def _three_frames(series: Floats, floor: float) -> Iterator[Recurrence]:
+    """The one odd lag. Without it a period near three frames would be found at a multiple."""
+    squares = [centred(increments(series, lag)) ** 2 for lag in (1, 2, 3)]
+    one, two, three = (mean_over(square).item() for square in squares)
+    cycles = np.count_nonzero(~np.isnan(squares[2])) / series.shape[2] / 3
+    if series.shape[1] >= 12 and cycles >= 1 and one + two > floor:
+        yield Recurrence(3, 2 * three / (one + two), float(cycles))
 
 
 def _successive_steps(tracks: Floats, lag: int) -> tuple[float, float, Floats]:
