@@ -18,11 +18,7 @@ if TYPE_CHECKING:
 @source_options.start_option
 @source_options.end_option
 @source_options.window_option
-@click.option(
-    "--reversal",
-    metavar="LENGTH",
-    help='The smallest change of direction, as in "200 nm".  [default: from the oscillation]',
-)
+@source_options.reversal_option
 @options.json_option
 @track_options
 def command(

@@ -78,7 +78,8 @@ def command(
     """Draw a run, measured tracks, or a scenario's theory.
 
     Each FILE is a trajectory or a table of tracks. For master-curve and regime-map, FILE is one
-    scenario, by path or bundled name, or a trajectory.
+    scenario, by path or bundled name, or a trajectory. Time courses show the first few periods,
+    unless --end is given.
 
     \b
     Examples:
@@ -111,6 +112,7 @@ def command(
         style.save_figure(figure, output, overwrite=overwrite)
     else:
         dataset = source_options.read_dataset(files, track_options, given["start"], given["end"])
+        dataset.protect(output)
         whole = given["end"] is not None
         pictures = Pictures(dataset, given["show"], whole, given["window"], given["plugin_files"])
         if kind == "animation":

@@ -35,6 +35,11 @@ window_option = click.option(
     show_default=True,
     help="Measure velocities over this long.",
 )
+reversal_option = click.option(
+    "--reversal",
+    metavar="LENGTH",
+    help='The smallest change of direction, as in "200 nm".  [default: from the oscillation]',
+)
 
 
 def read_dataset(

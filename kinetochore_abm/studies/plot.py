@@ -126,12 +126,12 @@ class Pictures:
         if count < tracks.frames:
             self.notes.append(
                 f"Shown: the first {(count - 1) * tracks.interval:g} s of "
-                f"{(tracks.frames - 1) * tracks.interval:g} s. --start and --end choose the times."
+                f"{(tracks.frames - 1) * tracks.interval:g} s."
             )
         if self.dataset.tracks.pairs > 1:
             self.notes.append(
                 f"Shown: {'replica' if source.trajectory else 'pair'} {self.pair} of 0 to "
-                f"{self.dataset.tracks.pairs - 1}. --show chooses another."
+                f"{self.dataset.tracks.pairs - 1}."
             )
         return slice(0, count, max(1, math.ceil(count / most)))
 
