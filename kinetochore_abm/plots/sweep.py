@@ -9,6 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import patheffects, ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize, to_rgba
 from numpy.typing import NDArray
 
@@ -114,6 +115,7 @@ def plot_along(
     ax.set(ylabel=style.axis_label(statistic.name, statistic.unit))
     if _is_wide(value):
         ax.set_yscale("log")
+        _plain_log_ticks(ax.yaxis, *ax.get_ylim())
     style.legend(ax, above=True, ncols=5)
 
 
@@ -133,6 +135,8 @@ def plot_over(
     bar = ax.figure.colorbar(mesh, ax=ax, label=label)
     if np.isnan(value).all():
         bar.set_ticks([])
+    elif _is_wide(value):
+        _plain_log_ticks(bar.ax.yaxis, np.nanmin(value), np.nanmax(value))
     if (np.isnan(value) & ~lacking).any():
         ax.fill([], [], color=_NO_VALUE, label="no value")
     if lacking.any():
@@ -198,11 +202,7 @@ def _lay_out(ax: Axes, which: Literal["x", "y"], swept: Swept) -> None:
         # matplotlib's plain log scale has no negative half.
         linear = {} if edges[0] > 0 else {"linthresh": -edges[-1]}
         getattr(ax, f"set_{which}scale")("symlog" if linear else "log", **linear)
-        if (decades := abs(np.log10(edges[-1] / edges[0]))) < 3:
-            places = ticker.LogLocator(subs=(1, 2, 5) if decades > 0.8 else range(1, 10))
-            ticks = np.sign(edges[0]) * np.asarray(places.tick_values(*sorted(abs(edges[[0, -1]]))))
-            axis.set_ticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
-            axis.set_minor_formatter(ticker.NullFormatter())
+        _plain_log_ticks(axis, edges[0], edges[-1])
     elif not swept.is_numeric:
         texts = [x if isinstance(x, str) else str(x).lower() for x in swept.values]
         axis.set_ticks(
@@ -212,6 +212,16 @@ def _lay_out(ax: Axes, which: Literal["x", "y"], swept: Swept) -> None:
         axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
     label = style.axis_label(swept.name, swept.unit)
     ax.set(**{f"{which}lim": edges[[0, -1]], f"{which}label": label})
+
+
+def _plain_log_ticks(axis: Axis, start: float, end: float) -> None:
+    """1, 2, 5, 10 in place of powers of ten, where there is room."""
+    low, high = sorted((abs(start), abs(end)))
+    if high / low < 1000:
+        locator = ticker.LogLocator(subs=(1, 2, 5)) if high / low > 6 else ticker.MaxNLocator(5)
+        ticks = [np.sign(start) * x for x in locator.tick_values(low, high) if low <= x <= high]
+        axis.set_ticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
+        axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _is_wide(value: Floats) -> bool:

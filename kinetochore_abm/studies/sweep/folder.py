@@ -74,8 +74,9 @@ class SweepFolder:
             version=__version__, rerun=self.grid.rerun_command(0), name=self.grid.name(0)
         )
         for name, text in (("scenario.toml", plan.scenario.to_toml()), ("README.txt", readme)):
-            if not (self.path / name).exists():
-                write_whole(self.path / name, text)
+            path = self.path / name
+            if not path.exists() or path.read_bytes() != text.encode():  # A plugin file may move.
+                write_whole(path, text)
 
     def refuse_if_taken(self) -> None:
         """Without a manifest, a file under one of our names is the user's."""

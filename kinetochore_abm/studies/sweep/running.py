@@ -27,6 +27,8 @@ LEG_SECONDS = BLOCK_SECONDS
 LEG_BYTES = 32_000_000
 # After a request to stop, running legs get this long to come back.
 _GRACE_SECONDS = LEG_SECONDS + 2
+# So many take long enough to need a word, since progress counts only the points.
+_MANY_EDGES = 50
 
 
 class _Job(NamedTuple):
@@ -161,13 +163,18 @@ class Dispatcher:
         grid = self._plan.grid
         results = map(self._folder.result, range(grid.size))
         known = [result.regime if result else "" for result in results]
-        for point, neighbour, axis in grid.edges():
-            regimes = (known[point], known[neighbour])
-            differ = all(regimes) and regimes[0] != regimes[1]
-            if differ and self._folder.crossings(point, axis) is None:
-                ends = (grid.values(point)[axis.key], grid.values(neighbour)[axis.key])
-                task = (self._plan.point(point), axis.key, ends)
-                yield _Job(functools.partial(self._located, point, axis), locate_crossings, task)
+        edges = [
+            (point, neighbour, axis)
+            for point, neighbour, axis in grid.edges()
+            if "" != known[point] != known[neighbour] != ""
+            and self._folder.crossings(point, axis) is None
+        ]
+        if len(edges) > _MANY_EDGES:
+            _log.warning("Locating the mean field's regime boundaries in %d places.", len(edges))
+        for point, neighbour, axis in edges:
+            ends = (grid.values(point)[axis.key], grid.values(neighbour)[axis.key])
+            task = (self._plan.point(point), axis.key, ends)
+            yield _Job(functools.partial(self._located, point, axis), locate_crossings, task)
 
     def _located(self, point: int, axis: Axis, outcome: dict[str, float] | Failure) -> None:
         if isinstance(outcome, Failure):
