@@ -19,8 +19,6 @@ from kinetochore_abm.model.spindle import NUDGE, RUNAWAY, plugin_forces
 from kinetochore_abm.model.state import TIP_STATE, read_tips, write_tips
 from kinetochore_abm.samples import VARIABLES, SampleBuffer
 
-# How far a kinetochore should end from its predicted position, in response lengths.
-TOLERANCE = 0.03
 _FIRST_STEP = 1e-3
 # A law that reads the time can change without warning, so step control alone might step over it.
 _LONGEST_STEP_WITH_TIMED_LAWS = 0.05
@@ -93,7 +91,6 @@ class CompiledEngine:
             detachable=bool(laws.linker.detachable),
             capture_range=laws.linker.capture_range,
             longest_step=min(self.time_step, _LONGEST_STEP_WITH_TIMED_LAWS if timed else math.inf),
-            tolerance=TOLERANCE,
         )
 
 

@@ -93,11 +93,12 @@ def _tension(
     total = rise = 0.0
     nudged = position + NUDGE
     for lane in range(tile.lanes):
-        tip = tile.position[lane]
+        tip, attached = tile.position[lane], tile.attached[lane] != 0
         here = confined(tip, position, settings.wall, settings.pole) - position
         there = confined(tip, nudged, settings.wall, settings.pole) - nudged
-        tension = linker_tension(laws, here, time)
-        difference = linker_tension(laws, there, time) - tension
-        total += tension if tile.attached[lane] else 0.0
-        rise += difference if tile.attached[lane] else 0.0
+        tension = linker_tension(laws, here if attached else 0.0, time)
+        difference = linker_tension(laws, there if attached else 0.0, time) - tension
+        # A sum under a condition would not vectorise.
+        total += tension * (1.0 if attached else 0.0)
+        rise += difference
     return total, rise

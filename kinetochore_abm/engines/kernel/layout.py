@@ -14,9 +14,15 @@ TILE_WIDTH = 64
 # Loops run over a multiple of this many lanes, so that no scalar remainder is left.
 VECTOR_WIDTH = 4
 TIP_FIELDS = TIP_STATE.names or ()
+# What one loop over the tips hands to the next.
+_SCRATCH = (
+    *("extension", "start_velocity", "middle"),
+    *("velocity", "switch_rate", "contact_rate", "bond_rate"),
+)
 TILE = np.dtype(
     [
         *((name, TIP_STATE[name], (TILE_WIDTH,)) for name in TIP_FIELDS),
+        *((name, "f8", (TILE_WIDTH,)) for name in _SCRATCH),
         ("side", "i8"),
         ("first", "i8"),  # index of lane 0 among its side's microtubules
         ("used", "i8"),  # lanes that hold a tip; the rest are detached and never have an event
@@ -35,8 +41,12 @@ MEMORY = np.dtype(
         ("steps_to_probe", "i8"),
         ("response_length", "f8"),  # µm of extension over which a law changes e-fold
         ("length_limited_step", "f8"),
-        ("recent_busy_share", "f8"),  # running means: the share of tips that needed sub-steps,
-        ("recent_step", "f8"),  # and the step
+        # Running means over the last steps.
+        ("recent_step", "f8"),
+        ("recent_miss", "f8"),
+        ("recent_busy_share", "f8"),
+        ("recent_doubtful_switches", "f8"),
+        ("recent_switches", "f8"),
     ],
     align=True,
 )
@@ -77,7 +87,6 @@ class Settings(NamedTuple):
     detachable: bool
     capture_range: float
     longest_step: float
-    tolerance: float
 
 
 class Recording(NamedTuple):

@@ -38,13 +38,11 @@ def _emit_exp(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     rounded = multiply_add(x, double(1 / math.log(2)), double(_ROUNDER))
     k = builder.fsub(rounded, double(_ROUNDER), flags=flags)
     r = multiply_add(k, double(-math.log(2)), x)
-    # Estrin's scheme: pairs of terms side by side, for a short chain of dependent operations.
-    terms, power = [double(float(c)) for c in (1, 1, *_TAIL)], r
-    while len(terms) > 1:
-        terms = [multiply_add(terms[i + 1], power, terms[i]) for i in range(0, len(terms), 2)]
-        power = builder.fmul(power, power, flags=flags)
+    series = double(float(_TAIL[-1]))
+    for coefficient in (*_TAIL[-2::-1], 1, 1):
+        series = multiply_add(series, r, double(float(coefficient)))
     scale = builder.bitcast(builder.shl(builder.bitcast(rounded, word), word(52)), double)
-    return builder.fmul(terms[0], scale, flags=("nsz",))
+    return builder.fmul(series, scale, flags=("nsz",))
 
 
 _polynomial_exp = intrinsic(lambda context, x: (types.float64(types.float64), _emit_exp))

@@ -13,14 +13,19 @@ from kinetochore_abm.engines.kernel.layout import Outcome, Recording, Settings
 from kinetochore_abm.engines.kernel.sampling import take_sample
 from kinetochore_abm.engines.kernel.scalar_math import larger, smaller
 from kinetochore_abm.engines.kernel.scales import probe_scales
-from kinetochore_abm.engines.kernel.tips import move_tips
+from kinetochore_abm.engines.kernel.tips import move_tips, settle_waiting
 from kinetochore_abm.model.spindle import RUNAWAY_VELOCITY
 
-# A step aims at a miss of `tolerance` response lengths, and is rejected at this many times that.
-_REJECTED_ERROR = 3.0
-# At most this share of the tips should have an event, or need sub-steps, in one step.
+# How far a kinetochore may end from its predicted position, in response lengths: on average,
+# before the next step is shortened at once, and before the step is rejected.
+_MEAN_MISS = 0.05
+_LARGE_MISS = 0.2
+_REJECTED_MISS = 0.35
+# The share of tips that may have an event, or need sub-steps, in one step.
 _BUSY_SHARE = 0.1
-_RUNNING_MEAN_WEIGHT = 1 / 32
+# The share of switches that may hang on a wrong prediction of who waits at the kinetochore.
+_DOUBTFUL_SHARE = 0.015
+_STEPS_REMEMBERED = 64
 _STEPS_BETWEEN_PROBES = 128
 
 
@@ -81,26 +86,46 @@ def _try_one_step(
         if math.isnan(miss_left):
             return Outcome.BALANCE_FAILED
 
-    # The miss grows as the square of the step.
-    error = larger(abs(miss_left), abs(miss_right)) / (settings.tolerance * memory.response_length)
-    if error > _REJECTED_ERROR:
-        memory.next_step = step * larger(1 / math.sqrt(error), 0.1)
+    miss = larger(abs(miss_left), abs(miss_right)) / memory.response_length
+    if miss > _REJECTED_MISS:
+        memory.next_step = step * larger(math.sqrt(_LARGE_MISS / miss), 0.1)
         return Outcome.INACCURATE
-    memory.recent_step += _RUNNING_MEAN_WEIGHT * (step - memory.recent_step)
-    memory.recent_busy_share += _RUNNING_MEAN_WEIGHT * (
-        busy / settings.tips - memory.recent_busy_share
-    )
-    memory.next_step = smaller(
-        smaller(2 * wanted, step / math.sqrt(error)),
-        memory.recent_step * _BUSY_SHARE / memory.recent_busy_share,
-    )
 
     state.position[0] += state.velocity[0] * step + miss_left
     state.position[1] += state.velocity[1] * step + miss_right
     state.velocity[0] += miss_left / step
     state.velocity[1] += miss_right / step
     state.time = stop if steps_left == 1 else state.time + step
+    if settings.wall == 0:
+        doubtful, switches = settle_waiting(state, moved, step)
+        memory.recent_doubtful_switches = _updated(memory.recent_doubtful_switches, doubtful)
+        memory.recent_switches = _updated(memory.recent_switches, switches)
+    memory.recent_step = _updated(memory.recent_step, step)
+    memory.recent_miss = _updated(memory.recent_miss, miss)
+    memory.recent_busy_share = _updated(memory.recent_busy_share, busy / settings.tips)
+    sudden = step * math.sqrt(_LARGE_MISS / miss)
+    memory.next_step = smaller(smaller(2 * wanted, sudden), _steady_step(memory))
     memory.last_step = step
     memory.steps += 1
     memory.steps_to_probe -= 1
     return Outcome.DONE
+
+
+@inlined
+def _steady_step(memory: Any) -> float:
+    """The step that keeps the running means within their bounds.
+
+    It changes slowly on purpose. Over equal steps one step's miss is undone by the next one's, so
+    to shorten the step after each small jerk would make the result worse.
+    """
+    factor = math.sqrt(_MEAN_MISS / memory.recent_miss)  # A miss goes as step².
+    factor = smaller(factor, _BUSY_SHARE / memory.recent_busy_share)
+    factor = smaller(
+        factor, _DOUBTFUL_SHARE * memory.recent_switches / memory.recent_doubtful_switches
+    )
+    return float(factor * memory.recent_step)
+
+
+@inlined
+def _updated(running_mean: float, value: float) -> float:
+    return running_mean + (value - running_mean) / _STEPS_REMEMBERED

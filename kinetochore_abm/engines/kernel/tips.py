@@ -1,18 +1,17 @@
-"""Moving the tips through one step, along the kinetochores' predicted paths."""
+"""Moving all tips through one step, along the kinetochores' predicted paths."""
 
-import math
 from typing import Any
 
-from kinetochore_abm.engines.kernel.jit import inlined, routine
+from kinetochore_abm.engines.kernel import trial
+from kinetochore_abm.engines.kernel.jit import inlined, routine, summing
 from kinetochore_abm.engines.kernel.layout import Settings
-from kinetochore_abm.engines.kernel.scalar_math import larger, lowest_set_bit, smaller
-from kinetochore_abm.engines.kernel.trial import Frame, confined, try_step
-from kinetochore_abm.model import event_clock
+from kinetochore_abm.engines.kernel.scalar_math import lowest_set_bit, smaller
+from kinetochore_abm.engines.kernel.substeps import follow
+from kinetochore_abm.engines.kernel.trial import Frame
 
-_MOST_SUBSTEPS = 2000
-_NOTHING, _ARRIVAL, _POLE, _SWITCH, _BOND = range(5)
-
-_threshold = inlined(event_clock.threshold)
+# A tip that meets the kinetochore is followed in sub-steps if it is likelier than this to have a
+# catastrophe there within the step.
+_LARGEST_CONTACT_CHANCE = 0.1
 
 
 @inlined
@@ -23,16 +22,8 @@ def move_tips(
     busy = 0
     for index in range(len(tiles)):
         tile, result = tiles[index], moved[index]
-        frame = Frame(
-            state.time,
-            state.position[tile.side],
-            state.velocity[tile.side],
-            settings.pole,
-            settings.wall,
-            memory.response_length,
-            settings.capture_range,
-        )
-        # Two copies of the loop, so that permanent linkers do not pay for bond rates.
+        frame = trial.frame_of(settings, state, tile.side, memory.response_length)
+        # Two copies of the loops, so that permanent linkers do not pay for bond rates.
         if settings.detachable:
             flagged = _sweep(laws, frame, True, tile, result, step)
         else:
@@ -42,7 +33,7 @@ def move_tips(
             flagged &= flagged - 1
             if lane >= tile.used:
                 break
-            if not _follow(laws, frame, settings.detachable, tile, result, lane, step, state):
+            if not follow(laws, frame, settings.detachable, tile, result, lane, step, state):
                 return -1
             busy += 1
     return busy
@@ -50,103 +41,79 @@ def move_tips(
 
 @routine
 def _sweep(laws: Any, frame: Frame, detachable: bool, tile: Any, result: Any, step: float) -> int:
-    """Move all of a tile's tips as if nothing happened. Returns a bit for each that needs more."""
-    flagged = 0
-    end = frame.position + frame.velocity * step
-    for lane in range(tile.lanes):
-        growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
-        position = confined(tile.position[lane], frame.position, frame.wall, frame.pole)
-        extension = position - frame.position
-        trial = try_step(laws, frame, detachable, extension, growing, attached, 0.0, step)
+    """Move all of a tile's tips as if nothing happened. Returns a bit for each that needs more.
 
-        position += (trial.velocity + frame.velocity) * step
-        waiting = trial.contact_rate * (step - trial.arrival) if trial.arrival < step else 0.0
-        switch_left = tile.switch_left[lane] - trial.switch_rate * trial.arrival - waiting
-        bond_left = tile.bond_left[lane] - trial.bond_rate * step
+    As one loop this is a chain of dependent operations so long that the processor mostly waits.
+    """
+    lanes = tile.lanes
+    for lane in range(lanes):
+        growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
+        position = trial.confined(tile.position[lane], frame.position, frame.wall, frame.pole)
+        extension = position - frame.position
+        motion = trial.to_midpoint(laws, frame, extension, growing, attached, 0.0, step)
+        result.extension[lane], result.start_velocity[lane], result.middle[lane] = motion
         result.position[lane] = position
-        result.switch_left[lane] = switch_left
-        result.bond_left[lane] = bond_left
-        result.growing[lane] = tile.growing[lane]
-        result.attached[lane] = tile.attached[lane]
+        result.growing[lane], result.attached[lane] = tile.growing[lane], tile.attached[lane]
+        result.switch_left[lane] = tile.switch_left[lane]
         result.switch_count[lane] = tile.switch_count[lane]
+        result.bond_left[lane] = tile.bond_left[lane]
         result.bond_count[lane] = tile.bond_count[lane]
 
-        clear_of_pole = smaller(position, end + frame.wall) > frame.pole
+    for lane in range(lanes):
+        growing, attached = result.growing[lane] != 0, result.attached[lane] != 0
+        middle = result.middle[lane]
+        response = trial.respond(laws, frame, detachable, middle, growing, attached, step / 2)
+        result.velocity[lane], result.switch_rate[lane] = response.velocity, response.switch_rate
+        result.bond_rate[lane] = response.bond_rate
+        can_wait = trial.can_wait(frame, growing, step / 2)
+        result.contact_rate[lane] = response.contact_rate if can_wait else response.switch_rate
+
+    flagged = 0
+    farthest = frame.position + frame.velocity * step + frame.wall
+    for lane in range(lanes):
+        growing, attached = result.growing[lane] != 0, result.attached[lane] != 0
+        motion, response = trial.stored_motion(result, lane), trial.stored_response(result, lane)
+        rate = response.contact_rate if motion.middle >= frame.wall else response.switch_rate
+        switch_left = result.switch_left[lane] - rate * step
+        bond_left = result.bond_left[lane] - response.bond_rate * step
+        roughness, velocity = trial.assess(frame, detachable, attached, motion, response, step)
+        position = result.position[lane] + (velocity + frame.velocity) * step
+        result.position[lane] = position
+        result.switch_left[lane], result.bond_left[lane] = switch_left, bond_left
+
+        # Each test is written to fail on a NaN.
+        quiet = (roughness <= 1) & (switch_left > 0) & (bond_left > 0)
+        quiet &= smaller(response.switch_rate, smaller(rate, response.bond_rate)) >= 0
+        touches = (position >= farthest) | (motion.extension >= frame.wall)
+        quiet &= (not touches) | (response.contact_rate * step <= _LARGEST_CONTACT_CHANCE)
         already_rescued = growing & (not (attached & detachable))
-        quiet = trial.possible & (trial.roughness <= 1) & (switch_left > 0) & (bond_left > 0)
-        flagged |= int(not (quiet & (clear_of_pole | already_rescued))) << lane
+        quiet &= (smaller(position, farthest) > frame.pole) | already_rescued
+        flagged |= int(not quiet) << lane
     return flagged
 
 
-@routine
-def _follow(
-    laws: Any,
-    frame: Frame,
-    detachable: bool,
-    tile: Any,
-    result: Any,
-    lane: int,
-    step: float,
-    state: Any,
-) -> bool:
-    """Take one tip through the step in sub-steps that end at its events. False if that fails."""
-    extension = tile.position[lane] - frame.position
-    growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
-    switch_left, bond_left = tile.switch_left[lane], tile.bond_left[lane]
-    elapsed, duration = 0.0, step
-    for _ in range(_MOST_SUBSTEPS):
-        at_pole = frame.pole - (frame.position + frame.velocity * elapsed)
-        extension = confined(extension, 0.0, frame.wall, at_pole)
-        if extension == at_pole:
-            growing, attached = True, attached and not detachable
-        last = duration >= step - elapsed
-        duration = smaller(duration, step - elapsed)
-        trial = try_step(laws, frame, detachable, extension, growing, attached, elapsed, duration)
-        state.tried_growing, state.tried_attached = growing, attached
-        state.tried_extension, state.tried_length = trial.extension, trial.length
-        state.tried_time = frame.time + elapsed + duration / 2
-        if not trial.possible:
-            return False
-        if trial.roughness > 1:
-            duration *= larger(0.8 / trial.roughness, 0.1)
-            continue
+@summing
+def settle_waiting(state: Any, tiles: Any, step: float) -> tuple[float, float]:
+    """Correct each tip's time at the kinetochore from the predicted path to the real one.
 
-        # Rates are constant over a sub-step, which ends early at whatever comes first.
-        span, switch_rate, event = duration, trial.switch_rate, _NOTHING
-        if trial.arrival == 0:
-            switch_rate = trial.contact_rate
-        elif trial.arrival < duration:
-            span, event = trial.arrival, _ARRIVAL
-        poleward = -(trial.velocity + frame.velocity)
-        if 0 < extension - at_pole < poleward * span:
-            span, event = (extension - at_pole) / poleward, _POLE
-        if switch_rate * span >= switch_left:
-            span, event = switch_left / switch_rate, _SWITCH
-        if trial.bond_rate * span >= bond_left:
-            span, event = bond_left / trial.bond_rate, _BOND
-
-        acceleration = (trial.velocity - trial.start_velocity) / duration
-        extension += span * (trial.start_velocity + acceleration * span)
-        switch_left -= switch_rate * span
-        bond_left -= trial.bond_rate * span
-        elapsed += span
-        if event == _ARRIVAL:
-            extension = frame.wall
-        elif event == _POLE:
-            extension = -math.inf
-        elif event == _SWITCH:
-            growing = not growing
-            result.switch_count[lane] += 1
-            switch_left = _threshold(tile.switch_key[lane], result.switch_count[lane])
-        elif event == _BOND:
-            attached = not attached
-            result.bond_count[lane] += 1
-            bond_left = _threshold(tile.bond_key[lane], result.bond_count[lane])
-
-        if (last and event == _NOTHING) or elapsed >= step:
-            result.position[lane] = frame.position + frame.velocity * step + extension
-            result.growing[lane], result.attached[lane] = growing, attached
-            result.switch_left[lane], result.bond_left[lane] = switch_left, bond_left
-            return True
-        duration = duration * smaller(0.8 / trial.roughness, 4.0) if event == _NOTHING else step
-    return False
+    Where rates vary smoothly, a missed prediction is made up for in the next step. At the wall the
+    rate jumps, and every jerk of the kinetochore would add a step of waiting. Returns the expected
+    number of switches that were in doubt, and of all switches.
+    """
+    doubtful = total = 0.0
+    for index in range(len(tiles)):
+        tile = tiles[index]
+        kinetochore = state.position[tile.side]
+        for lane in range(tile.lanes):
+            at_start = 0.5 if tile.extension[lane] >= 0 else 0.0
+            at_end = 0.5 if tile.position[lane] >= kinetochore else 0.0
+            predicted = 1.0 if tile.middle[lane] >= 0 else 0.0
+            # A tip that is far from the wall may have an infinite rate for it.
+            extra = smaller(
+                (tile.contact_rate[lane] - tile.switch_rate[lane]) * step, _LARGEST_CONTACT_CHANCE
+            )
+            owed = extra * (at_start + at_end - predicted)
+            tile.switch_left[lane] -= owed
+            doubtful += abs(owed)
+            total += tile.switch_rate[lane] * step + extra * predicted
+    return doubtful, total

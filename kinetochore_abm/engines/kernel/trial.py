@@ -1,4 +1,4 @@
-"""One trial step of one tip, free of branches that a vectorised loop could not take."""
+"""The parts of one tip's trial step by the midpoint rule, fit for vectorised loops."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from kinetochore_abm.engines.kernel.laws import (
     switch_rate,
     tip_velocity,
 )
+from kinetochore_abm.engines.kernel.layout import Settings
 from kinetochore_abm.engines.kernel.scalar_math import larger, smaller
 
 # A trial is too rough if it goes beyond any of these.
@@ -33,17 +34,34 @@ class Frame(NamedTuple):
     capture_range: float
 
 
-class Trial(NamedTuple):
-    start_velocity: float  # relative to the kinetochore
-    velocity: float  # the same at the midpoint, like all below
+class Motion(NamedTuple):
+    """A tip's way to the midpoint of a trial. Velocities are relative to the kinetochore."""
+
     extension: float
-    length: float
+    start_velocity: float
+    middle: float  # the extension there
+
+
+class Response(NamedTuple):
+    """The laws at the midpoint."""
+
+    velocity: float
     switch_rate: float
     contact_rate: float
     bond_rate: float
-    arrival: float  # time until it waits at the kinetochore, or else the whole duration
-    roughness: float  # above 1: take a shorter step
-    possible: bool
+
+
+@inlined
+def frame_of(settings: Settings, state: Any, side: int, response_length: float) -> Frame:
+    return Frame(
+        state.time,
+        state.position[side],
+        state.velocity[side],
+        settings.pole,
+        settings.wall,
+        response_length,
+        settings.capture_range,
+    )
 
 
 @inlined
@@ -53,7 +71,33 @@ def confined(position: float, kinetochore: float, wall: float, pole: float) -> f
 
 
 @inlined
-def try_step(
+def pole_extension(frame: Frame, elapsed: float) -> float:
+    """The extension of a tip at the pole."""
+    return frame.pole - (frame.position + frame.velocity * elapsed)
+
+
+@inlined
+def to_midpoint(
+    laws: Any,
+    frame: Frame,
+    extension: float,
+    growing: bool,
+    attached: bool,
+    elapsed: float,
+    duration: float,
+) -> Motion:
+    time, length = frame.time + elapsed, extension - pole_extension(frame, elapsed)
+    tension = linker_tension(laws, extension, time) if attached else 0.0
+    velocity = tip_velocity(laws, growing, attached, tension, length, time) - frame.velocity
+    half = duration / 2
+    at_pole = pole_extension(frame, elapsed + half)
+    return Motion(
+        extension, velocity, confined(extension + velocity * half, 0.0, frame.wall, at_pole)
+    )
+
+
+@inlined
+def respond(
     laws: Any,
     frame: Frame,
     detachable: bool,
@@ -61,41 +105,66 @@ def try_step(
     growing: bool,
     attached: bool,
     elapsed: float,
-    duration: float,
-) -> Trial:
-    """The midpoint rule, from `elapsed` into the frame's step."""
-    time = frame.time + elapsed
-    at_pole = frame.pole - (frame.position + frame.velocity * elapsed)
+) -> Response:
+    time, length = frame.time + elapsed, extension - pole_extension(frame, elapsed)
     tension = linker_tension(laws, extension, time) if attached else 0.0
-    start = tip_velocity(laws, growing, attached, tension, extension - at_pole, time)
-    start -= frame.velocity
-
-    half = 0.5 * duration
-    time += half
-    at_pole -= frame.velocity * half
-    middle = confined(extension + start * half, 0.0, frame.wall, at_pole)
-    length = middle - at_pole
-    tension = linker_tension(laws, middle, time) if attached else 0.0
-    velocity = tip_velocity(laws, growing, attached, tension, length, time) - frame.velocity
     switch = switch_rate(laws, growing, attached, tension, length, time)
-    bond = bond_rate(laws, growing, attached, tension, middle, time) if detachable else 0.0
+    return Response(
+        # The zero carries a tension that is not finite to where it is noticed.
+        tip_velocity(laws, growing, attached, tension, length, time) - frame.velocity + 0 * tension,
+        switch,
+        contact_catastrophe_rate(laws, switch),
+        bond_rate(laws, growing, attached, tension, extension, time) if detachable else 0.0,
+    )
 
-    contact = contact_catastrophe_rate(laws, switch)
-    gap = frame.wall - extension
-    reflected = (gap <= 0) & (contact == math.inf)
-    arrives = growing & (at_pole < 0) & ((velocity * duration > gap) | reflected)
-    arrival = (gap / velocity if gap > 0 else 0.0) if arrives else duration
 
+@inlined
+def is_possible(motion: Motion, response: Response) -> bool:
+    """Whether all is finite and no rate is negative."""
+    total = (
+        abs(motion.start_velocity + response.velocity) + response.switch_rate + response.bond_rate
+    )
+    lowest = smaller(response.contact_rate, smaller(response.switch_rate, response.bond_rate))
+    return (total < math.inf) & (lowest >= 0)
+
+
+@inlined
+def assess(
+    frame: Frame,
+    detachable: bool,
+    attached: bool,
+    motion: Motion,
+    response: Response,
+    duration: float,
+) -> tuple[float, float]:
+    """The trial's roughness, above 1 if it is too long; and the mean velocity over it."""
     slack = _NEGLIGIBLE_MOVE * frame.response_length / duration
-    roughness = abs(velocity - start) / (_LARGEST_VELOCITY_CHANGE * abs(start) + slack)
-    half_move = abs(middle - extension)
-    near = detachable & (abs(middle) < half_move + _CAPTURE_ZONE * frame.capture_range)
+    change = abs(response.velocity - motion.start_velocity)
+    bend = change / (_LARGEST_VELOCITY_CHANGE * abs(motion.start_velocity) + slack)
+    # The next term of a relaxation's series: (2/3) change² / start_velocity.
+    third_order = 2 / 3 * _LARGEST_VELOCITY_CHANGE * change * bend
+
+    half_move = abs(motion.middle - motion.extension)
+    near = detachable & (abs(motion.middle) < half_move + _CAPTURE_ZONE * frame.capture_range)
     per_capture = 2 / (_LARGEST_CAPTURE_MOVE * frame.capture_range) if near else 0.0
     per_move = 2 / (LARGEST_MOVE * frame.response_length) if attached else per_capture
-    roughness = larger(roughness, half_move * per_move)
+    velocity = response.velocity + math.copysign(third_order, motion.start_velocity)
+    return larger(bend, half_move * per_move), velocity
 
-    possible = (switch >= 0) & (bond >= 0) & (contact >= 0)
-    possible &= switch + bond + roughness + 0 * tension < math.inf
-    return Trial(
-        start, velocity, middle, length, switch, contact, bond, arrival, roughness, possible
+
+@inlined
+def can_wait(frame: Frame, growing: bool, elapsed: float) -> bool:
+    """A kinetochore that has passed the pole holds up no tip: the pole does."""
+    return growing & (pole_extension(frame, elapsed) < 0)
+
+
+@inlined
+def stored_motion(tile: Any, lane: int) -> Motion:
+    return Motion(tile.extension[lane], tile.start_velocity[lane], tile.middle[lane])
+
+
+@inlined
+def stored_response(tile: Any, lane: int) -> Response:
+    return Response(
+        tile.velocity[lane], tile.switch_rate[lane], tile.contact_rate[lane], tile.bond_rate[lane]
     )

@@ -1,0 +1,43 @@
+# Each target sets up its own virtual environment in .venv the first time.
+PYTHON ?= python3
+BIN := .venv/bin
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
+
+.PHONY: demo test validate lint benchmark accuracy clean
+
+demo: .venv/installed
+	$(BIN)/kinetochore-abm run ptk1 -o output/ptk1.h5 --set run.record_tips=true --overwrite
+	$(BIN)/kinetochore-abm report output/ptk1.h5 -o output/ptk1.html --overwrite
+
+test: .venv/installed-dev
+	$(PYTEST)
+
+validate: .venv/installed-dev
+	$(PYTEST) -m validation
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# These two need a C compiler, for the published algorithm.
+benchmark: .venv/installed
+	$(BIN)/python benchmarks/speed.py
+
+accuracy: .venv/installed
+	$(BIN)/python benchmarks/accuracy.py
+
+clean:
+	rm -rf .venv build dist output *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: setup.cfg pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e .
+	touch $@
+
+.venv/installed-dev: setup.cfg pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[dev]"
+	touch $@ .venv/installed

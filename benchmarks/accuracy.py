@@ -1,0 +1,113 @@
+"""The engine at its own step against a much smaller step, and against the published algorithm.
+
+    python benchmarks/accuracy.py [--effort 1] [--no-baseline] [REGIME]...
+
+Prints each statistic's difference in percent, with its standard error. Exits with 1 if one is more
+than 1 % off beyond sampling error.
+"""
+
+import argparse
+import sys
+
+import baseline
+import numpy as np
+from numpy.typing import NDArray
+from regimes import REGIMES
+
+from kinetochore_abm import Scenario, simulate
+from kinetochore_abm.workers import Failure, open_pool
+
+STATISTICS = ("separation", "separation SD", "position SD", "RMS over 10 s", "attached")
+BATCHES = 20
+WARMUP = 2000  # s, left out of each batch
+STEP_RATIO = 5
+BASELINE_TIP_STEPS = 6e9  # about two minutes
+BASELINE_REGIMES = ("ptk1", "pef", "waiting, n = 50", "reflecting", "M = 1", "M = 2, PtK1", "M = 5")
+# Of some 150 comparisons, one would pass 2 standard errors by chance, and hardly one 3.
+SAMPLING_ERRORS = 3
+
+
+def moments(position: NDArray[np.float64], attached: NDArray[np.float64]) -> list[float]:
+    """One batch. Means of powers pool without the bias that a short batch's own SD has."""
+    position, separation = position[WARMUP:], np.diff(position[WARMUP:])
+    own_frame = position * [1, -1]
+    return [
+        *(separation.mean(), np.mean(separation**2), own_frame.mean(), np.mean(own_frame**2)),
+        *(np.mean((position[10:] - position[:-10]) ** 2), attached[WARMUP:].mean()),
+    ]
+
+
+def pooled(batches: list[list[float]]) -> NDArray[np.float64]:
+    """The statistics and their standard errors, by the jackknife over batches."""
+
+    def statistics(rows: NDArray[np.float64]) -> NDArray[np.float64]:
+        d, d2, x, x2, move2, attached = rows.mean(axis=0)
+        return np.array([d, (d2 - d * d) ** 0.5, (x2 - x * x) ** 0.5, move2**0.5, attached])
+
+    rows = np.array(batches)
+    without_one = np.array([statistics(np.delete(rows, n, axis=0)) for n in range(len(rows))])
+    return np.array([statistics(rows), without_one.std(axis=0) * (len(rows) - 1) ** 0.5])
+
+
+def engine(scenario: Scenario, duration: float, seed: int) -> tuple[NDArray[np.float64], float]:
+    batches, steps = [], []
+    for batch in range(BATCHES):
+        numbers = {"run.duration": WARMUP + duration / BATCHES, "run.seed": seed + batch}
+        run = simulate(scenario.replace_numbers(numbers))
+        batches.append(moments(run.kinetochore_position[0], run.attached_count[0]))
+        steps.append(run.time_step)
+    return pooled(batches), float(np.mean(steps))
+
+
+def published(scenario: Scenario, effort: float) -> NDArray[np.float64]:
+    step = baseline.stable_step(scenario)
+    duration = effort * BASELINE_TIP_STEPS * step / (2 * scenario.spindle.microtubules + 2)
+    samples = max(int(duration / BATCHES), WARMUP)
+    position, attached = baseline.run(
+        scenario, WARMUP + BATCHES * samples, round(1 / step), step, 1
+    )
+    windows = (slice(n * samples, WARMUP + (n + 1) * samples) for n in range(BATCHES))
+    return pooled([moments(position[window], attached[window]) for window in windows])
+
+
+def study(task: tuple[str, float, bool]) -> tuple[list[str], bool]:
+    name, effort, with_baseline = task
+    scenario, duration = REGIMES[name].scenario(), effort * REGIMES[name].duration
+    ours, step = engine(scenario, duration, seed=0)
+    finer = scenario.replace_numbers({"run.time_step": step / STEP_RATIO})
+    references = {f"step / {STEP_RATIO}": engine(finer, duration, seed=BATCHES)[0]}
+    if with_baseline and name in BASELINE_REGIMES:
+        references["baseline"] = published(scenario, effort)
+    lines, passed = [], True
+    for label, reference in references.items():
+        difference = 100 * (ours[0] / reference[0] - 1)
+        error = 100 * np.hypot(ours[1], reference[1]) / np.abs(reference[0])
+        within = bool(np.all(np.abs(difference) <= 1 + SAMPLING_ERRORS * error))
+        cells = " | ".join(f"{d:+.2f} ± {e:.2f}" for d, e in zip(difference, error, strict=True))
+        lines.append(f"| {name} | {step:.2g} | {label} | {cells} |{'' if within else ' OFF'}")
+        passed &= within
+    return lines, passed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("regimes", nargs="*", metavar="REGIME", help="part of a regime's name")
+    parser.add_argument("--effort", type=float, default=1.0, help="scales every duration")
+    parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--no-baseline", action="store_true")
+    options = parser.parse_args()
+    names = [name for name in REGIMES if any(part in name for part in options.regimes or [""])]
+    print(f"| regime | step (s) | against | {' | '.join(STATISTICS)} |\n{'|---' * 8}|")
+    all_passed = bool(names)
+    with open_pool(options.workers) as pool:
+        tasks = [(name, options.effort, not options.no_baseline) for name in names]
+        for index, outcome in pool.run(study, tasks):
+            if isinstance(outcome, Failure):
+                outcome = ([f"| {names[index]} | failed: {outcome.message} |"], False)
+            print(*outcome[0], sep="\n", flush=True)
+            all_passed &= outcome[1]
+    return 0 if all_passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,79 @@
+"""The regimes in which the engine's own step must be accurate."""
+
+import math
+from typing import Any, NamedTuple
+
+import attrs
+
+from kinetochore_abm import Scenario, hookimpl, load_scenario, quantity
+
+
+@attrs.frozen
+class SharpSwitch:
+    """A plugin that step control was not tuned on: a rescue that sets in within 0.3 pN."""
+
+    rate: float = quantity("1/s", default="0.5 /s")
+
+    @hookimpl
+    def switch_rate(self, growing: bool, tension: float) -> float:
+        return 0.0 if growing else self.rate / (1 + math.exp(min((2 - tension) / 0.3, 50)))
+
+
+@attrs.frozen
+class Shaker:
+    """Another: a force with a period of 3 s."""
+
+    amplitude: float = quantity("pN", default="10 pN")
+
+    @hookimpl
+    def kinetochore_force(self, time: float) -> float:
+        return self.amplitude * math.sin(2 * math.pi * time / 3)
+
+
+class Regime(NamedTuple):
+    base: str
+    changes: dict[str, Any]
+    duration: float  # simulated seconds, for a sampling error of a few tenths of a percent
+
+    def scenario(self) -> Scenario:
+        return load_scenario(self.base, self.changes)
+
+
+def _ensemble(count: int) -> dict[str, Any]:
+    """Springs that grow with the ensemble, so that it still swings many times in a run."""
+    return {
+        "spindle.microtubules": count,
+        "plugins.cohesin.stiffness": f"{0.8 * count} pN/um",
+        "plugins.pef_linear.stiffness": f"{min(0.4 * count, 1000)} pN/um",
+    }
+
+
+_FAST = {"microtubule.growth_velocity": "200 nm/s", "microtubule.catastrophe_rate": "0.02 /s"}
+_STIFFEN = [{"at": "100 s", "set": {"linker.stiffness": "200 pN/um"}}]
+REGIMES = {
+    "ptk1": Regime("ptk1", {}, 4e6),
+    "pef": Regime("pef", {}, 6e6),
+    "waiting, n = 50": Regime("waiting", {}, 3e6),
+    "waiting, n = 500": Regime("waiting", {"plugins.waiting_boundary.enhancement": 500}, 2e6),
+    "reflecting": Regime("reflecting", {"plugins.pef_linear.stiffness": "10 pN/um"}, 2e6),
+    "confined, with PEFs": Regime("confined", {"plugins.pef_linear.stiffness": "5 pN/um"}, 4e6),
+    "M = 1": Regime("pef", {"spindle.microtubules": 1}, 1e7),
+    "M = 2, PtK1": Regime("ptk1", {"spindle.microtubules": 2}, 1e7),
+    "M = 5": Regime("pef", {"spindle.microtubules": 5}, 8e6),
+    "M = 100": Regime("pef", _ensemble(100), 1e6),
+    "M = 1,000, PtK1": Regime("ptk1", _ensemble(1000), 2e5),
+    "M = 10,000": Regime("pef", _ensemble(10_000), 4e4),
+    "linkers 1 pN/µm": Regime("pef", {"linker.stiffness": "1 pN/um"}, 4e6),
+    "linkers 300 pN/µm": Regime("pef", {"linker.stiffness": "300 pN/um"}, 1e6),
+    "linkers 300 pN/µm, PtK1": Regime("ptk1", {"linker.stiffness": "300 pN/um"}, 5e5),
+    "PEF 1,000 pN/µm": Regime("pef", {"plugins.pef_linear.stiffness": "1000 pN/um"}, 2e6),
+    "friction 0.1 pN s/µm": Regime("ptk1", {"kinetochore.friction": "0.1 pN s/um"}, 2e6),
+    "friction 1,000 pN s/µm": Regime("ptk1", {"kinetochore.friction": "1000 pN s/um"}, 2e6),
+    "poles at 1 µm, PtK1": Regime("ptk1", {"spindle.pole_distance": "1 um"}, 1e6),
+    "poles at 1 µm, permanent": Regime("pef", {"spindle.pole_distance": "1 um"}, 2e6),
+    "fast microtubules": Regime("ptk1", _FAST, 3e5),
+    "kinesin8": Regime("kinesin8", {"plugins.kinesin8.rate_per_length": "0.005 /um/s"}, 6e6),
+    "a sharp rate plugin": Regime("pef", {"plugins.sharp": SharpSwitch()}, 2e6),
+    "a 3 s force plugin": Regime("pef", {"plugins.shaker": Shaker()}, 5e5),
+    "linkers stiffen tenfold at 100 s": Regime("pef", {"events": _STIFFEN}, 1e6),
+}

@@ -1,0 +1,58 @@
+"""For plugin authors' own tests."""
+
+from typing import Any
+
+import numpy as np
+
+from kinetochore_abm.files import StrPath
+from kinetochore_abm.scenario import Scenario, load_scenario
+from kinetochore_abm.simulation import simulate
+from kinetochore_abm.trajectory import Trajectory
+from kinetochore_abm.units import parse_quantity, seconds
+
+__all__ = ["assert_engines_agree"]
+
+_MOST_MICROTUBULES = 4
+
+
+def assert_engines_agree(
+    scenario: Scenario | StrPath,
+    *,
+    duration: str = "20 s",
+    time_step: str = "5 ms",
+    tolerance: str = "5 nm",
+) -> Trajectory:
+    """Run a small copy of a scenario on both engines from one seed, and compare their paths.
+
+    This shows that its plugins load, compile, and mean the same to numba as to Python. The copy has
+    at most four microtubules a side, half of them shrinking, so that both states' laws act. Raises
+    AssertionError if a kinetochore or a tip differs by more than `tolerance` at any sample; fast
+    laws need a shorter `time_step`. Returns the compiled engine's trajectory.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    changes: dict[str, Any] = {
+        "run.duration": duration,
+        "run.warmup": "0 s",
+        "run.sample_interval": f"{seconds(duration) / 20} s",
+        "run.time_step": time_step,
+        "run.replicas": 1,
+        "run.record_tips": True,
+        "run.seed": scenario.run.seed or 0,
+        "spindle.microtubules": min(scenario.spindle.microtubules, _MOST_MICROTUBULES),
+        "initial.growing_fraction": 0.5,
+    }
+    compiled, agents = (
+        simulate(scenario.replace(changes | {"run.engine": engine}))
+        for engine in ("compiled", "agents")
+    )
+    for name in ("kinetochore_position", "tip_position"):
+        gaps = np.abs(compiled.read(name) - agents.read(name)).reshape(compiled.samples, -1)
+        apart = np.flatnonzero(~(gaps.max(axis=1) <= parse_quantity(tolerance, "um")))
+        if apart.size:
+            raise AssertionError(
+                f"The engines' {name} differs by {1000 * gaps[apart[0]].max():.3g} nm at "
+                f"t = {compiled.time[apart[0]]:g} s, more than {tolerance}. If a shorter time_step "
+                "does not bring them closer, a law means something else to numba than to Python."
+            )
+    return compiled
