@@ -91,6 +91,8 @@ def _tracker(table: Table) -> str:
     def has(*keys: str) -> bool:
         return all(table.find(key) is not None for key in keys)
 
+    if table.titles[:4] == ["replica", "time_s", "side", "position_um"]:
+        return EXPORT
     if has("sisterpairid", "sisterid") and (has("position1") or has("position2")):
         return KIT
     if has("positionx", "trackid") and (has("positiont") or has("frame", "quality")):

@@ -1,0 +1,93 @@
+"""`compare`: measured tracks, or summary values, beside the model."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from kinetochore_abm.cli import options, source_options
+from kinetochore_abm.cli.output import note, print_figures, progress_bar
+from kinetochore_abm.cli.track_options import track_options
+
+if TYPE_CHECKING:
+    from kinetochore_abm.tracks import TrackOptions
+
+data_argument = click.argument(
+    "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="TRACKS..."
+)
+noise_option = click.option(
+    "--noise",
+    metavar="LENGTH",
+    help='The SD of the localisation error, as in "20 nm".  [default: from the tracks]',
+)
+
+
+@click.command("compare")
+@options.scenario_argument
+@data_argument
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Also draw data and model over each other, as PNG, PDF or SVG.",
+)
+@options.set_option
+@noise_option
+@source_options.start_option
+@source_options.end_option
+@source_options.window_option
+@options.workers_option
+@options.plugin_option
+@options.overwrite_option
+@options.json_option
+@track_options
+def command(
+    source: str,
+    files: tuple[Path, ...],
+    output: Path | None,
+    settings: tuple[str, ...],
+    noise: str | None,
+    start: str | None,
+    end: str | None,
+    window: str,
+    workers: int,
+    plugin_files: tuple[Path, ...],
+    overwrite: bool,
+    as_json: bool,
+    track_options: "TrackOptions",
+) -> None:
+    """Set measured tracks beside the model.
+
+    The model is observed as the data were: same frames, track lengths, gaps and noise. SCENARIO
+    may be a trajectory, whose scenario is then used. TRACKS are track files, which are pooled, or
+    one table of summary values. The status is 0 however well the two agree.
+
+    \b
+    Examples:
+      kinetochore-abm compare ptk1 cell.csv -o comparison.png
+      kinetochore-abm compare ptk1 ptk1_measured
+    """
+    from kinetochore_abm.scenario import parse_settings
+    from kinetochore_abm.studies.compare import compare
+    from kinetochore_abm.studies.compare.inputs import load_data, load_model
+
+    scenario = load_model(source, parse_settings(settings), plugin_files)
+    data = load_data(files, track_options, start, end)
+    for sentence in data.notes:
+        note(sentence)
+    with progress_bar("Comparing") as progress:
+        comparison = compare(
+            scenario,
+            data,
+            output,
+            noise=noise,
+            window=window,
+            workers=workers,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    if as_json:
+        print_figures(comparison.figures(), as_json)
+    else:
+        click.echo(comparison)

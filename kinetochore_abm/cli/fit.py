@@ -1,0 +1,112 @@
+"""`fit`: a scenario's parameters from measured tracks or summary values."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from kinetochore_abm.cli import options, source_options
+from kinetochore_abm.cli.compare import data_argument, noise_option
+from kinetochore_abm.cli.output import note, print_figures, progress_bar
+from kinetochore_abm.cli.track_options import track_options
+
+if TYPE_CHECKING:
+    from kinetochore_abm.tracks import TrackOptions
+
+
+@click.command("fit")
+@options.scenario_argument
+@data_argument
+@click.option(
+    "--vary",
+    "ranges",
+    multiple=True,
+    metavar="KEY=LOW:HIGH",
+    help="Fit this parameter within these bounds. May be repeated.",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FOLDER",
+    help="The folder to write.  [default: SCENARIO-fit]",
+)
+@options.set_option
+@click.option(
+    "--runs",
+    type=int,
+    metavar="N",
+    help="Run the model about this often.  [default: 250, and 250 for each parameter]",
+)
+@noise_option
+@source_options.start_option
+@source_options.end_option
+@source_options.window_option
+@options.workers_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run the model on this Dask scheduler.")
+@options.plugin_option
+@options.resume_option
+@options.overwrite_option
+@options.json_option
+@track_options
+def command(
+    source: str,
+    files: tuple[Path, ...],
+    ranges: tuple[str, ...],
+    output: Path | None,
+    settings: tuple[str, ...],
+    runs: int | None,
+    noise: str | None,
+    start: str | None,
+    end: str | None,
+    window: str,
+    workers: int,
+    scheduler: str | None,
+    plugin_files: tuple[Path, ...],
+    resume: bool,
+    overwrite: bool,
+    as_json: bool,
+    track_options: "TrackOptions",
+) -> None:
+    """Fit a scenario's parameters to measured tracks.
+
+    TRACKS are track files, which are pooled, or one table of summary values. The folder gets the
+    fitted scenario, an interval for each parameter, and a comparison on fresh seeds.
+
+    \b
+    Example:
+      kinetochore-abm fit ptk1 cell.csv -o cell-fit --workers 2 \\
+        --vary "microtubule.growth_velocity=10 nm/s:100 nm/s" \\
+        --vary "plugins.cohesin.stiffness=10 pN/um:300 pN/um"
+    """
+    from kinetochore_abm.scenario import parse_settings
+    from kinetochore_abm.studies.compare.inputs import load_data, load_model
+    from kinetochore_abm.studies.fit import fit
+    from kinetochore_abm.studies.fit.ranges import parse_ranges
+
+    scenario = load_model(source, parse_settings(settings), plugin_files)
+    vary = parse_ranges(ranges)
+    data = load_data(files, track_options, start, end)
+    for sentence in data.notes:
+        note(sentence)
+    output = output or Path(f"{Path(source).stem}-fit")
+    with progress_bar("Fitting") as progress:
+        result = fit(
+            scenario,
+            data,
+            vary,
+            output,
+            noise=noise,
+            window=window,
+            runs=runs,
+            workers=workers,
+            scheduler=scheduler,
+            resume=resume,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    if as_json:
+        print_figures(result.figures(), as_json)
+    else:
+        click.echo(result)
+    note(f"The fitted scenario is {output / 'fitted.toml'}.")

@@ -1,0 +1,74 @@
+"""The two sides of a comparison or a fit, from whatever the user has in hand."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.files import StrPath
+from kinetochore_abm.scenario import Scenario, load_scenario
+from kinetochore_abm.studies.compare.summary_table import (
+    SummaryTable,
+    is_summary_table,
+    read_summary_table,
+)
+from kinetochore_abm.studies.sources import Dataset, Sources, Time, is_trajectory, load_dataset
+from kinetochore_abm.tracks import TrackOptions
+from kinetochore_abm.trajectory import open_trajectory
+from kinetochore_abm.units import parse_quantity, seconds
+
+Data = Sources | SummaryTable
+
+
+def load_model(
+    source: Scenario | StrPath,
+    changes: Mapping[str, Any] | None = None,
+    plugin_files: Iterable[StrPath] = (),
+) -> Scenario:
+    """A scenario: an object, a file, a bundled name, or the one that a trajectory records."""
+    if isinstance(source, Scenario):
+        scenario = source
+    elif Path(source).suffix.lower() in (".csv", ".tsv"):
+        raise InputError(f"{source} is not a scenario. Give the scenario first, then the data.")
+    elif Path(source).is_file() and is_trajectory(source):
+        scenario = open_trajectory(source).load_scenario(plugin_files)
+    else:
+        return load_scenario(source, changes)
+    return scenario.replace(changes) if changes else scenario
+
+
+def load_data(
+    data: Data, options: TrackOptions | None = None, start: Time = None, end: Time = None
+) -> Dataset | SummaryTable:
+    """Pooled tracks or trajectories, or else one summary table."""
+    if isinstance(data, SummaryTable):
+        return data
+    if isinstance(data, Dataset):
+        return load_dataset(data, options, start, end)
+    items = [data] if isinstance(data, str) or not isinstance(data, Iterable) else list(data)
+    tables = [x for x in items if isinstance(x, str | os.PathLike) and is_summary_table(x)]
+    if not tables:
+        return load_dataset(items, options, start, end)
+    if len(items) > 1:
+        raise InputError(f"{tables[0]} is a summary table, which stands alone. Give one or tracks.")
+    if options not in (None, TrackOptions()) or start is not None or end is not None:
+        raise InputError(f"{tables[0]} is a summary table: it takes no times or track options.")
+    return read_summary_table(tables[0])
+
+
+def noise_and_window(
+    data: Dataset | SummaryTable, noise: str | float | None, window: str | float
+) -> tuple[float | None, float]:
+    """The localisation noise in µm, if it is given, and the speeds' window in s."""
+    noise, window = (
+        parse_quantity(noise, "um") if isinstance(noise, str) else noise,
+        seconds(window),
+    )
+    if isinstance(data, SummaryTable) and (noise or window not in (SPEED_WINDOW, data.window)):
+        raise InputError(
+            "--noise and --window are for tracks. A summary table gives its window in a "
+            "speed_window row."
+        )
+    return noise, window

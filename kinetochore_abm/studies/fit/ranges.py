@@ -1,0 +1,96 @@
+"""The parameters that a fit varies, and their map to the unit cube in which it searches."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+
+import attrs
+
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.units import format_quantity, parse_quantity
+
+Bounds = tuple[str | float, str | float]
+
+_EXAMPLE = '--vary "microtubule.growth_velocity=10 nm/s:60 nm/s"'
+_BARE_NUMBER = re.compile(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?")
+
+
+@attrs.frozen
+class Range:
+    """A key's bounds in µm, s and pN. The scale is logarithmic unless they reach zero."""
+
+    key: str
+    low: float
+    high: float
+    unit: str
+    whole: bool
+
+    @property
+    def logarithmic(self) -> bool:
+        return self.low * self.high > 0
+
+    def value(self, share: float) -> float:
+        """The value this share of the way from `low` to `high`."""
+        if self.logarithmic:
+            value = self.low * (self.high / self.low) ** share
+        else:
+            value = self.low + (self.high - self.low) * share
+        # Five digits are beyond any fit, and make a scenario file that can be read.
+        value = round(value) if self.whole else float(f"{value:.5g}")
+        return min(max(value, self.low), self.high)
+
+    def share(self, value: float) -> float:
+        """The inverse of `value`, for the nearest value within the bounds."""
+        value = min(max(value, self.low), self.high)
+        if self.logarithmic:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+    def __str__(self) -> str:
+        return f"{format_quantity(self.low, self.unit)}:{format_quantity(self.high, self.unit)}"
+
+
+def parse_ranges(texts: Iterable[str]) -> dict[str, Bounds]:
+    """Read `--vary KEY=LOW:HIGH`. A unit after HIGH alone holds for both."""
+    ranges: dict[str, Bounds] = {}
+    for text in texts:
+        key, _, bounds = (part.strip() for part in text.partition("="))
+        ends = [end.strip().strip("\"'") for end in bounds.split(":")]
+        if not key or len(ends) != 2 or not all(ends):
+            raise InputError(f"--vary takes KEY=LOW:HIGH, as in {_EXAMPLE}, not '{text}'.")
+        if key in ranges:
+            raise InputError(f"--vary names {key} twice. Keep one.")
+        low, high = ends
+        if _BARE_NUMBER.fullmatch(low) and (number := _BARE_NUMBER.match(high)):
+            low += high[number.end() :]
+        ranges[key] = (low, high)
+    return ranges
+
+
+def checked_ranges(scenario: Scenario, vary: Mapping[str, Bounds]) -> list[Range]:
+    if not vary:
+        raise InputError(f"Name a parameter to vary, as in {_EXAMPLE}.")
+    ranges, problems = [], []
+    for key, bounds in vary.items():
+        try:
+            ranges.append(_checked(scenario, key, bounds))
+        except InputError as error:
+            problems += [f"--vary {key}: {problem}" for problem in error.problems]
+    if problems:
+        raise InputError(*problems)
+    return ranges
+
+
+def _checked(scenario: Scenario, key: str, bounds: Bounds) -> Range:
+    current, unit = scenario.get(key), scenario.unit(key)
+    if key.startswith("run.") or key == "spindle.sides":
+        raise InputError("this is a setting of the run, not a parameter of the model.")
+    if isinstance(current, bool) or not isinstance(current, int | float | None):
+        raise InputError("only a single number can be varied.")
+    low, high = sorted(parse_quantity(x, unit) if isinstance(x, str) else float(x) for x in bounds)
+    for value in (low, high, *([0.0] if low < 0 < high else [])):
+        trial = scenario.replace_numbers({key: value})
+    if low == high:
+        raise InputError("the bounds are equal. To hold a parameter at a value, use --set.")
+    return Range(key, low, high, unit, whole=isinstance(trial.get(key), int))

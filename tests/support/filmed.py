@@ -1,0 +1,36 @@
+"""Simulated tracks made to look measured, without the code that `compare` and `fit` use for it."""
+
+import numpy as np
+
+from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.scenario import load_scenario
+from kinetochore_abm.simulation import simulate
+
+GROWTH, COHESIN, PEF = (
+    "microtubule.growth_velocity",
+    "plugins.cohesin.stiffness",
+    "plugins.pef_linear.stiffness",
+)
+TABLE_HEADER = "statistic,value,uncertainty,unit\n"
+
+
+def small_spindle(changes=None):
+    """PtK1's plugins on few microtubules, which is quick and oscillates within two minutes."""
+    base = {"spindle.microtubules": 12, GROWTH: "25 nm/s", "run.duration": "1 h"}
+    return load_scenario("ptk1", base | (changes or {}))
+
+
+def filmed(scenario, seed, pairs=20, frames=200, interval=2, noise=0.02, gaps=0.05):
+    """One replica for each pair, after ten minutes of settling."""
+    first = round(600 / interval)
+    run = {
+        "run.seed": seed,
+        "run.replicas": pairs,
+        "run.sample_interval": f"{interval} s",
+        "run.duration": f"{(first + frames - 1) * interval} s",
+    }
+    position = simulate(scenario.replace(run)).kinetochore_position[:, first:]
+    random = np.random.default_rng(seed)
+    position = position + random.normal(0, noise, position.shape)
+    position[random.random(position.shape) < gaps] = np.nan
+    return SisterTracks(position, interval)
