@@ -59,13 +59,13 @@ def command(
     """
     from kinetochore_abm.scenario import load_scenario, parse_settings
     from kinetochore_abm.studies.sweep import plan_sweep, run_sweep
-    from kinetochore_abm.studies.sweep.axes import refuse_changes_to_swept_keys
+    from kinetochore_abm.studies.sweep.axes import warn_of_overridden
 
     if resume and overwrite:
         raise InputError("Give --resume to go on or --overwrite to start anew, not both.")
     changes = parse_settings(settings)
     scenario = load_scenario(source, changes)
-    refuse_changes_to_swept_keys(scenario, changes)
+    warn_of_overridden(scenario, changes)
     if dry_run:
         print_figures(plan_sweep(scenario, trajectories=trajectories).figures(), as_json)
         return

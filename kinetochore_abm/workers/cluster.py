@@ -84,7 +84,14 @@ class ClusterPool(Pool):
         return self._outcomes.popleft()
 
     def close(self) -> None:
-        self._client.close()
+        # Dask logs a traceback if it is closed while it tries to reach a lost scheduler.
+        logger = logging.getLogger("distributed.client")
+        was_disabled = logger.disabled
+        logger.disabled = was_disabled or self._client.status != "running"
+        try:
+            self._client.close()
+        finally:
+            logger.disabled = was_disabled
 
     def _start(self, job: _Job) -> None:
         with self._scheduler_needed(), warnings.catch_warnings():

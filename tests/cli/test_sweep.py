@@ -37,6 +37,12 @@ def test_a_dry_run_counts_and_sizes_and_writes_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.filterwarnings("default")
+def test_setting_a_swept_key_is_said_to_have_no_effect():
+    result = sweep("regime_plane", "--dry-run", "--set", "spindle.microtubules=5")
+    assert "Warning: --set spindle.microtubules: this key is swept" in result.stderr
+
+
 def test_a_failed_point_gives_status_1_until_a_rerun_mends_it(tmp_path):
     scenario = fragile(tmp_path, {"plugins.fragile.fate": ["lives", "raises"]})
     (tmp_path / "s.toml").write_text(scenario.to_toml())
@@ -53,7 +59,6 @@ def test_a_failed_point_gives_status_1_until_a_rerun_mends_it(tmp_path):
     ("words", "message"),
     [
         (["minimal"], "no [sweep] table"),
-        (["regime_plane", "--set", "spindle.microtubules=5"], "this key is swept"),
         (["regime_plane", "--set", "sweep.run.duration=['1 h']"], "point 0 ("),
         (["regime_plane", "--resume", "--overwrite"], "not both"),
     ],

@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
@@ -81,15 +82,14 @@ def read_axes(scenario: Scenario) -> tuple[Axis, ...]:
     return tuple(axes)
 
 
-def refuse_changes_to_swept_keys(scenario: Scenario, changes: Iterable[str]) -> None:
-    """Every point would override such a change without a word."""
-    swept = _entries(scenario.sweep)
-    if problems := [
-        f"--set {key}: this key is swept. To hold it, write --set 'sweep.{key}=[VALUE]'."
-        for key in changes
-        if key in swept
-    ]:
-        raise InputError(*problems)
+def warn_of_overridden(scenario: Scenario, changed_keys: Iterable[str]) -> None:
+    """Not an error: such a change may be what brings a plugin into the scenario."""
+    for key in sorted(_entries(scenario.sweep).keys() & set(changed_keys)):
+        warnings.warn(
+            f"--set {key}: this key is swept, so every point overrides it. To hold it, write "
+            f"--set 'sweep.{key}=[VALUE]'.",
+            stacklevel=2,
+        )
 
 
 def _entries(table: Mapping[str, Any]) -> dict[str, Any]:

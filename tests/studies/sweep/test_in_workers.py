@@ -1,8 +1,9 @@
 """Sweeps in real worker processes, local and on Dask."""
 
+import attrs
 import pytest
 
-from kinetochore_abm import InputError, RunError, open_trajectory
+from kinetochore_abm import InputError, RunError, hookimpl, open_trajectory
 from kinetochore_abm.studies.sweep import open_sweep, run_sweep, running
 from support.sweeps import (
     STIFFNESSES,
@@ -40,8 +41,15 @@ def test_one_worker_two_workers_and_dask_give_identical_numbers(tmp_path, monkey
             assert first.identical(second)
 
 
-def test_a_plugin_file_travels_to_dask_with_the_task(tmp_path, monkeypatch, address):
+def test_plugin_files_and_objects_travel_to_dask_with_the_task(tmp_path, monkeypatch, address):
+    @attrs.frozen
+    class Push:
+        @hookimpl
+        def kinetochore_force(self):
+            return 2.0
+
     scenario = fragile(tmp_path, {"plugins.fragile.force": ["1 pN", "2 pN"]})
+    scenario = scenario.with_plugin("push", Push())
     (tmp_path / "fragile.py").unlink()
     there = run_sweep(scenario, tmp_path / "there", scheduler=address, plots=[])
     assert there.finished
