@@ -4,13 +4,19 @@ The number is parsed here, and pint sees single unit names only: its own parser 
 and drops a Unicode minus.
 """
 
+import contextlib
 import functools
+import hashlib
+import json
 import math
 import re
 import unicodedata
 from typing import TYPE_CHECKING, Any
 
+from kinetochore_abm._version import __version__
+from kinetochore_abm.cache import cache_folder
 from kinetochore_abm.errors import InputError
+from kinetochore_abm.files import write_whole
 
 if TYPE_CHECKING:
     import pint
@@ -65,17 +71,34 @@ def seconds(time: str | float) -> float:
 
 def convert(number: float, source: str, target: str) -> float:
     """A number in the unit `source`, expressed in the unit `target`."""
-    have, want = _unit_powers(source), _unit_powers(target)
-    if have == want:
+    if _unit_powers(source) == _unit_powers(target):
         return number
+    factor, offset = _conversion(source, target)
+    # Rounding away the factor's last bits makes "5.2 nm/s" and "0.312 um/min" the same number.
+    return float(f"{number * factor + offset:.14g}")
+
+
+@functools.cache
+def _conversion(source: str, target: str) -> tuple[float, float]:
+    """Factor and offset. They are kept on disk, because pint takes most of a second to load."""
+    key = [__version__, source, target]
+    path = cache_folder("units") / hashlib.sha256(repr(key).encode()).hexdigest()[:24]
+    with contextlib.suppress(OSError, ValueError, TypeError):
+        *saved_key, factor, offset = json.loads(path.read_bytes())
+        if saved_key == key:
+            return float(factor), float(offset)
     import pint
 
+    have, want = (_pint_unit(_unit_powers(unit)) for unit in (source, target))
     try:
-        value = _registry().Quantity(number, _pint_unit(have)).m_as(_pint_unit(want))
+        offset, one, two = (float(_registry().Quantity(x, have).m_as(want)) for x in (0, 1, 2))
     except pint.PintError:
         raise InputError(f"the unit '{source}' has the wrong dimension.") from None
-    # Rounding away the factor's last bits makes "5.2 nm/s" and "0.312 um/min" the same number.
-    return float(f"{value:.14g}")
+    if not math.isclose(two - one, one - offset):
+        raise InputError(f"the unit '{source}' is not a linear one.")
+    with contextlib.suppress(OSError):
+        write_whole(path, json.dumps([*key, one - offset, offset]))
+    return one - offset, offset
 
 
 def working_unit_problem(unit: str) -> str | None:

@@ -161,6 +161,8 @@ def _uncompilable(plugin: str, hook: str, function: Any, error: Exception) -> st
     lines = [line for file, line in places if Path(file).name == Path(code.co_filename).name]
     said = [line for line in map(str.strip, text.splitlines()) if line]
     reason = next((line for line in said if not line.startswith("Failed in")), repr(error))
+    if call := re.search(r"No implementation of function .*?(\w+)'?(?: at 0x\w+)?>", reason):
+        reason = f"numba has no {call[1]} for these arguments"
     reason = re.sub(
         r" of type Record\d+_kernel_.*",
         " (the engine passes numbers, arrays and texts only)",

@@ -7,16 +7,15 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from kinetochore_abm.engines.build import kernel_for
+from kinetochore_abm.engines.diagnosis import diagnose, diagnose_raise
 from kinetochore_abm.engines.kernel import layout
 from kinetochore_abm.engines.kernel.layout import Outcome, Recording, Settings
+from kinetochore_abm.engines.tiles import from_tiles, to_tiles
 from kinetochore_abm.errors import InputError, RunError
 from kinetochore_abm.hooks import HOOK_ARGUMENTS
 from kinetochore_abm.model import Kinetochore, Linker, Microtubule, Spindle
-from kinetochore_abm.model.spindle import NUDGE, RUNAWAY, plugin_forces
-from kinetochore_abm.model.state import TIP_STATE, read_tips, write_tips
 from kinetochore_abm.samples import VARIABLES, SampleBuffer
 
 _FIRST_STEP = 1e-3
@@ -62,19 +61,25 @@ class CompiledEngine:
             clamp = spindle.motion.clamp_velocity
             now["position"][side] = kinetochore.position
             now["velocity"][side] = kinetochore.velocity if clamp is None else clamp
-        tiles, spare = _to_tiles(spindle)
+        now["tried_step"] = _FIRST_STEP
+        tiles, spare = to_tiles(spindle)
         most_steps = max(1000, _TIP_STEPS_PER_CALL // (settings.tips + 50))
+        steps_before, raised = int(self.memory["steps"][0]), None
         try:
-            outcome, swapped = self._kernel(
-                settings, state, self.memory, tiles, spare, _recording(samples), until, most_steps
+            out = _recording(samples)
+            outcome = self._kernel(
+                settings, state, self.memory, tiles, spare, out, until, most_steps
             )
-        except Exception as error:  # A law's own `raise`.
-            spindle.time = float(now["time"])
-            raise RunError(_raised(spindle, now, error)) from error
+        except Exception as error:
+            raised = error
+        if (self.memory["steps"][0] - steps_before) % 2:  # Each step writes the other copy.
+            tiles, spare = spare, tiles
         spindle.time, samples.filled = float(now["time"]), int(now["filled"])
-        _from_tiles(spindle, spare if swapped else tiles, now)
+        from_tiles(spindle, tiles, now)
+        if raised is not None:
+            raise RunError(diagnose_raise(spindle, raised, float(now["tried_step"]))) from raised
         if outcome != Outcome.DONE:
-            raise RunError(_diagnose(spindle, outcome, now, tiles if swapped else spare))
+            raise RunError(diagnose(spindle, outcome, now, spare))
 
     def _settings(self, spindle: Spindle) -> Settings:
         laws, clamp = spindle.laws, spindle.motion.clamp_velocity
@@ -121,79 +126,3 @@ def _recording(samples: SampleBuffer | None = None) -> Recording:
     if samples is None:
         return Recording(1.0, 0, **arrays)
     return Recording(samples.sampling.interval, samples.first, **(arrays | samples.arrays))
-
-
-def _to_tiles(spindle: Spindle) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The tips as tiles, twice: a step reads one copy and writes the other."""
-    parts = [
-        (side, first, rows[first : first + layout.TILE_WIDTH])
-        for side, rows in enumerate(map(read_tips, spindle.kinetochores))
-        for first in range(0, len(rows), layout.TILE_WIDTH)
-    ]
-    size = 2 * len(parts) * layout.TILE.itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64  # Vectors then never straddle two cache lines.
-    tiles, spare = raw[start : start + size].view(layout.TILE).reshape(2, -1)
-    for tile, (side, first, rows) in zip(tiles, parts, strict=True):
-        tile["side"], tile["first"], tile["used"] = side, first, len(rows)
-        tile["lanes"] = len(rows) + -len(rows) % layout.VECTOR_WIDTH
-        tile["switch_left"] = tile["bond_left"] = math.inf
-        tile["growing"] = 1
-        for name in layout.TIP_FIELDS:
-            tile[name][: len(rows)] = rows[name]
-    spare[:] = tiles
-    return tiles, spare
-
-
-def _side_rows(tiles: NDArray[Any], side: int) -> NDArray[Any]:
-    own = tiles[tiles["side"] == side]
-    rows = np.empty(own["used"].sum(), TIP_STATE)
-    for name in layout.TIP_FIELDS:
-        rows[name] = own[name].ravel()[: len(rows)]
-    return rows
-
-
-def _from_tiles(spindle: Spindle, tiles: NDArray[Any], state: Any) -> None:
-    for side, kinetochore in enumerate(spindle.kinetochores):
-        kinetochore.position = position = float(state["position"][side])
-        kinetochore.velocity = float(state["velocity"][side])
-        write_tips(kinetochore, _side_rows(tiles, side))
-        # The kernel applies the walls when it next reads a tip.
-        laws, pole = spindle.laws, spindle.pole
-        for tip in kinetochore.microtubules:
-            tip.position = tip.confined_position(laws, position, pole)
-
-
-def _replay_tip(spindle: Spindle, state: Any) -> float:
-    """Call the laws in Python where a tip failed; they name a culprit. Returns its tension."""
-    laws, time = spindle.laws, float(state["tried_time"])
-    growing, attached = bool(state["tried_growing"]), bool(state["tried_attached"])
-    extension, length = float(state["tried_extension"]), float(state["tried_length"])
-    tension = laws.linker_tension(extension, time) if attached else 0.0
-    laws.tip_velocity(growing, attached, tension, length, time)
-    laws.contact_catastrophe_rate(laws.switch_rate(growing, attached, tension, length, time))
-    if laws.linker.detachable:
-        laws.bond_rate(growing, attached, tension, extension, time)
-    return tension
-
-
-def _diagnose(spindle: Spindle, outcome: Outcome, state: Any, tried_tiles: NDArray[Any]) -> str:
-    if outcome == Outcome.TIP_FAILED:
-        return (
-            f"a tip under a tension of {_replay_tip(spindle, state):.3g} pN changes faster than "
-            "any step can follow. Look for a force, velocity or rate that is far too large."
-        )
-    if outcome == Outcome.BALANCE_FAILED:
-        time = float(state["tried_time"])
-        positions = state["tried_position"][: len(spindle.kinetochores)]
-        for side, kinetochore in enumerate(spindle.kinetochores):
-            write_tips(kinetochore, _side_rows(tried_tiles, side))
-            for nudge in (0.0, NUDGE):
-                nudged = (positions + nudge * (np.arange(len(positions)) == side)).tolist()
-                plugin_forces(spindle.laws, nudged, time)
-                kinetochore.linker_force(spindle.laws, nudged[side], spindle.pole, time)
-    return RUNAWAY
-
-
-def _raised(spindle: Spindle, state: Any, error: Exception) -> str:
-    return f'a law raised {error!r}. Set run.engine = "agents" to see which, and where.'

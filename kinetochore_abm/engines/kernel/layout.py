@@ -58,6 +58,7 @@ STATE = np.dtype(
         ("position", "f8", (2,)),
         ("velocity", "f8", (2,)),
         ("filled", "i8"),
+        ("tried_step", "f8"),
         ("tried_time", "f8"),
         ("tried_position", "f8", (2,)),
         ("tried_growing", "i8"),

@@ -18,13 +18,13 @@ from kinetochore_abm.model.spindle import RUNAWAY_VELOCITY
 
 # How far a kinetochore may end from its predicted position, in response lengths: on average,
 # before the next step is shortened at once, and before the step is rejected.
-_MEAN_MISS = 0.05
+_MEAN_MISS = 0.07
 _LARGE_MISS = 0.2
 _REJECTED_MISS = 0.35
 # The share of tips that may have an event, or need sub-steps, in one step.
 _BUSY_SHARE = 0.1
 # The share of switches that may hang on a wrong prediction of who waits at the kinetochore.
-_DOUBTFUL_SHARE = 0.015
+_DOUBTFUL_SHARE = 0.03
 _STEPS_REMEMBERED = 64
 _STEPS_BETWEEN_PROBES = 128
 
@@ -40,15 +40,14 @@ def advance(
     out: Recording,
     until: float,
     most_steps: int,
-) -> tuple[Outcome, bool]:
-    """`Engine.advance` on arrays. Also returns whether the tips ended up in `spare`."""
-    swapped = False
+) -> Outcome:
+    """`Engine.advance` on arrays. Each step swaps the roles of `tiles` and `spare`."""
     for _ in range(most_steps):
         if (out.first + state.filled) * out.interval <= state.time:
             if state.filled == len(out.kinetochore_position):
                 break
             if not take_sample(laws, settings, state, tiles, out):
-                return Outcome.BALANCE_FAILED, swapped
+                return Outcome.BALANCE_FAILED
         if state.time >= until:
             break
         if memory.steps_to_probe <= 0:
@@ -57,14 +56,14 @@ def advance(
         stop = smaller(until, (out.first + state.filled) * out.interval)
         outcome = _try_one_step(laws, settings, state, memory, tiles, spare, stop)
         if outcome == Outcome.DONE:
-            tiles, spare, swapped = spare, tiles, not swapped
+            tiles, spare = spare, tiles
             if abs(state.velocity[0]) + abs(state.velocity[1]) > RUNAWAY_VELOCITY:
-                return Outcome.RUNAWAY, swapped
+                return Outcome.RUNAWAY
             if state.time >= until:
                 break
         elif memory.next_step < 1e-11 + 1e-14 * state.time:
-            return outcome, swapped
-    return Outcome.DONE, swapped
+            return outcome
+    return Outcome.DONE
 
 
 @inlined
@@ -76,7 +75,7 @@ def _try_one_step(
     steps_left = larger(1.0, float(math.ceil((stop - state.time) / wanted - 1e-6)))
     step = (stop - state.time) / steps_left
 
-    memory.next_step = step / 4
+    state.tried_step, memory.next_step = step, step / 4
     busy = move_tips(laws, settings, state, memory, tiles, moved, step)
     if busy < 0:
         return Outcome.TIP_FAILED

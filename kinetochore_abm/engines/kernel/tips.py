@@ -69,6 +69,7 @@ def _sweep(laws: Any, frame: Frame, detachable: bool, tile: Any, result: Any, st
         result.contact_rate[lane] = response.contact_rate if can_wait else response.switch_rate
 
     flagged = 0
+    wall_halfway = frame.position + frame.velocity * step / 2 + frame.wall
     farthest = frame.position + frame.velocity * step + frame.wall
     for lane in range(lanes):
         growing, attached = result.growing[lane] != 0, result.attached[lane] != 0
@@ -77,7 +78,10 @@ def _sweep(laws: Any, frame: Frame, detachable: bool, tile: Any, result: Any, st
         switch_left = result.switch_left[lane] - rate * step
         bond_left = result.bond_left[lane] - response.bond_rate * step
         roughness, velocity = trial.assess(frame, detachable, attached, motion, response, step)
-        position = result.position[lane] + (velocity + frame.velocity) * step
+        # Stopping at the wall halfway, and again at the end, is right on average when the
+        # kinetochore pulls ahead at some moment of the step, as after a rescue or a detachment.
+        half_move = (velocity + frame.velocity) * step / 2
+        position = smaller(result.position[lane] + half_move, wall_halfway) + half_move
         result.position[lane] = position
         result.switch_left[lane], result.bond_left[lane] = switch_left, bond_left
 
@@ -105,15 +109,16 @@ def settle_waiting(state: Any, tiles: Any, step: float) -> tuple[float, float]:
         tile = tiles[index]
         kinetochore = state.position[tile.side]
         for lane in range(tile.lanes):
+            # Lanes that hold no tip must not count, or the path would depend on them.
+            free = tile.switch_rate[lane] * step if lane < tile.used else 0.0
+            contact = tile.contact_rate[lane] * step if lane < tile.used else 0.0
+            # A tip that is far from the wall may have an infinite rate for it.
+            extra = smaller(contact - free, _LARGEST_CONTACT_CHANCE)
             at_start = 0.5 if tile.extension[lane] >= 0 else 0.0
             at_end = 0.5 if tile.position[lane] >= kinetochore else 0.0
             predicted = 1.0 if tile.middle[lane] >= 0 else 0.0
-            # A tip that is far from the wall may have an infinite rate for it.
-            extra = smaller(
-                (tile.contact_rate[lane] - tile.switch_rate[lane]) * step, _LARGEST_CONTACT_CHANCE
-            )
             owed = extra * (at_start + at_end - predicted)
             tile.switch_left[lane] -= owed
             doubtful += abs(owed)
-            total += tile.switch_rate[lane] * step + extra * predicted
+            total += free + extra * predicted
     return doubtful, total

@@ -1,0 +1,54 @@
+"""From one seed the engines follow one path, through events of every kind."""
+
+import numpy as np
+import pytest
+
+from kinetochore_abm import load_scenario
+from kinetochore_abm.scenario.plugin_sources import installed_names, installed_plugin
+from kinetochore_abm.testing import assert_engines_agree
+
+# Faster switching, so that a short run sees many events.
+BUSY = {
+    "spindle.microtubules": 3,
+    "microtubule.catastrophe_rate": "0.06 /s",
+    "microtubule.rescue_rate": "0.3 /s",
+    "microtubule.growth_velocity": "100 nm/s",
+}
+PROFILES = {
+    "plugins.pushing_boundary": {},
+    "plugins.pef_power": {"force": "3 pN", "exponent": 1.5},
+    "plugins.pef_exponential": {"force": "2 pN", "decay_length": "2 um"},
+    "plugins.pef_table": {
+        "distances": ["0 um", "0.6 um", "2 um"],
+        "forces": ["0 pN", "1 pN", "9 pN"],
+    },
+}
+CASES = {
+    "minimal": PROFILES,
+    "one_sided": {"plugins.external_force": {"force": "3 pN", "ramp": "0.2 pN/s"}},
+    "ptk1": {"linker.shrinking_detach_rate": "0.3 /s", "spindle.pole_distance": "1.2 um"},
+    "reflecting": {},
+    "kinesin8": {"plugins.kinesin8.rate_per_length": "0.02 /um/s"},
+    "stiffening_linker": {},
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_engines_follow_the_same_path(name):
+    scenario = load_scenario(name, BUSY | CASES[name])
+    run = assert_engines_agree(scenario, duration="12 s", time_step="1 ms", tolerance="4 nm")
+    assert np.diff(run.tip_growing, axis=1).sum() >= 2
+    assert np.diff(run.tip_attached, axis=1).any() == scenario.linker.detachable
+
+
+def test_the_cases_cover_every_built_in_plugin():
+    used = {plugin for name, x in CASES.items() for plugin in load_scenario(name, x).plugins}
+    ours = {
+        n for n in installed_names() if installed_plugin(n).origin.startswith("kinetochore-abm")
+    }
+    assert used == ours
+
+
+def test_the_helper_fails_when_the_paths_differ():
+    with pytest.raises(AssertionError, match="differs by"):
+        assert_engines_agree(load_scenario("reflecting", BUSY), time_step="0.2 s", tolerance="1 nm")

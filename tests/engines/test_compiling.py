@@ -1,0 +1,197 @@
+"""Ordinary Python in a law compiles as written, and the kernel on disk is never stale."""
+
+import math
+import os
+
+import numba
+import numpy as np
+import pytest
+
+from kinetochore_abm import InputError, RunError, load_scenario, open_trajectory, simulate
+from kinetochore_abm.engines import build
+from kinetochore_abm.engines.kernel.scalar_math import STAND_INS
+from kinetochore_abm.engines.translate import Translation
+from kinetochore_abm.testing import assert_engines_agree
+from support.runs import program, write_plugin
+
+ORDINARY = """
+    from math import exp
+
+    SCALE = 0.5
+    KNOTS = np.array([-2.0, 0.0, 2.0])
+
+
+    def smooth(x, width=2.0):
+        return math.tanh(x / width) + inner(x)
+
+
+    def inner(x):
+        return SCALE * exp(-x * x)
+
+
+    @attrs.frozen
+    class Mine:
+        forces: np.ndarray = quantity("pN", default=["1 pN", "0 pN", "-1 pN"])
+        rate: float = quantity("1/s", default="0.01 /s")
+        terms: int = 3
+        both_sides: bool = False
+        OFFSET = 0.25
+
+        @property
+        def _double(self):
+            return 2 * self.rate
+
+        def series(self, x):
+            total = 0.0
+            for n in range(self.terms):
+                total += x**n / (n + 1)
+            return total
+
+        @hookimpl
+        def kinetochore_force(self, side, time, position):
+            if side == 1 and not self.both_sides:
+                return 0
+            table = np.interp(position, KNOTS, self.forces) + self.forces[0] + self.OFFSET
+            bounded = np.clip(self.series(position), -1.0, 1.0) + np.where(time > 5, 1.0, 0.0)
+            return table + bounded + smooth(position) * np.sin(np.pi * time / 10)
+
+        @hookimpl
+        def switch_rate(self, tension, growing):
+            return self._double * np.exp(-abs(tension)) if growing else max(0.0, tension) * 0.01
+"""
+FORCE = """
+    PUSH = 1.0
+
+
+    def push():
+        return PUSH
+
+
+    @attrs.frozen
+    class Mine:
+        @hookimpl
+        def kinetochore_force(self):
+            return push()
+"""
+
+
+def test_ordinary_python_compiles_as_written(tmp_path):
+    scenario = load_scenario(write_plugin(tmp_path, ORDINARY))
+    run = assert_engines_agree(scenario)
+    laws, position = scenario.laws(), run.kinetochore_position[0, :, 0]
+    states = zip(position, run.separation[0], run.time, strict=True)
+    expected = [laws.kinetochore_force(y, d, 0, t) for y, d, t in states]
+    np.testing.assert_allclose(run.kinetochore_force[0, :, 0], expected, atol=1e-8)
+
+
+def test_the_stand_in_for_exp_is_accurate_and_keeps_special_values():
+    stand_in = STAND_INS[math.exp]
+    exp = numba.njit(lambda x: stand_in(x))
+    x = np.linspace(-700, 700, 5001)
+    np.testing.assert_allclose([exp(value) for value in x], np.exp(x), rtol=1e-9)
+    np.testing.assert_array_equal(
+        [exp(value) for value in (0.0, -1e9, 1e9, -np.inf, np.nan)], [1, 0, np.inf, 0, np.nan]
+    )
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("SCALE = 0.5", "SCALE = 0.6"),
+        ("[-2.0, 0.0, 2.0]", "[-2.0, 0.1, 2.0]"),
+        ("width=2.0", "width=3.0"),
+        ("-x * x", "-x"),
+        ("import exp", "import cos as exp"),
+        ("math.tanh", "math.sinh"),
+        ("(n + 1)", "(n + 2)"),
+    ],
+)
+def test_every_edit_that_a_law_can_see_changes_the_fingerprint(tmp_path, old, new):
+    def fingerprint(text):
+        return Translation(load_scenario(write_plugin(tmp_path, text)).plugins["mine"]).fingerprint
+
+    assert fingerprint(ORDINARY) == fingerprint(ORDINARY + "\n    # a comment\n")
+    assert fingerprint(ORDINARY) != fingerprint(ORDINARY.replace(old, new))
+
+
+def test_the_kernel_is_reused_renewed_after_an_edit_and_rebuilt_when_damaged(tmp_path):
+    environment = os.environ | {"KINETOCHORE_ABM_CACHE": str(tmp_path / "cache")}
+
+    def run(text):
+        path = write_plugin(tmp_path, text, '[run]\nduration = "2 s"')
+        done = program("run", path, "-o", tmp_path / "out.h5", "--overwrite", env=environment)
+        assert done.returncode == 0, done.stderr
+        force = open_trajectory(tmp_path / "out.h5").kinetochore_force[0, 0, 0]
+        return force, "Compiling" in done.stderr
+
+    assert run(FORCE) == (1, True)
+    assert run(FORCE) == (1, False)
+    (code,) = (tmp_path / "cache").rglob("*.nbc")
+    code.write_bytes(code.read_bytes()[:5000])
+    assert run(FORCE) == (1, True)
+    assert run(FORCE.replace("1.0", "2.0")) == (2, True)
+
+
+def test_parameters_and_events_never_recompile():
+    scenario = load_scenario("ptk1", {"run.duration": "20 s"})
+    simulate(scenario)
+    kernels = set(build._kernels)
+    events = [{"at": "5 s", "set": {"plugins.flux.velocity": "1 nm/s"}}]
+    changes = {"linker.detachable": False, "spindle.microtubules": 70, "run.record_tips": True}
+    simulate(scenario.replace(changes | {"events": events, "spindle.pole_distance": None}))
+    assert set(build._kernels) == kernels
+
+
+def test_what_numba_cannot_compile_is_named_by_line_and_runs_as_agents(tmp_path):
+    body = FORCE.replace(
+        "return PUSH", "return float(repr(sorted({'a': PUSH}.values())).count('1'))"
+    )
+    scenario = load_scenario(write_plugin(tmp_path, body), {"run.duration": "1 s"})
+    with pytest.raises(InputError) as caught:
+        simulate(scenario, tmp_path / "out.h5")
+    message = str(caught.value)
+    assert message.startswith(f"{tmp_path / 'mine.py'}, line 13: [plugins.mine] kinetochore_force")
+    assert 'run.engine = "agents"' in message
+    assert len(message) < 500
+    assert not list(tmp_path.glob("*out.h5*"))
+    changes = {"run.engine": "agents", "spindle.microtubules": 1}
+    assert simulate(scenario.replace(changes)).kinetochore_force[0, 0, 0] == 1
+
+
+FAULTY = """
+    @attrs.frozen
+    class Mine:
+        fault: int = 0
+
+        @hookimpl
+        def switch_rate(self, time):
+            return -1.0 if time > 2 and self.fault == 0 else 0.0
+
+        @hookimpl
+        def tip_velocity(self, time):
+            return math.nan if time > 2 and self.fault == 1 else 0.0
+
+        @hookimpl
+        def kinetochore_force(self, time):
+            if time > 2 and self.fault == 5:
+                raise ValueError("too late")
+            return math.nan if time > 2 and self.fault == 2 else 0.0
+
+        @hookimpl
+        def linker_tension(self, time):
+            return math.inf if time > 2 and self.fault == 3 else 0.0
+
+        @hookimpl
+        def bond_rate(self, time):
+            return -5.0 if time > 2 and self.fault == 4 else 0.0
+"""
+FAULTY_HOOKS = ["switch_rate", "tip_velocity", "kinetochore_force", "linker_tension", "bond_rate"]
+
+
+@pytest.mark.parametrize("engine", ["compiled", "agents"])
+@pytest.mark.parametrize(("fault", "hook"), list(enumerate([*FAULTY_HOOKS, "kinetochore_force"])))
+def test_a_law_that_fails_in_the_run_is_named_with_the_time(tmp_path, engine, fault, hook):
+    path = write_plugin(tmp_path, FAULTY, 'extends = "confined"', f"fault = {fault}")
+    scenario = load_scenario(path, {"run.engine": engine, "spindle.microtubules": 2})
+    with pytest.raises(RunError, match=rf"t = (2|1\.9)[.\d]* s: .*\[plugins\.mine\] {hook}\("):
+        simulate(scenario)

@@ -1,0 +1,101 @@
+"""Both engines against motions that can be worked out by hand."""
+
+import numpy as np
+import pytest
+from scipy.special import lambertw
+
+from kinetochore_abm import RunError, load_scenario, simulate
+
+pytestmark = pytest.mark.parametrize("engine", ["compiled", "agents"])
+NO_SWITCHING = {"microtubule.catastrophe_rate": "0 /s", "microtubule.rescue_rate": "0 /s"}
+
+
+def run(name, engine, changes):
+    return simulate(load_scenario(name, {"run.engine": engine, "run.record_tips": True} | changes))
+
+
+@pytest.mark.parametrize(
+    ("growing", "free_velocity", "scale", "force"),
+    [(1, 0.0052, 8.7, 20), (1, 0.0052, 8.7, -10), (0, -0.21, -3.2, 5), (0, -0.21, -3.2, -4)],
+)
+def test_without_switching_the_velocity_is_equation_9(engine, growing, free_velocity, scale, force):
+    count, friction = 2, 30
+    changes = {
+        "spindle.microtubules": count,
+        "kinetochore.friction": f"{friction} pN s/um",
+        "initial.growing_fraction": growing,
+        "plugins.external_force.force": f"{force} pN",
+        "run.duration": "20 s",
+    }
+    position = run("one_sided", engine, NO_SWITCHING | changes).kinetochore_position[0, :, 0]
+    argument = friction * free_velocity / (count * scale) * np.exp(force / (count * scale))
+    expected = count * scale / friction * lambertw(argument).real
+    assert position[-1] - position[-2] == pytest.approx(expected, rel=1e-4)
+
+
+def test_sisters_on_still_tips_relax_exponentially(engine):
+    still = {"microtubule.growth_velocity": "0 nm/s", "spindle.microtubules": 1}
+    start = {"initial.separation": "2 um", "kinetochore.friction": "300 pN s/um"}
+    result = run("minimal", engine, NO_SWITCHING | still | start | {"run.duration": "15 s"})
+    # Each sister feels 20 pN of cohesin at first, and a stiffness of 20 + 2 × 20 pN/µm.
+    expected = 2 - 2 * (20 / 60) * (1 - np.exp(-60 * result.time / 300))
+    np.testing.assert_allclose(result.separation[0], expected, atol=0.004)
+    np.testing.assert_allclose(result.kinetochore_force[0, :, 1], 20 * (result.separation[0] - 1))
+    np.testing.assert_allclose(
+        result.mean_extension[0, :, 1], result.separation[0] / 2 - 1, atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("detachable", [False, True])
+def test_at_the_pole_a_tip_is_rescued_and_lets_go_if_it_can(engine, detachable):
+    changes = {
+        "spindle.microtubules": 1,
+        "spindle.pole_distance": "1 um",
+        "kinetochore.clamp_velocity": "0 nm/s",
+        "initial.growing_fraction": 0,
+        "microtubule.shrink_force": "-1e9 pN",
+        "microtubule.growth_force": "1e9 pN",
+        "linker.detachable": detachable,
+        "linker.shrinking_detach_rate": "0 /s",
+        "run.duration": "5 s",
+    }
+    result = run("clamped", engine, NO_SWITCHING | changes)
+    assert result.tip_position[0, -1, 0, 0] == pytest.approx(
+        -1 + 0.0052 * (5 - 0.5 / 0.21), abs=1e-4
+    )
+    assert result.tip_growing[0, :, 0, 0].tolist() == [False] * 3 + [True] * 3
+    assert result.attached_count[0, -1, 0] == (not detachable)
+    assert np.isnan(result.mean_extension[0, -1, 0]) == detachable
+
+
+def test_a_kinetochore_carries_tips_poleward_and_the_pole_wins(engine):
+    changes = {
+        "spindle.sides": 1,
+        "spindle.microtubules": 2,
+        "spindle.pole_distance": "2 um",
+        "plugins.cohesin.enabled": False,
+        "plugins.pef_linear.enabled": False,
+        "linker.detachable": False,
+        "kinetochore.clamp_velocity": "-400 nm/s",
+        "initial.growing_fraction": 0.5,
+        "run.duration": "6 s",
+    }
+    result = run("ptk1", engine, NO_SWITCHING | changes)
+    kinetochore = -0.5 - 0.4 * result.time
+    np.testing.assert_allclose(result.kinetochore_position[0, :, 0], kinetochore)
+    np.testing.assert_allclose(result.tip_position[0, :, 0].T, [np.maximum(kinetochore, -2)] * 2)
+
+
+def test_an_event_acts_from_its_time_on(engine):
+    events = [{"at": "1.5 s", "set": {"kinetochore.clamp_velocity": "10 nm/s"}}]
+    changes = {"events": events, "run.duration": "3 s", "spindle.microtubules": 1}
+    result = run("clamped", engine, changes)
+    np.testing.assert_allclose(result.kinetochore_position[0, :, 0], [-0.5, -0.52, -0.525, -0.515])
+    assert '"time": 1.5' in result.attributes["events"]
+
+
+def test_a_state_that_stops_being_finite_ends_the_run(engine):
+    events = [{"at": "1 s", "set": {"plugins.external_force.force": "1e30 pN"}}]
+    changes = {"events": events, "run.duration": "3 s", "spindle.microtubules": 1}
+    with pytest.raises(RunError, match=r"stopped at t = 1(\.01)? s: .*(runs away|too large)"):
+        run("one_sided", engine, changes)

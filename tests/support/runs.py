@@ -1,0 +1,58 @@
+"""Running the product as a user does, and comparing what comes out."""
+
+import subprocess
+import sys
+import textwrap
+
+import numpy as np
+from click.testing import CliRunner
+
+from kinetochore_abm.cli.main import main
+from kinetochore_abm.samples import VARIABLES
+
+PROGRAM = [sys.executable, "-m", "kinetochore_abm"]
+PLUGIN_HEADER = """\
+import math
+
+import attrs
+import numpy as np
+
+from kinetochore_abm import hookimpl, quantity
+
+"""
+
+
+def cli(*arguments):
+    """Run a command in this process. A traceback fails the test."""
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def program(*arguments, **options):
+    """Run a command in a process of its own."""
+    command = [*PROGRAM, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def arrays(trajectory):
+    return {name: getattr(trajectory, name) for name in VARIABLES if hasattr(trajectory, name)}
+
+
+def assert_same_arrays(one, other):
+    assert arrays(one).keys() == arrays(other).keys()
+    for name, array in arrays(one).items():
+        np.testing.assert_array_equal(array, getattr(other, name), err_msg=name)
+
+
+def write_plugin(folder, body, scenario='extends = "minimal"', table=""):
+    """A file with the class Mine, and a scenario that uses it. Returns the scenario's path."""
+    (folder / "mine.py").write_text(PLUGIN_HEADER + textwrap.dedent(body), encoding="utf-8")
+    path = folder / "mine.toml"
+    path.write_text(f'{scenario}\n[plugins.mine]\nuse = "mine.py:Mine"\n{table}', encoding="utf-8")
+    return path
+
+
+def assert_near(per_replica, reference, allowance=0.0):
+    """The mean over independent replicas is the reference, within 4 standard errors."""
+    values = np.asarray(per_replica)
+    error = values.std(ddof=1) / np.sqrt(len(values))
+    assert abs(values.mean() - reference) <= 4 * error + allowance, (values.mean(), error)

@@ -1,0 +1,77 @@
+import attrs
+import numpy as np
+import pytest
+
+from kinetochore_abm import InputError, Microtubule, build_scheduler, load_scenario, simulate
+from support.runs import assert_same_arrays
+
+ENGINES = ["compiled", "agents"]
+
+
+def small(engine, **changes):
+    base = {"run.engine": engine, "run.duration": "4 s", "spindle.microtubules": 2}
+    return load_scenario("pef", base | changes)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_callbacks_run_at_their_times_and_in_order(engine):
+    scheduler, calls = build_scheduler(small(engine)), []
+    scheduler.at("0.025 min", lambda spindle: calls.append(("at", spindle.time)))
+    scheduler.every("750 ms", lambda spindle: calls.append(("every", spindle.time)))
+    scheduler.at(0, lambda spindle: calls.append(("start", spindle.time)))
+    scheduler.run_until("2.25 s")
+    assert calls == [("start", 0), ("every", 0.75), ("at", 1.5), ("every", 1.5), ("every", 2.25)]
+    with pytest.raises(InputError, match="in the past"):
+        scheduler.at("1 s", print)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_callback_changes_the_objects_before_that_times_sample(engine):
+    def push(spindle):
+        spindle.kinetochores[0].position = -0.6
+        spindle.set({"plugins.pef_linear.stiffness": "100 pN/um", "plugins.cohesin.stiffness": 0})
+
+    run = simulate(small(engine), steer=lambda scheduler: scheduler.at("2 s", push))
+    assert run.kinetochore_position[0, 2, 0] == -0.6
+    assert run.kinetochore_force[0, 2, 0] == pytest.approx(60)
+    assert run.steered
+    assert "alone does not reproduce" in run.attributes["reproducibility"]
+
+
+def test_watching_or_driving_by_hand_does_not_change_the_path():
+    scenario, seen = load_scenario("ptk1", {"run.duration": "10 min"}), []
+
+    def watch(scheduler):
+        scheduler.every("7 s", lambda spindle: seen.append(spindle.separation))
+
+    plain = simulate(scenario)
+    assert_same_arrays(plain, simulate(scenario, steer=watch))
+    np.testing.assert_array_equal(seen, plain.separation[0, 7::7])
+    scheduler = build_scheduler(scenario)
+    scheduler.run_until("4 min")
+    scheduler.run_until("10 min")
+    assert scheduler.spindle.separation == plain.separation[0, -1]
+
+
+def test_only_the_agents_engine_takes_a_subclass_with_its_own_step():
+    class Frozen(Microtubule):
+        def step(self, *arguments):
+            pass
+
+    def frozen_tip(engine):
+        scheduler = build_scheduler(small(engine))
+        tips = scheduler.spindle.kinetochores[0].microtubules
+        tips[0] = Frozen(**attrs.asdict(tips[0], recurse=False))
+        scheduler.run_until("1 s")
+        return tips[0].position
+
+    assert frozen_tip("agents") == -0.5
+    with pytest.raises(InputError, match=r"Frozen overrides Microtubule\.step"):
+        frozen_tip("compiled")
+
+
+def test_a_bad_change_is_refused_whole():
+    spindle = build_scheduler(small("agents")).spindle
+    with pytest.raises(InputError, match=r"linker\.stifness.*Did you mean 'stiffness'"):
+        spindle.set({"kinetochore.friction": "5 pN s/um", "linker.stifness": "1 pN/um"})
+    assert spindle.motion.friction == 1
