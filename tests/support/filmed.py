@@ -15,8 +15,15 @@ TABLE_HEADER = "statistic,value,uncertainty,unit\n"
 
 
 def small_spindle(changes=None):
-    """PtK1's plugins on few microtubules, which is quick and oscillates within two minutes."""
-    base = {"spindle.microtubules": 12, GROWTH: "25 nm/s", "run.duration": "1 h"}
+    """PtK1's plugins on few microtubules, tuned to oscillate like a human cell."""
+    base = {
+        "run.duration": "1 h",
+        "spindle.microtubules": 12,
+        "microtubule.shrink_velocity": "-150 nm/s",
+        "microtubule.shrink_force": "-14 pN",
+        "plugins.waiting_boundary.enhancement": 30,
+        COHESIN: "50 pN/um",
+    }
     return load_scenario("ptk1", base | (changes or {}))
 
 

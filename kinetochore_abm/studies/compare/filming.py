@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from kinetochore_abm.analysis.series import Floats, increments, mean_over
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.hooks import HOOK_ARGUMENTS
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.authoring import laws_of
 from kinetochore_abm.simulation import simulate
 from kinetochore_abm.trajectory import Trajectory
 
@@ -56,10 +56,8 @@ def run_model(
 
 
 def _depends_on_time(scenario: Scenario) -> bool:
-    laws = scenario.laws()
-    return bool(scenario.events) or any(
-        "time" in law.arguments for hook in HOOK_ARGUMENTS for law in laws.implementations(hook)
-    )
+    laws = (laws_of(type(plugin)) for plugin in scenario.plugins.values())
+    return bool(scenario.events) or any("time" in read for law in laws for read in law.values())
 
 
 @attrs.frozen(eq=False)

@@ -53,12 +53,12 @@ def refine(runs: Runs, best: Floats, tried: Floats, budget: int, seed: int) -> S
         points = _reflected(best + _WIDENING * spread + jitter)
         features = runs(points, [derived_seed(seed, number, index) for index in range(count)])
         batches.append((points, features))
-        surface = _surface(runs, batches[-3:]).anchored(best, at_best)
+        surface = _surface(runs, batches[-3:]).anchored(best, at_best, checks)
         candidate = surface.refit(target, target.values, best, 0.5, _REACH)
         at_candidate = check(candidate)
         if target.cost(at_candidate) <= target.cost(at_best):
             best, at_best = candidate, at_candidate
-            surface = surface.anchored(best, at_best)
+            surface = surface.anchored(best, at_best, checks)
         draws, usual_cost = surface.bootstrap(
             target, best, _DRAWS if number == _ROUNDS else count, random
         )

@@ -1,5 +1,7 @@
 """A smooth stand-in for the model near the best fit, on which refitting costs nothing."""
 
+import math
+
 import attrs
 import numpy as np
 from scipy import optimize
@@ -22,6 +24,7 @@ class Surface:
     linear: Floats  # (feature, parameter)
     quadratic: Floats  # (feature, parameter, parameter), symmetric
     covariance: Floats
+    anchor_runs: float = math.inf
 
     @classmethod
     def through(cls, points: Floats, features: Floats) -> "Surface":
@@ -54,10 +57,10 @@ class Surface:
         offset = point - self.centre
         return np.asarray(self.constant + (self.linear + self.quadratic @ offset) @ offset)
 
-    def anchored(self, point: Floats, features: Floats) -> "Surface":
-        """The surface shifted to pass through features that are known well."""
+    def anchored(self, point: Floats, features: Floats, runs: int) -> "Surface":
+        """The surface shifted to pass through features that are the mean of so many runs."""
         shift = np.nan_to_num(features - self(point))
-        return attrs.evolve(self, constant=self.constant + shift)
+        return attrs.evolve(self, constant=self.constant + shift, anchor_runs=runs)
 
     def refit(
         self,
@@ -95,7 +98,7 @@ class Surface:
 
         Each is pulled towards a random point, so a free parameter spreads over its bounds.
         """
-        covariance = target.data_covariance(self.covariance)
+        covariance = target.data_covariance(self.covariance) + self.covariance / self.anchor_runs
         errors = random.multivariate_normal(0 * target.values, covariance, count, method="eigh")
         points, costs = [], []
         for values in self(best) + errors:

@@ -107,7 +107,8 @@ class TrackTarget(Target):
     def data_covariance(self, run_covariance: Floats) -> Floats:
         covariance = self._copies * run_covariance
         # Real pairs differ from each other, which the model's do not.
-        return covariance + np.diag(np.maximum(self._errors**2 - np.diag(covariance), 0))
+        excess = np.maximum(self._errors**2 - np.diag(covariance), 0)
+        return np.asarray(covariance + np.diag(excess))
 
 
 class TableTarget(Target):

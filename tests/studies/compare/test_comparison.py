@@ -4,7 +4,7 @@ import pytest
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.studies.compare import SummaryTable, compare, draw_comparison
-from support.filmed import GROWTH, filmed, small_spindle
+from support.filmed import GROWTH, PEF, filmed, small_spindle
 
 
 def test_the_model_agrees_with_its_own_tracks():
@@ -17,7 +17,7 @@ def test_the_model_agrees_with_its_own_tracks():
 
 
 def test_a_wrong_model_is_told_where_it_fails():
-    data = filmed(small_spindle({GROWTH: "50 nm/s"}), 7, pairs=12, frames=120)
+    data = filmed(small_spindle({GROWTH: "50 nm/s", PEF: "80 pN/um"}), 7, pairs=12, frames=120)
     comparison = compare(small_spindle(), data, noise="20 nm")
     assert "too low" in comparison.mismatches["antipoleward_speed"]
     assert "position_autocorrelation" in comparison.mismatches

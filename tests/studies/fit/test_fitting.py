@@ -10,7 +10,7 @@ from kinetochore_abm.studies.fit.target import TableTarget
 from support.filmed import COHESIN, GROWTH, PEF, TABLE_HEADER, filmed, small_spindle
 
 REST = "plugins.cohesin.rest_length"
-BOUNDS = {GROWTH: ("12 nm/s", "60 nm/s"), COHESIN: (5, 100), PEF: (3, 60)}
+BOUNDS = {GROWTH: ("12 nm/s", "60 nm/s"), COHESIN: (10, 200), PEF: (3, 60)}
 
 
 def test_a_known_parameter_is_recovered_from_tracks():
@@ -29,7 +29,7 @@ def test_known_parameters_are_recovered_over_several_seeds():
         random = np.random.default_rng(seed)
         truth = {
             GROWTH: random.uniform(0.02, 0.04),
-            COHESIN: random.uniform(15, 50),
+            COHESIN: random.uniform(25, 80),
             PEF: random.uniform(8, 30),
         }
         data = filmed(small_spindle().replace_numbers(truth), 100 + seed, pairs=35, frames=240)
@@ -52,7 +52,8 @@ def table(tmp_path):
 
 
 def quick_fit(table, output=None, changes=None, vary=None, **settings):
-    scenario = small_spindle({"run.sample_interval": "20 s"} | (changes or {}))
+    brief = {"run.sample_interval": "20 s", "run.duration": "20 min"}
+    scenario = small_spindle(brief | (changes or {}))
     vary = vary or {REST: (0.5, 4)}
     return fit(scenario, table, vary, output, runs=50 * (len(vary) + 1), **settings)
 
@@ -124,7 +125,7 @@ def failing_above(limit):
 
 
 def test_runs_that_fail_count_as_bad_fits(table, monkeypatch):
-    monkeypatch.setattr(TableTarget, "measure", failing_above(2.5))
+    monkeypatch.setattr(TableTarget, "measure", failing_above(3.5))
     result = quick_fit(table)
     assert result.comparison.mismatches == {}
     assert any("it ran away" in note for note in result.notes)
