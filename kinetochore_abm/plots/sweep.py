@@ -208,6 +208,8 @@ def _lay_out(ax: Axes, which: Literal["x", "y"], swept: Swept) -> None:
         axis.set_ticks(
             swept.places, [style.plain(t if len(t) <= 24 else f"…{t[-23:]}") for t in texts]
         )
+    elif len(swept.values) <= 3:  # Wide cells would get ticks far beyond what was swept.
+        axis.set_ticks(swept.places)
     elif isinstance(swept.values[0], int):
         axis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
     label = style.axis_label(swept.name, swept.unit)
