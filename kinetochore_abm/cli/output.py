@@ -64,14 +64,14 @@ def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
 def _log_lines(description: str) -> Callable[[float], None]:
     """Progress for a log file: a line now and then in place of a bar."""
     first: tuple[float, float] | None = None
-    last_line = time.monotonic()
+    last_line = 0.0
 
     def report(done: float) -> None:
         nonlocal first, last_line
         now = time.monotonic()
         # A resumed command does not start from nothing, so the pace counts from the first report.
         first = first or (now, done)
-        if now - last_line >= _SECONDS_BETWEEN_LOG_LINES and done > first[1]:
+        if now - max(last_line, first[0]) >= _SECONDS_BETWEEN_LOG_LINES and done > first[1]:
             left = (now - first[0]) * (1 - done) / (done - first[1])
             note(f"{description}: {done:.0%}, {left:.0f} s left")
             last_line = now
