@@ -1,5 +1,7 @@
 """Amplitude and phase of an oscillation whose period is known."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,16 +10,31 @@ from kinetochore_abm.analysis.series import Floats, as_series, bridged, running_
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.estimate import Estimate
 
-# Rayleigh's statistic, which unrelated phases exceed once in a thousand trials.
-_LOCKED = 6.9
+# Rayleigh's statistic, weighted by amplitude. Unrelated phases exceed this once in 300 tries, so
+# at most once in a hundred over three.
+_LOCKED = 5.7
 
 
-def amplitude(series: Floats, frames: float) -> Estimate:
+def amplitude(series: Floats, period: Estimate, interval: float) -> Estimate:
     """Half the peak-to-peak height of the sawtooth that has this oscillation's variance."""
-    x = np.where(np.isnan(series), np.nan, _oscillating_part(series, frames))
-    # The autocovariance at lags 1 and 2, continued as a parabola to lag 0, is free of white noise.
-    variance = x[:, :-2] * (4 * x[:, 1:-1] - x[:, 2:]) / 3
-    return square_root(mean_estimate(3 * variance, "um"))
+    filled = bridged(series, (period.value or 0) / interval / 4)
+
+    def at(seconds: float | None, confidence: float | None) -> Estimate:
+        x = series - running_mean(filled, (seconds or 0) / interval)
+        # The autocovariance at lags 1 and 2, continued as a parabola to 0, is free of white noise.
+        variance = x[:, :-2] * (4 * x[:, 1:-1] - x[:, 2:]) / 3
+        return square_root(mean_estimate(3 * variance, "um", confidence=confidence))
+
+    found = at(period.value, 0.95)
+    if found.value is None or found.low is None or found.high is None:
+        return found
+    ends = [at(limit, None).value for limit in (period.low, period.high) if limit]
+    if not ends:
+        return Estimate(found.value, "um", reason=period.reason)
+    # What counts as drift depends on the period, so its uncertainty adds to this one.
+    shift = max((abs(end - found.value) for end in ends if end is not None), default=0.0)
+    below, above = (math.hypot(limit - found.value, shift) for limit in (found.low, found.high))
+    return Estimate(found.value, "um", max(found.value - below, 0.0), found.value + above)
 
 
 def sister_phase(tracks: SisterTracks, frames: float) -> Estimate:
@@ -29,25 +46,23 @@ def sister_phase(tracks: SisterTracks, frames: float) -> Estimate:
 
 def is_frequency_doubled(tracks: SisterTracks, frames: float) -> bool:
     """Whether the separation keeps in step with twice the phase of the pair's centre."""
-    centre = _phasors(as_series(tracks.centre), frames, frames)
-    separation = _phasors(as_series(tracks.separation), frames, frames / 2)
-    locking = separation * centre.conj() ** 2
-    locking = locking[np.abs(locking) > 0]
-    if locking.size == 0:
-        return False
-    return bool(np.abs(np.sum(locking / np.abs(locking))) ** 2 > _LOCKED * locking.size)
-
-
-def _oscillating_part(series: Floats, frames: float) -> Floats:
-    """The series minus its mean over the surrounding period, which holds only the drift."""
-    filled = bridged(series, frames / 4)
-    return filled - running_mean(filled, frames)
+    centre, separation = as_series(tracks.centre), as_series(tracks.separation)
+    # A short record leaves the period uncertain, so its neighbours are tried too.
+    for period in (frames, frames / 1.15, frames * 1.15):
+        phase = _phasors(centre, period, period)
+        locking = _phasors(separation, period, period / 2) * phase.conj() ** 2
+        locking = locking[~np.isnan(locking)]
+        if np.abs(locking.sum()) ** 2 > _LOCKED * np.sum(np.abs(locking) ** 2):
+            return True
+    return False
 
 
 def _phasors(series: Floats, frames: float, period: float) -> NDArray[np.complex128]:
     """The Fourier coefficient at `period` in successive stretches of `frames`."""
     length = round(frames)
-    part = _oscillating_part(series, frames)[:, length // 2 + 1 :]
+    filled = bridged(series, frames / 4)
+    # The mean over the surrounding period holds only the drift.
+    part = (filled - running_mean(filled, frames))[:, length // 2 + 1 :]
     pairs, count, sides = part.shape[0], part.shape[1] // length, part.shape[2]
     stretches = part[:, : count * length].reshape(pairs, count, length, sides)
     wave = np.exp(-2j * np.pi * np.arange(length) / period)

@@ -52,13 +52,18 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
     separation_returns = recurrence.search(separation)
     breathing = _period(separation, interval, separation_returns, intervals)
 
-    if single.value is not None:
+    if single.value is None and (suspect := _suspect(position_returns)):
+        # No filtered noise keeps its separation in step with twice its phase.
+        guess = peak_period(position, interval, suspect.lag, intervals)
+        if guess.value is not None and is_frequency_doubled(tracks, guess.value / interval):
+            single = guess
+
+    if single.value is not None and single.value < 2 * _FEWEST_FRAMES * interval:
+        if breathing.value is None:
+            breathing = Estimate.missing("s", "the frames are too far apart for half the period")
+    elif single.value is not None:
         own, frames = _deepest(separation_returns), single.value / interval
-        if (
-            _is_faint(own, frames)
-            and frames >= 2 * _FEWEST_FRAMES
-            and is_frequency_doubled(tracks, frames)
-        ):
+        if _is_faint(own, frames) and is_frequency_doubled(tracks, frames):
             doubled = peak_period(separation, interval, frames / 2, intervals, VELOCITIES)
             breathing = breathing if doubled.value is None else doubled
     elif breathing.value is not None:
@@ -67,6 +72,18 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
         if any(found.upper_bound(margin=2) < 1 for found in near):
             single = peak_period(position, interval, frames, intervals)
     return single, breathing
+
+
+def _suspect(returns: list[Recurrence]) -> Recurrence | None:
+    """The likeliest oscillation among those that the record is too short to prove."""
+    deep = [
+        found
+        for found in returns
+        if found.return_ratio < recurrence.NOISE_LIMIT
+        and found.upper_bound(margin=1.5) < 1
+        and found.lag >= 2 * _FEWEST_FRAMES
+    ]
+    return min(deep, key=Recurrence.upper_bound, default=None)
 
 
 def _is_faint(breathing: Recurrence | None, frames: float) -> bool:

@@ -52,12 +52,10 @@ def summarize(
         return figures
 
     figures["mean_velocity"] = mean_estimate(velocity, "um/s")
-    single, breathing = (
-        None if value is None or value < _FEWEST_FRAMES * tracks.interval else value
-        for value in (figures["period"].value, figures["breathing_period"].value)
-    )
-    figures |= _cycles(tracks, single, breathing)
-    return figures | _switches(tracks, single or breathing, reversal)
+    periods = figures["period"], figures["breathing_period"]
+    figures |= _cycles(tracks, *periods)
+    scale = _resolved(periods[0], tracks) or _resolved(periods[1], tracks)
+    return figures | _switches(tracks, scale, reversal)
 
 
 def antipoleward_velocity(tracks: SisterTracks, window: float = SPEED_WINDOW) -> Floats:
@@ -74,23 +72,25 @@ def _speed(velocity: Floats, direction: str, confidence: float | None) -> Estima
     return mean_estimate(np.where(moving, velocity, np.nan), "um/s", confidence=confidence)
 
 
-def _cycles(
-    tracks: SisterTracks, single: float | None, breathing: float | None
-) -> dict[str, Estimate]:
+def _resolved(period: Estimate, tracks: SisterTracks) -> float | None:
+    is_resolved = period.value is not None and period.value >= _FEWEST_FRAMES * tracks.interval
+    return period.value if is_resolved else None
+
+
+def _cycles(tracks: SisterTracks, single: Estimate, breathing: Estimate) -> dict[str, Estimate]:
     reason = _NO_PERIOD if tracks.sides == 2 else NEEDS_SISTERS
     figures = {
         "amplitude": Estimate.missing("um", _NO_PERIOD),
         "breathing_amplitude": Estimate.missing("um", reason),
         "sister_phase": Estimate.missing("deg", reason),
     }
-    if single:
-        figures["amplitude"] = cycles.amplitude(tracks.position, single / tracks.interval)
-    if breathing:
-        figures["breathing_amplitude"] = cycles.amplitude(
-            as_series(tracks.separation), breathing / tracks.interval
-        )
-    if single and tracks.sides == 2:
-        figures["sister_phase"] = cycles.sister_phase(tracks, single / tracks.interval)
+    if period := _resolved(single, tracks):
+        figures["amplitude"] = cycles.amplitude(tracks.position, single, tracks.interval)
+        if tracks.sides == 2:
+            figures["sister_phase"] = cycles.sister_phase(tracks, period / tracks.interval)
+    if _resolved(breathing, tracks):
+        separation = as_series(tracks.separation)
+        figures["breathing_amplitude"] = cycles.amplitude(separation, breathing, tracks.interval)
     return figures
 
 

@@ -81,7 +81,7 @@ class Pictures:
         if np.isnan(film.position).all():
             raise InputError(f"Pair {self.pair} was not seen in those frames. Choose another.")
         run = source.trajectory
-        has_plane = run is not None and not source.is_clamped
+        has_plane = run is not None and not self.dataset.is_clamped
         figure, axes = self._new(1, 1 + has_plane, (10 if has_plane else 6, 4))
         if run and run.has_tips:
             tips, attached = (
@@ -121,8 +121,9 @@ class Pictures:
         """The frames to show: enough cycles to see their shape, thinned to `most` frames."""
         tracks = source.tracks
         count = tracks.frames
-        if self._cycle and not self.whole and source.is_steady:
-            count = min(count, round(cycles * self._cycle / tracks.interval) + 1)
+        if not self.whole and source.is_steady:
+            wanted = round(cycles * self._cycle / tracks.interval) + 1 if self._cycle else 2 * most
+            count = int(min(count, wanted))
         if count < tracks.frames:
             self.notes.append(
                 f"Shown: the first {(count - 1) * tracks.interval:g} s of "
@@ -141,6 +142,13 @@ class Pictures:
         except InputError as error:
             self.notes.append(f"The mean field is not drawn. {error}")
             return None
+
+    def _refuse_clamped(self, lack: str) -> None:
+        if self.dataset.is_clamped:
+            raise InputError(
+                f"The kinetochore's velocity is clamped, so it has {lack}. "
+                "Plot its distributions or its master-curve."
+            )
 
     def _tracks(self) -> Figure:
         source, pair = self.dataset.locate(self.pair)
@@ -175,11 +183,7 @@ class Pictures:
     def _phase_space(self) -> Figure:
         for source in self.dataset.sources:
             source.run("the force-velocity plane")
-            if source.is_clamped:
-                raise InputError(
-                    f"{source.label}: its velocity is clamped, so it has no path through the "
-                    "force-velocity plane. Plot its master-curve."
-                )
+        self._refuse_clamped("no path through the force-velocity plane")
         figure, (ax,) = self._new(1, 1, (5.6, 4.2))
         draw_phase_space(ax, self.dataset, self.window, self._mean_field())
         return figure
@@ -187,8 +191,10 @@ class Pictures:
     def _spectra(self) -> Figure:
         tracks, cycle = self.dataset.tracks, self._cycle
         duration = (tracks.frames - 1) * tracks.interval
-        # Without an oscillation there is no scale, so the pictures span what the record resolves.
-        scale = cycle or max(duration / 100, min(duration / 2, 40 * tracks.interval))
+        self._refuse_clamped("no spectrum")
+        # Without an oscillation there is no scale, so the pictures span what the record resolves:
+        # midway, on a logarithmic axis, between its frames and its length.
+        scale = cycle or min(duration / 2, 4 * math.sqrt(duration * tracks.interval)) or 1.0
         lag = max(scale / 16, tracks.interval) if cycle else max(scale / 16, 3 * tracks.interval)
         window = whole_frames(lag, tracks.interval) * tracks.interval
         curves = [("position", style.LEFT, tracks.position, self._periods[0])]
@@ -216,6 +222,10 @@ class Pictures:
 
     def _histograms(self) -> Figure:
         dataset, tracks = self.dataset, self.dataset.tracks
+        if dataset.is_clamped:
+            figure, axes = self._new(1, 2, (_WIDTH, 3.2))
+            draw_linker_distributions(axes[0], axes[1], dataset)
+            return figure
         rows = 1 + dataset.is_simulated
         figure, axes = self._new(rows, 2, (_WIDTH, 0.5 + 2.7 * rows))
         for side, (name, color) in enumerate(style.SIDES[: tracks.sides]):

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.figure import Figure
 
-from kinetochore_abm import plots
+from kinetochore_abm import fpe, plots
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.plots import style
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.studies.mean_field import mean_field
+from kinetochore_abm.studies.mean_field import assumptions_of, mean_field
 from kinetochore_abm.studies.theory_regimes import regime_map
 from kinetochore_abm.units import parse_quantity
 
@@ -22,7 +22,11 @@ _WIDE = 20
 
 def master_curve_figure(scenario: Scenario, attached: float | None = None) -> Figure:
     """The master curve, beside the force-velocity relation of `attached` microtubules."""
-    field = mean_field(scenario, attached)
+    with assumptions_of(scenario):
+        return _master_curve_figure(scenario, mean_field(scenario, attached))
+
+
+def _master_curve_figure(scenario: Scenario, field: fpe.MeanField) -> Figure:
     if np.isinf(field.attached):
         raise InputError("Forces are infinite with infinitely many microtubules. Give a number.")
     laws = field.curve.laws

@@ -75,9 +75,11 @@ def report(
 
 def _applies(kind: str, pictures: Pictures) -> bool:
     dataset = pictures.dataset
-    if kind == "phase-space":
-        return dataset.is_simulated and not any(source.is_clamped for source in dataset.sources)
-    return kind != "kymograph" or dataset.has_tips
+    return {
+        "kymograph": dataset.has_tips,
+        "phase-space": dataset.is_simulated and not dataset.is_clamped,
+        "spectra": not dataset.is_clamped,
+    }.get(kind, True)
 
 
 def _figure(pictures: Pictures, kind: str) -> dict[str, Any]:

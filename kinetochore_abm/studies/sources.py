@@ -58,10 +58,6 @@ class Source:
         return None if text is None else parse_quantity(str(text), unit)
 
     @property
-    def is_clamped(self) -> bool:
-        return self.setting("kinetochore", "clamp_velocity", "um/s") is not None
-
-    @property
     def is_steady(self) -> bool:
         """Whether no event or callback has changed the scenario by the last frame."""
         run, end = self.trajectory, self.tracks.time[-1]
@@ -109,6 +105,11 @@ class Dataset:
     @property
     def is_simulated(self) -> bool:
         return all(source.trajectory for source in self.sources)
+
+    @property
+    def is_clamped(self) -> bool:
+        runs = (source for source in self.sources if source.trajectory)
+        return any(run.setting("kinetochore", "clamp_velocity", "um/s") is not None for run in runs)
 
     @property
     def has_tips(self) -> bool:

@@ -1,0 +1,82 @@
+"""`analyze`, `export`, `plot` and `report` as a user meets them."""
+
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from kinetochore_abm.cli.main import main
+from support.bundled_runs import run_to_file
+
+
+@pytest.fixture(autouse=True)
+def _beside_a_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_to_file("run.h5", "ptk1", "run.duration=3 h", "run.warmup=10 min")
+
+
+def command(*words):
+    return CliRunner().invoke(main, words)
+
+
+def test_analyze_prints_json_and_its_notes_apart():
+    result = command("analyze", "run.h5", "--json", "--window", "0.5 min", "--reversal", "300 nm")
+    figures = json.loads(result.stdout)
+    assert figures["period"]["low"] < figures["period"]["value"] < figures["period"]["high"]
+    assert figures["speed_window"] == {"value": 30, "unit": "s"}
+    assert figures["smallest_reversal"] == {"value": 0.3, "unit": "um"}
+    assert figures["tension_share"]["value"] is None
+    assert "record_tips" in figures["tension_share"]["reason"]
+    assert "warm-up" in result.stderr
+
+
+def test_an_export_analyses_as_its_run_does():
+    assert command("export", "run.h5").stdout == "run.csv\n"
+    table, run = (command("analyze", name, "--json") for name in ("run.csv", "run.h5"))
+    assert "Kept 1 pair" in table.stderr
+    for name, figure in json.loads(table.stdout).items():
+        for part in ("value", "low", "high"):
+            assert figure.get(part) == pytest.approx(json.loads(run.stdout)[name].get(part)), name
+
+
+@pytest.mark.parametrize(
+    ("words", "name"),
+    [
+        (("plot", "run.h5"), "run-tracks.png"),
+        (("plot", "run.h5", "-k", "animation", "--end", "612 s"), "run-animation.gif"),
+        (("plot", "run.h5", "-k", "master-curve", "-o", "new/curve.pdf"), "new/curve.pdf"),
+        (("plot", "minimal", "-k", "regime-map", "--points", "2"), "minimal-regime-map.png"),
+        (("report", "run.h5"), "run.html"),
+    ],
+)
+def test_outputs_are_named_and_not_replaced_unasked(words, name):
+    assert command(*words).stdout == f"{name}\n"
+    assert Path(name).stat().st_size > 5000
+    again = command(*words)
+    assert again.exit_code == 2
+    assert "--overwrite" in again.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (("analyze", "run.h5", "--start", "4 h"), "frames run from 0 s to 10800 s"),
+        (("analyze", "run.h5", "--start", "60"), "no unit"),
+        (("analyze", "run.h5", "run.h5"), "count twice"),
+        (("analyze", "cut.h5"), "truncated"),
+        (("analyze", "text.h5"), "not an HDF5 file"),
+        (("analyze", "."), "folder"),
+        (("plot", "run.h5", "-o", "a.gif"), ".png or .pdf or .svg"),
+        (("plot", "run.h5", "--set", "run.seed=2"), "--set has no effect on --kind tracks"),
+        (("plot", "run.h5", "run.h5", "-k", "master-curve"), "Give one FILE"),
+        (("plot", "kinesin8", "-k", "master-curve"), "does not apply"),
+        (("report", "run.h5", "--show", "3"), "no pair or replica 3"),
+    ],
+)
+def test_bad_input_has_status_2_and_a_plain_message(words, message):
+    Path("cut.h5").write_bytes(Path("run.h5").read_bytes()[:50_000])
+    Path("text.h5").write_text("time,position\n")
+    result = command(*words)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
