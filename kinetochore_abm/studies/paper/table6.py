@@ -1,0 +1,56 @@
+"""Table 6: the characteristic quantities of the PtK1 model."""
+
+import numpy as np
+
+from kinetochore_abm import analysis
+from kinetochore_abm.estimate import Estimate
+from kinetochore_abm.scenario import load_scenario
+from kinetochore_abm.studies.paper.comparison import frequency, near
+from kinetochore_abm.studies.paper.runs import Effort, Result
+
+WINDOWS = (1, 10, 20)
+SPEED_NOTE = "The paper gives no window, and the speed depends on it."
+BREATHING_NOTE = "Only a broad shoulder of the spectrum; the paper's is twice its single frequency."
+
+
+def reproduce(effort: Effort) -> Result:
+    run = effort.run(load_scenario("ptk1"), 120_000, interval=1, warmup=1000, replicas=8)
+    # The interval of `analyze` also spans a peak's width. Between replicas, only sampling counts.
+    replicas = [
+        analysis.summarize(analysis.SisterTracks(pair[None], run.tracks.interval), quick=True)
+        for pair in run.tracks.position
+    ]
+    single, breathing = (
+        frequency(_mean([figures[name] for figures in replicas]))
+        for name in ("period", "breathing_period")
+    )
+    distance = np.abs(run.dataset.recorded("mean_extension"))
+
+    rows = []
+    for window in WINDOWS:
+        velocity = analysis.antipoleward_velocity(run.tracks, window)
+        for name, sign, paper, note in (
+            ("P", -1, "21.5 nm/s", SPEED_NOTE),
+            ("AP", 1, "15.7 nm/s", ""),
+        ):
+            speed = analysis.mean_estimate(np.where(sign * velocity > 0, sign * velocity, np.nan))
+            rows.append(near(f"{name} speed over {window} s", paper, speed, note=note))
+    rows.sort(key=lambda row: row.paper, reverse=True)
+    rows += [
+        near("single-kinetochore frequency", "4.27 mHz", single),
+        near("breathing frequency", "about 8.6 mHz", breathing, note=BREATHING_NOTE),
+        near("mean separation", "1.83 µm", run["separation"]),
+        near("SD of separation", "0.42 µm", run["separation_sd"]),
+        near("mean tip distance", "0.081 µm", analysis.mean_estimate(distance, "um")),
+        near("SD of a side's mean tip distance", "0.042 µm", analysis.sd_estimate(distance, "um")),
+        near("SD of position", "0.76 µm", run["position_sd"]),
+        near("attached microtubules", "21.4", run["attached_count"]),
+    ]
+    return Result(None, rows)
+
+
+def _mean(periods: list[Estimate]) -> Estimate:
+    """The replicas' mean. Leaving out those that found no period would bias it."""
+    if missing := [period for period in periods if period.value is None]:
+        return missing[0]
+    return analysis.mean_estimate(np.array([[period.value] for period in periods]), "s")
