@@ -15,7 +15,7 @@ from .table import LawTable
 
 # Most velocities need only the first table. The others are made when linkers reach past it.
 _OCTAVES = (6, 10, 16, 24)
-_AVERAGE_TOLERANCE = 3e-6
+_AVERAGE_TOLERANCE = 2e-5
 _DENSITY_TOLERANCE = 1e-9
 _BATCH = 1024
 

@@ -6,7 +6,7 @@ fails; that matters only if linkers reach so far.
 """
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 from scipy.interpolate import PPoly
 
 from .laws import Array, AssumptionError, Mask, TipLaws
@@ -20,10 +20,17 @@ from .sampling import (
     typical_sizes,
 )
 
-_DEGREE = 8
+_DEGREE = 12
 _NODES = (1 + chebyshev.chebpts2(_DEGREE + 1)) / 2
-_TO_POWERS = np.linalg.inv(np.vander(_NODES))
-_TO_LAST_TERMS = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, _DEGREE))[-2:]
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, _DEGREE))
+_TO_LAST_TERMS = _TO_CHEBYSHEV[-2:]
+# Applied after _TO_CHEBYSHEV, never multiplied into it: that product would lose seven digits.
+_TO_POWERS = np.array(
+    [
+        np.pad(Chebyshev.basis(n, [0, 1]).convert(kind=Polynomial).coef, (0, _DEGREE - n))[::-1]
+        for n in range(_DEGREE + 1)
+    ]
+).T
 _TOLERANCE = 1e-7
 _NARROWEST_PIECE = 1e-7  # in natural lengths
 _MOST_PIECES = 4096
@@ -165,8 +172,8 @@ class LawTable:
         rise = values - values[:, :1]
         # Across a jump a polynomial would ring, so a straight line stands in.
         rise = np.where((logarithm | plain)[:, None], rise, rise[:, -1:] * _NODES[:, None])
-        powers = _TO_POWERS @ rise
-        powers[:, -1] = values[:, 0]
+        powers = _TO_POWERS @ (_TO_CHEBYSHEV @ rise)
+        powers[:, -1] += values[:, 0]
         powers /= (np.diff(pieces) ** np.arange(_DEGREE, -1, -1))[..., None]
         self._ends = np.append(pieces[:, 0], pieces[-1, 1])
         self._polynomial = PPoly(powers.transpose(1, 0, 2), self._ends)

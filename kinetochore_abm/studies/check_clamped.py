@@ -23,10 +23,13 @@ _TIP_SAMPLES_AT_A_TIME = 1_000_000
 
 def settle(record: Record, state: fpe.Stationary) -> Record | None:
     """The part of the run that is stationary."""
+    # What the tips do anyway is no sign of a transient, however rare it is.
+    usual = 2 / math.sqrt(len(record.replicas) * record.trajectory.microtubules)
+    share_sd = math.sqrt(max(state.growing_share * (1 - state.growing_share), 0.0))
     return record.settled(
         switching_time(state),
-        (record["mean_extension"], _allowance(state) / 4),
-        (_growing_share(record), _SHARE_ALLOWANCE / 4),
+        (record["mean_extension"], _allowance(state) / 4 + usual * state.sd),
+        (_growing_share(record), _SHARE_ALLOWANCE / 4 + usual * share_sd),
     )
 
 

@@ -19,10 +19,10 @@ from kinetochore_abm.studies.check_record import Floats, Record, switching_time
 from kinetochore_abm.studies.check_results import Comparison, compare
 from kinetochore_abm.studies.mean_field import Forces
 
-# Idealised breathing periods, in switching times. Up to the first, sisters overshoot both turning
-# points. Up to the second, they still cross the middle half of the loop.
-_FAST_SWEEP = 8
-_SLOW_SWEEP = 200
+# The limits of the two bounds, as idealised breathing periods in switching times. They come from
+# runs over wide parameters. Faster, tips cannot follow the force; slower, chance takes over.
+_CROSSES_THE_LOOP = (6, 200)
+_LAGS_BEHIND = 25
 _FEWEST_CYCLES = 16
 # The distance from a fixed point to the end of its branch, in SDs of the linkers' summed force.
 _SAFE_DISTANCE = 0.5
@@ -59,38 +59,39 @@ def _compare_cycle(
     top, bottom = field.turning_points[0], field.turning_points[-1]
     switching = max(switching_time(field.curve.stationary(end.velocity)) for end in (top, bottom))
     sweep = cycle.breathing_period / switching if switching else math.inf
-    is_fast = sweep <= _FAST_SWEEP
-    allowance = 0.0 if is_fast else (top.force - bottom.force) / 4
+    allowance = (top.force - bottom.force) / 4
     cycle_time = breathing.value or max(3 * cycle.breathing_period, 50 * switching)
     window = min(max(round(cycle_time / record.interval), 1), len(record))
     force = record["kinetochore_force"][:, : len(record) // window * window]
     cycles = force.reshape(len(force), -1, 2 * window)
-    note = "sisters overshoot it" if is_fast else "allows a quarter of the loop for leaving early"
+    note = "the extreme in each cycle, as a bound; allows a quarter of the loop"
     found = [
-        compare(name, end.force, extremes, "pN", band, f"the extreme in each cycle; {note}")
+        compare(name, end.force, extremes, "pN", band, note)
         for name, end, extremes, band in (
             ("force_max", top, cycles.max(axis=2), (top.force - allowance, math.inf)),
             ("force_min", bottom, cycles.min(axis=2), (-math.inf, bottom.force + allowance)),
         )
     ]
+    if not _CROSSES_THE_LOOP[0] <= sweep <= _CROSSES_THE_LOOP[1]:
+        pace = "fast for tips to follow" if sweep < _CROSSES_THE_LOOP[0] else "slow to beat chance"
+        found = [each.withheld(f"the force sweeps the loop too {pace}") for each in found]
     period = Comparison("breathing_period", cycle.breathing_period, breathing)
-    if not is_fast or field.drifting_fixed_point():
+    if sweep > _LAGS_BEHIND or field.drifting_fixed_point():
         period = period.withheld("chance can shorten so slow a cycle as well as lengthen it")
     elif breathing.value is None or breathing.high is None:
         period = period.withheld("no period with an interval was measured")
     else:
         # Twice the 95 % interval stands for the far rarer false alarm of the other verdicts.
         least = cycle.breathing_period - 2 * (breathing.high - breathing.value)
-        period = attrs.evolve(period, accepted=(least, math.inf), note="overshoot only adds time")
+        period = attrs.evolve(period, accepted=(least, math.inf), note="a bound: tips lag behind")
     found.append(period)
     obstacles = {
-        "the sweep is so slow that chance sets where sisters turn": sweep > _SLOW_SWEEP,
         "the force-velocity relation has several loops": len(field.turning_points) > 2,
         "the samples are too far apart to show the extremes": window < 20,
         "the run holds too few cycles": cycles.shape[0] * cycles.shape[1] < _FEWEST_CYCLES,
     }
     if obstacle := next((text for text, applies in obstacles.items() if applies), None):
-        found = [each.withheld(obstacle) for each in found]
+        found = [each.withheld(obstacle) if each.accepted else each for each in found]
     separation = mean_estimate(_separation(record), "um")
     return [
         *found,

@@ -1,6 +1,8 @@
 """From a scenario to the mean-field theory: its laws as plain functions, and what they assume."""
 
 import contextlib
+import copy
+import functools
 import math
 import operator
 from collections.abc import Callable, Iterator
@@ -12,14 +14,16 @@ from numpy.typing import ArrayLike
 from kinetochore_abm import fpe
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.hooks import HOOK_ARGUMENTS
-from kinetochore_abm.model import Laws
+from kinetochore_abm.model import Law
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.authoring import laws_of
 
 _TIP_HOOKS = ("tip_velocity", "switch_rate", "linker_tension")
 # Where a force law is probed for what it depends on, in µm. No two are mirror images.
 _POSITIONS = (-11.3, -4.1, -1.7, -0.6, -0.13, 0.37, 1.1, 2.9, 7.3)
 _SEPARATIONS = (0.31, 1.0, 2.7)
 _TIMES_PROBED = 2001
+_laws_of: Callable[[type], dict[str, tuple[str, ...]]] = functools.lru_cache(laws_of)
 
 
 class NoTheoryError(InputError):
@@ -42,7 +46,7 @@ def assumptions_of(scenario: Scenario) -> Iterator[None]:
 def master_curve(scenario: Scenario) -> fpe.MasterCurve:
     """The stationary state of one of this scenario's attached microtubules, at any velocity."""
     with assumptions_of(scenario):
-        return fpe.MasterCurve(_tip_laws(scenario.laws()))
+        return fpe.MasterCurve(_tip_laws(_contributions(scenario)))
 
 
 def mean_field(scenario: Scenario, attached: float | None = None) -> fpe.MeanField:
@@ -75,11 +79,10 @@ class Forces:
     """What a scenario's force plugins do, found by evaluating them."""
 
     def __init__(self, scenario: Scenario) -> None:
-        laws = scenario.laws()
+        laws = _contributions(scenario)
         self._scenario = scenario
         self._force = _summed(laws, "kinetochore_force")
-        contributions = laws.implementations("kinetochore_force")
-        self._reads_time = any("time" in law.arguments for law in contributions)
+        self._reads_time = any("time" in law.arguments for law in laws["kinetochore_force"])
         self._sides = range(scenario.spindle.sides)
 
     def __call__(self, position: float, separation: float, side: int, time: float = 0.0) -> float:
@@ -141,9 +144,20 @@ def _level(forces: list[float]) -> bool:
     return bool(np.ptp(forces) <= 1e-9 * (1 + abs(forces[0])))
 
 
-def _tip_laws(laws: Laws) -> fpe.TipLaws:
+def _contributions(scenario: Scenario) -> dict[str, list[Law]]:
+    """Each hook's laws. A regime map has no time to set up pluggy for every point."""
+    owners: dict[str, Any] = {"microtubule": scenario.microtubule, "linker": scenario.linker}
+    owners |= {f"plugins.{name}": copy.copy(plugin) for name, plugin in scenario.plugins.items()}
+    found: dict[str, list[Law]] = {hook: [] for hook in HOOK_ARGUMENTS}
+    for table, owner in owners.items():
+        for hook, arguments in _laws_of(type(owner)).items():
+            found[hook].append(Law(table, arguments, getattr(owner, hook)))
+    return found
+
+
+def _tip_laws(laws: dict[str, list[Law]]) -> fpe.TipLaws:
     for hook in _TIP_HOOKS:
-        for law in laws.implementations(hook):
+        for law in laws[hook]:
             if read := sorted({"length", "time"} & set(law.arguments)):
                 raise fpe.AssumptionError(
                     f"The {hook} of [{law.plugin}] reads {' and '.join(read)}, "
@@ -151,9 +165,15 @@ def _tip_laws(laws: Laws) -> fpe.TipLaws:
                 )
     velocity, rate, tension = (_summed(laws, hook) for hook in _TIP_HOOKS)
     contact_rate = None
-    if laws.tips_stop_at_kinetochore:
-        free_rate = laws.switch_rate(True, True, laws.linker_tension(0.0, 0.0), math.inf, 0.0)
-        contact_rate = laws.contact_catastrophe_rate(free_rate)
+    try:
+        if _summed(laws, "tips_stop_at_kinetochore")():
+            contact_rate = rate(True, True, tension(0.0))
+            if laws["contact_catastrophe_rate"]:
+                contact_rate = _summed(laws, "contact_catastrophe_rate")(contact_rate)
+    except (ArithmeticError, ValueError):
+        contact_rate = math.nan
+    if contact_rate is not None and not contact_rate >= 0:
+        raise fpe.AssumptionError("The catastrophe rate at the kinetochore is negative or missing.")
     return fpe.TipLaws(
         lambda growing, load: velocity(growing, True, load),
         lambda growing, load: rate(growing, True, load),
@@ -162,14 +182,14 @@ def _tip_laws(laws: Laws) -> fpe.TipLaws:
     )
 
 
-def _summed(laws: Laws, hook: str) -> Callable[..., float]:
+def _summed(laws: dict[str, list[Law]], hook: str) -> Callable[..., float]:
     """A hook's sum, unchecked: the theory probes laws far beyond where a run would take them.
 
     Arguments that no contribution reads may be left off the end.
     """
     calls = [
         (law.function, _picker([HOOK_ARGUMENTS[hook].index(name) for name in law.arguments]))
-        for law in laws.implementations(hook)
+        for law in laws[hook]
     ]
 
     def total(*values: Any) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from kinetochore_abm import fpe
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm.parameters import changed
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.mean_field import Forces, NoTheoryError, mean_field
 
@@ -114,15 +116,17 @@ def regime_map(
     if x_key == y_key:
         raise InputError(f"A regime map needs two different keys, and both are {x_key}.")
     xs, ys = (np.array(values, dtype=float).ravel() for values in (x, y))
-    for key, values in ((x_key, xs), (y_key, ys)):
+    for key in (x_key, y_key):
         _number(scenario, key, attached)
-        for value in values.tolist():
-            scenario.replace_numbers({key: value})  # a bad value fails now, not minutes in
+    # Every value is checked here, so that a bad one fails at once and no point needs it again.
+    for value in xs.tolist():
+        scenario.replace_numbers({x_key: value})
+    rows = [scenario.replace_numbers({y_key: value}) for value in ys.tolist()]
     regimes = np.full((len(ys), len(xs)), "none", dtype="U11")
     drifts = np.zeros(regimes.shape, dtype=bool)
     failure = None
     for done, (row, column) in enumerate(np.ndindex(regimes.shape), 1):
-        point = scenario.replace_numbers({x_key: float(xs[column]), y_key: float(ys[row])})
+        point = _with_number(rows[row], x_key, float(xs[column]))
         try:
             field = mean_field(point, attached)
         except NoTheoryError as error:
@@ -135,6 +139,20 @@ def regime_map(
     if failure and (regimes == "none").all():
         raise failure
     return RegimeMap(x_key, xs, y_key, ys, regimes, drifts if drifting else None)
+
+
+def _with_number(scenario: Scenario, key: str, value: float) -> Scenario:
+    """`replace_numbers`, checking only the key's own table: the rest costs as much as a regime."""
+    table, _, name = key.rpartition(".")
+    plugin = table.removeprefix("plugins.")
+    try:
+        if plugin == table:
+            owner: Any = changed(getattr(scenario, table), {name: value})
+            return attrs.evolve(scenario, **{table: owner})
+        owner = changed(scenario.plugins[plugin], {name: value})
+    except ValueError as error:
+        raise InputError(f"{key}: {error}") from None
+    return attrs.evolve(scenario, plugins={**scenario.plugins, plugin: owner})
 
 
 def _number(scenario: Scenario, key: str, attached: float | None) -> float:

@@ -1,0 +1,73 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from kinetochore_abm import load_scenario, simulate
+from kinetochore_abm.cli.main import main
+
+PLUGIN = """
+import attrs
+from kinetochore_abm import hookimpl
+
+@attrs.frozen
+class Stiffer:
+    @hookimpl
+    def linker_tension(self, extension: float) -> float:
+        return -10.0 * extension
+"""
+
+
+def check(*words):
+    return CliRunner().invoke(main, ["check", *map(str, words)])
+
+
+@pytest.fixture(scope="module")
+def clamped(tmp_path_factory):
+    path = tmp_path_factory.mktemp("check") / "clamped.h5"
+    changes = {
+        "kinetochore.clamp_velocity": "-70 nm/s",
+        "run.record_tips": True,
+        "run.duration": "6 h",
+    }
+    simulate(load_scenario("clamped", changes), output=path)
+    return path
+
+
+def test_agreement_has_status_0_and_a_table(clamped):
+    result = check(clamped)
+    assert result.exit_code == 0
+    assert result.stdout.split()[:2] == ["quantity", "theory"]
+    assert "growing_density" in result.stdout
+    assert result.stdout.endswith("Verdict: agrees\n")
+
+
+def test_disagreement_has_status_1(clamped):
+    result = check(clamped, "--set", "linker.stiffness=14 pN/um", "--json")
+    figures = json.loads(result.stdout)
+    extension = figures["mean_extension"]
+    assert (result.exit_code, figures["verdict"], extension["verdict"]) == (
+        1,
+        "disagrees",
+        "disagrees",
+    )
+    assert extension["low"] < extension["value"] < extension["high"] < extension["accepted"][0]
+    assert extension["ratio"] == pytest.approx(extension["value"] / extension["prediction"])
+
+
+def test_bad_input_has_status_2(clamped):
+    assert check(clamped.with_name("missing.h5")).exit_code == 2
+    assert check(clamped, "--set", "linker.stiffness=26").exit_code == 2
+
+
+def test_a_plugin_file_runs_only_when_it_is_named(tmp_path):
+    plugin, path = tmp_path / "stiffer.py", tmp_path / "run.h5"
+    plugin.write_text(PLUGIN)
+    changes = {"plugins.stiffer.use": f"{plugin}:Stiffer", "run.engine": "agents"}
+    changes |= {"run.duration": "70 s", "spindle.microtubules": 1}
+    simulate(load_scenario("clamped", changes), output=path)
+    refused, allowed = check(path), check(path, "--plugin", plugin)
+    assert refused.exit_code == 2
+    assert "--plugin" in refused.stderr
+    assert allowed.exit_code == 0
+    assert allowed.stdout.endswith("Verdict: no verdict\n")
