@@ -18,7 +18,7 @@ from kinetochore_abm.plots.style import FIGURE_SUFFIXES, require_suffix, save_fi
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.compare.correlations import Lags
 from kinetochore_abm.studies.compare.drawing import draw_comparison
-from kinetochore_abm.studies.compare.filming import Camera, derived_seed
+from kinetochore_abm.studies.compare.filming import Camera, derived_seed, summarize_copies
 from kinetochore_abm.studies.compare.inputs import Data, load_data, load_model, noise_and_window
 from kinetochore_abm.studies.compare.results import Comparison, Curves, Statistic, Verdict
 from kinetochore_abm.studies.compare.summary_table import Z_95, SummaryTable
@@ -31,6 +31,8 @@ Progress = Callable[[float], None]
 _STANDARD_ERRORS = 3.0
 # The same for a curve's root-mean-square deviation, which has a few degrees of freedom.
 _CURVE_DEVIATION = 2.2
+# Further off than this, but within errors, the data are too few to call it agreement.
+_CLOSE = 0.2
 _COPIES = (12, 40)
 _PAIR_FRAMES = 400_000
 _PERIODS = ("period", "breathing_period")
@@ -112,7 +114,7 @@ def _with_tracks(
 
     tracks = attrs.evolve(data, position=np.concatenate([c.tracks.position for c in copies]))
     # The data's threshold, so that a switch means the same in both.
-    model = summarize(tracks, window=window, reversal=measured["smallest_reversal"].value)
+    model = summarize_copies(tracks, count, window, measured["smallest_reversal"].value)
     rows = {}
     for name, value in measured.items():
         periods = [copy.periods[name] for copy in copies if name in copy.periods]
@@ -170,8 +172,11 @@ def _statistic(
     if not errors:
         return Statistic(data, model, Verdict.UNTESTED)
     error = math.hypot(max(errors), _error_towards(model, data.value) or 0.0)
-    differs = abs(model.value - data.value) > _STANDARD_ERRORS * error
-    return Statistic(data, model, Verdict.DIFFERS if differs else Verdict.AGREES)
+    if abs(model.value - data.value) > _STANDARD_ERRORS * error:
+        return Statistic(data, model, Verdict.DIFFERS)
+    row = Statistic(data, model, Verdict.AGREES)
+    is_close = abs(row.relative_difference or 0) <= _CLOSE
+    return row if is_close else attrs.evolve(row, verdict=Verdict.UNCLEAR)
 
 
 def _error_towards(estimate: Estimate, other: float) -> float | None:
@@ -190,6 +195,12 @@ def _curves(data: Autocorrelation, copies: list[Autocorrelation], step: float) -
     tested = np.isfinite(data.correlation - mean) & (spread > 1e-9)
     verdict = Verdict.UNTESTED
     if tested.any():
-        deviation = math.sqrt(np.mean(((data.correlation - mean)[tested] / spread[tested]) ** 2))
-        verdict = Verdict.DIFFERS if deviation > _CURVE_DEVIATION else Verdict.AGREES
+        scores = (np.vstack([data.correlation, correlations]) - mean)[:, tested] / spread[tested]
+        deviation, *of_copies = np.sqrt(mean_over(scores**2, axis=1)[:, 0])
+        # Rare events give some models heavier tails than a normal distribution has.
+        if deviation > max(_CURVE_DEVIATION, *of_copies):
+            verdict = Verdict.DIFFERS
+        else:
+            is_close = np.abs(data.correlation - mean)[tested].max() <= _CLOSE
+            verdict = Verdict.AGREES if is_close else Verdict.UNCLEAR
     return Curves(data.lag, data.correlation, mean, Z_95 * spread, step, verdict)

@@ -7,9 +7,11 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from kinetochore_abm.analysis import sd_estimate, summarize
 from kinetochore_abm.analysis.series import Floats, increments, mean_over
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.errors import InputError
+from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.authoring import laws_of
 from kinetochore_abm.simulation import simulate
@@ -58,6 +60,23 @@ def run_model(
 def _depends_on_time(scenario: Scenario) -> bool:
     laws = (laws_of(type(plugin)) for plugin in scenario.plugins.values())
     return bool(scenario.events) or any("time" in read for law in laws for read in law.values())
+
+
+def summarize_copies(
+    tracks: SisterTracks,
+    copies: int,
+    window: float,
+    reversal: float | None = None,
+    quick: bool = False,
+) -> dict[str, Estimate]:
+    """The statistics that one copy has on average, from several copies one after another."""
+    figures = summarize(tracks, window=window, reversal=reversal, quick=quick)
+    if tracks.sides == 2 and copies > 1:
+        # The data scatter about their own mean, so differences between copies must not count.
+        by_copy, confidence = tracks.separation.reshape(copies, -1), None if quick else 0.95
+        spread = sd_estimate(by_copy, "um", within_tracks=True, confidence=confidence)
+        figures["separation_sd"] = spread
+    return figures
 
 
 @attrs.frozen(eq=False)

@@ -18,6 +18,7 @@ from kinetochore_abm.estimate import Estimate, pretty_unit
 class Verdict(enum.StrEnum):
     AGREES = "agrees"
     DIFFERS = "differs"
+    UNCLEAR = "unclear"
     UNTESTED = "untested"
 
 
@@ -142,7 +143,10 @@ class Comparison:
             if failures
             else "Nothing differs by over three standard errors."
         )
-        return "\n".join([aligned(rows), "", *self.notes, verdict, *failures])
+        lines = [aligned(rows), "", *self.notes, verdict, *failures]
+        if unclear := [name for name, *_, found in rows if found is Verdict.UNCLEAR]:
+            lines.append(f"Far off, but the data are too few to tell: {', '.join(unclear)}.")
+        return "\n".join(lines)
 
 
 def brief(estimate: Estimate) -> str:

@@ -18,7 +18,7 @@ from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.compare.correlations import Lags
-from kinetochore_abm.studies.compare.filming import Camera
+from kinetochore_abm.studies.compare.filming import Camera, summarize_copies
 from kinetochore_abm.studies.compare.summary_table import Z_95, SummaryTable
 
 # No model is exact, so a feature counts as no more precise than this. Without such a floor, the
@@ -101,7 +101,7 @@ class TrackTarget(Target):
 
     def measure(self, scenario: Scenario, seed: int) -> Floats:
         tracks, _ = self._camera.film(scenario, seed, self._copies)
-        figures = summarize(tracks, window=self._window, quick=True)
+        figures = summarize_copies(tracks, self._copies, self._window, quick=True)
         return np.asarray(self._features(tracks, figures)[self._kept])
 
     def data_covariance(self, run_covariance: Floats) -> Floats:

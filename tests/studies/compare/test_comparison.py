@@ -19,7 +19,7 @@ def test_the_model_agrees_with_its_own_tracks():
 def test_a_wrong_model_is_told_where_it_fails():
     data = filmed(small_spindle({GROWTH: "50 nm/s", PEF: "80 pN/um"}), 7, pairs=12, frames=120)
     comparison = compare(small_spindle(), data, noise="20 nm")
-    assert "too low" in comparison.mismatches["antipoleward_speed"]
+    assert "too high" in comparison.mismatches["period"]
     assert "position_autocorrelation" in comparison.mismatches
     assert comparison.noise.value == pytest.approx(0.02)
 
@@ -33,6 +33,13 @@ def test_a_period_that_the_model_lacks_is_a_failure():
     table = SummaryTable({"period": Estimate(100.0, "s", 90, 110)})
     still = small_spindle({"microtubule.catastrophe_rate": "0 /s"})
     assert "the model has none" in compare(still, table).mismatches["period"]
+
+
+def test_a_large_difference_within_a_larger_error_is_not_called_agreement():
+    table = SummaryTable({"separation": Estimate(2.0, "um", 0.5, 3.5)})
+    comparison = compare(small_spindle(), table)
+    assert comparison.statistics["separation"].verdict == "unclear"
+    assert "too few to tell: separation." in str(comparison)
 
 
 def test_a_short_single_track_is_compared_without_a_period():

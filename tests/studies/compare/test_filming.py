@@ -4,7 +4,11 @@ import pytest
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.scenario import load_scenario
-from kinetochore_abm.studies.compare.filming import Camera, apparent_noise_variance
+from kinetochore_abm.studies.compare.filming import (
+    Camera,
+    apparent_noise_variance,
+    summarize_copies,
+)
 from support.filmed import COHESIN, filmed, small_spindle
 
 
@@ -24,6 +28,13 @@ def test_given_noise_is_added_to_the_same_path():
     data = filmed(scenario, 1, pairs=10, gaps=0)
     sharp, blurred = (Camera.of(data, scenario, n).film(scenario, 5)[0] for n in (0.0, 0.05))
     assert np.std(blurred.position - sharp.position) == pytest.approx(0.05, rel=0.04)
+
+
+def test_differences_between_copies_are_not_part_of_the_separations_sd():
+    position = np.zeros((6, 20, 2))
+    position[:, :, 1] = np.array([1.0, 1.2, 2.0, 2.2, 3.0, 3.2])[:, None]
+    figures = summarize_copies(SisterTracks(position, 2), copies=3, window=10)
+    assert figures["separation_sd"].value == pytest.approx(0.1)
 
 
 def test_noise_is_told_from_diffusion_and_drift():
