@@ -34,11 +34,11 @@ def analyze(
     figures = summarize(tracks, window=window, reversal=reversal)
     if dataset.is_simulated:
         figures |= _linkers(dataset)
-    observed = np.count_nonzero(~np.isnan(tracks.position)) / tracks.sides
+    frames = np.sum(~np.isnan(tracks.position), axis=(1, 2)) / tracks.sides
     return figures | {
-        "pairs": Estimate(tracks.pairs, "1"),
+        "pairs": Estimate(int(np.count_nonzero(frames)), "1"),
         "frame_interval": Estimate(tracks.interval, "s"),
-        "observed_time": Estimate(observed * tracks.interval, "s"),
+        "observed_time": Estimate(float(frames.sum()) * tracks.interval, "s"),
     }
 
 

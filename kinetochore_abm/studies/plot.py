@@ -78,8 +78,6 @@ class Pictures:
         source, pair = self.dataset.locate(self.pair)
         frames = self._excerpt(source, 2, _MOST_ANIMATION_FRAMES)
         film = plots.Film(source.tracks.time[frames], source.tracks.position[pair, frames])
-        if np.isnan(film.position).all():
-            raise InputError(f"Pair {self.pair} was not seen in those frames. Choose another.")
         run = source.trajectory
         has_plane = run is not None and not self.dataset.is_clamped
         figure, axes = self._new(1, 1 + has_plane, (10 if has_plane else 6, 4))
@@ -124,6 +122,11 @@ class Pictures:
         if not self.whole and source.is_steady:
             wanted = round(cycles * self._cycle / tracks.interval) + 1 if self._cycle else 2 * most
             count = int(min(count, wanted))
+        if np.isnan(tracks.position[self.dataset.locate(self.pair)[1], :count]).all():
+            raise InputError(
+                f"Pair or replica {self.pair} has no positions in the frames to be shown. "
+                "Choose another with --show, or other times."
+            )
         if count < tracks.frames:
             self.notes.append(
                 f"Shown: the first {(count - 1) * tracks.interval:g} s of "

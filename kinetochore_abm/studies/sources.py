@@ -229,7 +229,7 @@ def _from_trajectory(run: Trajectory, start: float | None, end: float | None) ->
         raise InputError(f"{label}: {error}") from None
     first, last = time[frames][[0, -1]]
     if not run.finished:
-        notes.append(f"The run is unfinished: it has reached {time[-1]:g} s.")
+        notes.append(f"The run is unfinished: its furthest replica has reached {time[-1]:g} s.")
     if run.steered:
         notes.append("Python callbacks steered this run, so its conditions may have changed.")
     if inside := [f"{at:g} s" for at in _event_times(run) if first < at < last]:

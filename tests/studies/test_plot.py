@@ -8,6 +8,7 @@ from PIL import Image
 
 from kinetochore_abm.errors import InputError, RunError
 from kinetochore_abm.scenario import load_scenario
+from kinetochore_abm.studies.analyze import analyze
 from kinetochore_abm.studies.plot import KINDS, Pictures, plot
 from kinetochore_abm.studies.plot_phase_space import phase_samples
 from kinetochore_abm.studies.plot_theory import master_curve_figure, regime_map_figure
@@ -160,3 +161,11 @@ def test_a_failing_or_missing_ffmpeg_leaves_no_file(animation, tmp_path):
     with absent, pytest.raises(InputError, match=r"Write a \.gif"):
         animation.save(tmp_path / "a.mp4")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_pair_that_was_never_seen_is_neither_drawn_nor_counted():
+    tracks = sawtooth_sisters(np.random.default_rng(2), pairs=2, frames=100)
+    tracks.position[1] = np.nan
+    assert analyze(tracks)["pairs"].value == 1
+    with pytest.raises(InputError, match="has no positions"):
+        plot(tracks, pair=1)
