@@ -68,7 +68,11 @@ def read_movies(
     frame = None if layout.frame is None else table.numbers(layout.frame)
     time = None
     if layout.time is not None and (frame is None or options.frame_interval is None):
-        time = table.numbers(layout.time)
+        try:
+            time = table.numbers(layout.time)
+        except InputError as error:
+            way_out = "With a column of frames and --frame-interval, the times are not read."
+            raise InputError(f"{error} {way_out}") from None
     movies = []
     for cell, pairs in cells.items():
         own_notes: list[str] = []

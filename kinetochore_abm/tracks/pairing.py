@@ -33,8 +33,9 @@ def find_pairs(
     table: Table, layout: Layout, options: TrackOptions, notes: list[str]
 ) -> dict[str, list[Pair]]:
     """The sister pairs of each cell."""
-    # The user's own pairs of tracks stand in for the file's.
-    pair_column = None if options.pairs and not layout.sisters else layout.pair
+    # The user's own pairs of tracks stand in for the file's, unless they pick within its groups.
+    own_pairs = options.pairs and not layout.sisters and not options.pair_column
+    pair_column = None if own_pairs else layout.pair
     names = [
         [""] * len(table.rows) if column is None else table.labels(column)
         for column in (layout.cell, pair_column, layout.track)
@@ -52,7 +53,8 @@ def find_pairs(
         if layout.sisters:
             cells[cell] += _wide_pairs(table, layout, pair, tracks[""].rows)
         elif options.pairs:
-            cells[cell] += _named_pairs(tracks, options.pairs, notes)
+            named = _named_pairs(tracks, options.pairs, notes)
+            cells[cell] += [Pair(f"{pair} {one.name}".strip(), one.sisters) for one in named]
         elif len(tracks) == 2 or (layout.name == EXPORT and len(tracks) == 1):
             if pair_column is None:
                 notes.append(f"Sisters: the only two tracks, {' and '.join(tracks)}.")

@@ -79,6 +79,11 @@ def _metaphase_tracks(
     simulated = layout.name == EXPORT
     if not simulated:
         points = _without_anaphase(movie, time, end)
+        if start is not None and points.shape[1] < time.size and start > time[points.shape[1] - 1]:
+            raise InputError(
+                f"--start lies in anaphase, which follows {time[points.shape[1] - 1]:g} s. To "
+                "analyse that, give --end too."
+            )
     frames = frames_between(time[: points.shape[1]], start, end)
     points, time = points[:, frames], time[frames]
     points = points[_present_pairs(points, movie, layout, options.min_presence)]

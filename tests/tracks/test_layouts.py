@@ -111,6 +111,15 @@ def test_long_table_with_its_own_names_and_poles_among_the_rows(tmp_path):
     assert_truth(read(path, where={"kind": "kt"}, **given), interval=120)
 
 
+def test_named_tracks_can_be_picked_within_each_group(tmp_path):
+    rows = files.long_rows(TRUTH)
+    rows += [[pair, "pole", time, 9.0] for pair, side, time, _ in rows if side == "A"]
+    path = files.write(tmp_path / "t.csv", [files.LONG_HEADER], rows)
+    with pytest.raises(InputError, match="pair 0 has 3 tracks"):
+        read(path)
+    assert_truth(read(path, pair_column="pair", pairs=["A,B"]))
+
+
 def wide_rows(position):
     return [[2.0 * frame, *position[:, frame].ravel()] for frame in range(position.shape[1])]
 

@@ -37,6 +37,8 @@ def test_an_end_overrides_the_detection_with_a_warning(tmp_path):
     assert noted(measured, "Warning: the sisters begin to part")
     assert not noted(read_tracks(path, end=200), "Warning")
     assert read_tracks(path, start=60).tracks.time[-1] < 306
+    with pytest.raises(InputError, match="--start lies in anaphase"):
+        read_tracks(path, start=350)
 
 
 def test_a_pair_that_parts_on_its_own_is_cut_on_its_own(tmp_path):
