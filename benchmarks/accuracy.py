@@ -17,9 +17,11 @@ from regimes import REGIMES
 from kinetochore_abm import Scenario, simulate
 from kinetochore_abm.workers import Failure, open_pool
 
+Floats = NDArray[np.float64]
+
 STATISTICS = ("separation", "separation SD", "position SD", "RMS over 10 s", "attached")
 BATCHES = 20
-WARMUP = 2000  # s, left out of each batch
+WARMUP = 1000  # s, left out of each batch
 STEP_RATIO = 5
 BASELINE_TIP_STEPS = 6e9  # about two minutes
 BASELINE_REGIMES = ("ptk1", "pef", "waiting, n = 50", "reflecting", "M = 1", "M = 2, PtK1", "M = 5")
@@ -27,7 +29,7 @@ BASELINE_REGIMES = ("ptk1", "pef", "waiting, n = 50", "reflecting", "M = 1", "M 
 SAMPLING_ERRORS = 3
 
 
-def moments(position: NDArray[np.float64], attached: NDArray[np.float64]) -> list[float]:
+def moments(position: Floats, attached: Floats) -> list[float]:
     """One batch. Means of powers pool without the bias that a short batch's own SD has."""
     position, separation = position[WARMUP:], np.diff(position[WARMUP:])
     own_frame = position * [1, -1]
@@ -37,53 +39,48 @@ def moments(position: NDArray[np.float64], attached: NDArray[np.float64]) -> lis
     ]
 
 
-def pooled(batches: list[list[float]]) -> NDArray[np.float64]:
-    """The statistics and their standard errors, by the jackknife over batches."""
-
-    def statistics(rows: NDArray[np.float64]) -> NDArray[np.float64]:
-        d, d2, x, x2, move2, attached = rows.mean(axis=0)
-        return np.array([d, (d2 - d * d) ** 0.5, (x2 - x * x) ** 0.5, move2**0.5, attached])
-
-    rows = np.array(batches)
-    without_one = np.array([statistics(np.delete(rows, n, axis=0)) for n in range(len(rows))])
-    return np.array([statistics(rows), without_one.std(axis=0) * (len(rows) - 1) ** 0.5])
+def statistics(batches: Floats) -> Floats:
+    """The statistics of all batches; and, for the jackknife, of all but each one in turn."""
+    others = (batches.sum(axis=0) - batches) / (len(batches) - 1)
+    d, d2, x, x2, move2, attached = np.vstack([batches.mean(axis=0), others]).T
+    return np.transpose([d, (d2 - d * d) ** 0.5, (x2 - x * x) ** 0.5, move2**0.5, attached])
 
 
-def engine(scenario: Scenario, duration: float, seed: int) -> tuple[NDArray[np.float64], float]:
+def engine(scenario: Scenario, duration: float) -> tuple[Floats, float]:
+    """Batch n has seed n at any step, so paths that have not parted cancel each other's noise."""
     batches, steps = [], []
-    for batch in range(BATCHES):
-        numbers = {"run.duration": WARMUP + duration / BATCHES, "run.seed": seed + batch}
+    for seed in range(BATCHES):
+        numbers = {"run.duration": WARMUP + duration / BATCHES, "run.seed": seed}
         run = simulate(scenario.replace_numbers(numbers))
         batches.append(moments(run.kinetochore_position[0], run.attached_count[0]))
         steps.append(run.time_step)
-    return pooled(batches), float(np.mean(steps))
+    return statistics(np.array(batches)), float(np.mean(steps))
 
 
-def published(scenario: Scenario, effort: float) -> NDArray[np.float64]:
+def published(scenario: Scenario, effort: float) -> Floats:
     step = baseline.stable_step(scenario)
     duration = effort * BASELINE_TIP_STEPS * step / (2 * scenario.spindle.microtubules + 2)
     samples = max(int(duration / BATCHES), WARMUP)
-    position, attached = baseline.run(
-        scenario, WARMUP + BATCHES * samples, round(1 / step), step, 1
-    )
+    total = WARMUP + BATCHES * samples
+    position, attached = baseline.run(scenario, total, round(1 / step), step, seed=1)
     windows = (slice(n * samples, WARMUP + (n + 1) * samples) for n in range(BATCHES))
-    return pooled([moments(position[window], attached[window]) for window in windows])
+    return statistics(np.array([moments(position[part], attached[part]) for part in windows]))
 
 
 def study(task: tuple[str, float, bool]) -> tuple[list[str], bool]:
     name, effort, with_baseline = task
     scenario, duration = REGIMES[name].scenario(), effort * REGIMES[name].duration
-    ours, step = engine(scenario, duration, seed=0)
+    ours, step = engine(scenario, duration)
     finer = scenario.replace_numbers({"run.time_step": step / STEP_RATIO})
-    references = {f"step / {STEP_RATIO}": engine(finer, duration, seed=BATCHES)[0]}
+    references = {f"step / {STEP_RATIO}": engine(finer, duration)[0]}
     if with_baseline and name in BASELINE_REGIMES:
         references["baseline"] = published(scenario, effort)
     lines, passed = [], True
     for label, reference in references.items():
-        difference = 100 * (ours[0] / reference[0] - 1)
-        error = 100 * np.hypot(ours[1], reference[1]) / np.abs(reference[0])
+        differences = 100 * (ours / reference - 1)
+        difference, error = differences[0], differences[1:].std(axis=0) * (BATCHES - 1) ** 0.5
         within = bool(np.all(np.abs(difference) <= 1 + SAMPLING_ERRORS * error))
-        cells = " | ".join(f"{d:+.2f} ± {e:.2f}" for d, e in zip(difference, error, strict=True))
+        cells = " | ".join(f"{d:+.1f} ± {e:.1f}" for d, e in zip(difference, error, strict=True))
         lines.append(f"| {name} | {step:.2g} | {label} | {cells} |{'' if within else ' OFF'}")
         passed &= within
     return lines, passed

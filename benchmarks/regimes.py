@@ -62,7 +62,7 @@ REGIMES = {
     "M = 5": Regime("pef", {"spindle.microtubules": 5}, 8e6),
     "M = 100": Regime("pef", _ensemble(100), 1e6),
     "M = 1,000, PtK1": Regime("ptk1", _ensemble(1000), 2e5),
-    "M = 10,000": Regime("pef", _ensemble(10_000), 4e4),
+    "M = 10,000": Regime("pef", _ensemble(10_000), 2e4),
     "linkers 1 pN/µm": Regime("pef", {"linker.stiffness": "1 pN/um"}, 4e6),
     "linkers 300 pN/µm": Regime("pef", {"linker.stiffness": "300 pN/um"}, 1e6),
     "linkers 300 pN/µm, PtK1": Regime("ptk1", {"linker.stiffness": "300 pN/um"}, 5e5),

@@ -29,7 +29,7 @@ class Estimate:
             return f"none ({self.reason})"
         text = f"{self.value:.5g} {pretty_unit(self.unit)}".rstrip()
         if self.low is None or self.high is None:
-            return text
+            return f"{text} ({self.reason})" if self.reason else text
         return f"{text} (95 %: {self.low:.4g} to {self.high:.4g})"
 
 

@@ -3,8 +3,10 @@
 import codecs
 import contextlib
 import os
+import re
 import shutil
 import uuid
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -30,24 +32,41 @@ def read_text(path: StrPath, max_bytes: int | None = None) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if max_bytes is not None and len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {format_size(max_bytes)}.")
-    for encoding in _likely_encodings(data):
-        with contextlib.suppress(UnicodeDecodeError):
-            text = data.decode(encoding)
-            if "\0" not in text:
-                return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
+    try:
+        text = data.decode(_wide_encoding(data) or "utf-8")
+    except UnicodeDecodeError:
+        text = "\0" if _wide_encoding(data) else _as_windows_text(data, path)
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file. Save it as UTF-8 text.")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _likely_encodings(data: bytes) -> tuple[str, ...]:
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Without a mark, mostly-ASCII UTF-16 shows itself by a zero in every other byte.
     head = data[:400]
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2:
-            return (encoding,)
-    return ("utf-8", "cp1252")
+            return encoding
+    return None
+
+
+def _as_windows_text(data: bytes, path: StrPath) -> str:
+    """Windows-1252 for what is not UTF-8: a file that two editors touched has some of each."""
+    text = data.decode(errors="surrogateescape")
+    if re.search("[\udcc0-\udcff]{3}", text) and "\0" not in text:
+        warnings.warn(
+            f"{path} is not UTF-8, and was read as Windows-1252, which its words do not look like. "
+            "If names come out wrong, save it as UTF-8.",
+            stacklevel=3,
+        )
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
+        text,
+    )
 
 
 @contextlib.contextmanager

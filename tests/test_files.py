@@ -14,6 +14,14 @@ def test_text_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end):
     assert read_text(tmp_path / "file") == text
 
 
+def test_mixed_encodings_are_read_and_another_code_page_is_flagged(tmp_path):
+    (tmp_path / "file").write_bytes("1 µm, ".encode() + "2 µm".encode("cp1252"))
+    assert read_text(tmp_path / "file") == "1 µm, 2 µm"
+    (tmp_path / "file").write_bytes("клетка".encode("cp1251"))
+    with pytest.warns(UserWarning, match="save it as UTF-8"):
+        read_text(tmp_path / "file")
+
+
 def test_a_binary_or_oversized_file_is_refused(tmp_path):
     (tmp_path / "file").write_bytes(b"\x89HDF\r\n\x1a\n\0\0\x01" + b"x" * 100)
     with pytest.raises(InputError, match="not a text file"):

@@ -18,12 +18,17 @@ class Linker:
         return laws.linker_tension(extension, time) if self.attached else 0.0
 
     def step(
-        self, laws: Laws, growing: bool, extension: float, time: float, time_step: float
+        self,
+        laws: Laws,
+        growing: bool,
+        tension: float,
+        extension: float,
+        time: float,
+        time_step: float,
     ) -> None:
         """Attach or detach, if linkers can."""
         if not laws.linker.detachable:
             return
-        tension = self.tension(laws, extension, time)
         rate = laws.bond_rate(growing, self.attached, tension, extension, time)
         if self.clock.fires(rate, time_step):
             self.attached = not self.attached

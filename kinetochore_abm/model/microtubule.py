@@ -29,7 +29,7 @@ class Microtubule:
             rate = laws.contact_catastrophe_rate(rate)
 
         self.position += laws.tip_velocity(*state) * time_step
-        self.linker.step(laws, self.growing, extension, time, time_step)
+        self.linker.step(laws, self.growing, tension, extension, time, time_step)
         if self.clock.fires(rate, time_step):
             self.growing = not self.growing
 

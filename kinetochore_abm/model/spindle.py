@@ -13,6 +13,8 @@ from kinetochore_abm.model.kinetochore import Kinetochore
 from kinetochore_abm.model.laws import Laws
 from kinetochore_abm.parameters import changed, quantity
 
+Floats = NDArray[np.float64]
+
 # µm/s. Ten metres a second: nothing but a runaway gets there.
 RUNAWAY_VELOCITY = 1e7
 RUNAWAY = (
@@ -90,18 +92,20 @@ class Spindle:
         """
         start = np.array([kinetochore.position for kinetochore in self.kinetochores])
         drag = self.motion.friction / time_step
-        nudges = np.eye(len(start)) * NUDGE
-        move, last, reach = np.zeros_like(start), np.zeros_like(start), math.inf
+        move = time_step * np.array([kinetochore.velocity for kinetochore in self.kinetochores])
+        settled = _SETTLED * (1 + np.abs(start).max())
+        compliance, last, reach = None, np.zeros_like(start), math.inf
         for _ in range(200):
             end = start + move
             linkers, plugins = self._linker_forces(end), self._plugin_forces(end)
-            slopes = np.diag(self._linker_forces(end + NUDGE) - linkers) + np.transpose(
-                [self._plugin_forces(end + nudge) - plugins for nudge in nudges]
-            )
-            stiffness = drag * np.eye(len(start)) - slopes / NUDGE
-            if np.linalg.det(stiffness) <= 0 or np.trace(stiffness) <= 0:
-                break
-            correction = np.linalg.solve(stiffness, linkers + plugins - drag * move)
+            excess = linkers + plugins - drag * move
+            # The last slopes are good enough to tell that we are done, and new ones are dear.
+            if compliance is None or np.abs(compliance @ excess).max() >= settled:
+                stiffness = drag * np.eye(len(start)) - self._slopes(end, linkers, plugins)
+                if not (np.linalg.det(stiffness) > 0 and np.trace(stiffness) > 0):
+                    break
+                compliance = np.linalg.inv(stiffness)
+            correction = compliance @ excess
             # Across a jump in a force law Newton's method swings to and fro: close in on it.
             if correction @ last < 0:
                 reach = np.abs(last).max() / 2
@@ -109,15 +113,22 @@ class Spindle:
             move += last
             if not np.abs(move).max() < RUNAWAY_VELOCITY * time_step:
                 break
-            if np.abs(last).max() < _SETTLED * (1 + np.abs(start).max()):
+            if np.abs(last).max() < settled:
                 return [float(distance) / time_step for distance in move]
         raise RunError(RUNAWAY)
 
-    def _linker_forces(self, positions: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _slopes(self, positions: Floats, linkers: Floats, plugins: Floats) -> Floats:
+        """How the force on each kinetochore changes with each position, given the forces there."""
+        nudges = np.eye(len(positions)) * NUDGE
+        own = np.diag(self._linker_forces(positions + NUDGE) - linkers)
+        shared = np.transpose([self._plugin_forces(positions + x) - plugins for x in nudges])
+        return np.asarray((own + shared) / NUDGE)
+
+    def _linker_forces(self, positions: Floats) -> Floats:
         pairs = zip(self.kinetochores, positions.tolist(), strict=True)
         return np.array([k.linker_force(self.laws, y, self.pole, self.time) for k, y in pairs])
 
-    def _plugin_forces(self, positions: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _plugin_forces(self, positions: Floats) -> Floats:
         return np.array(plugin_forces(self.laws, positions.tolist(), self.time))
 
 

@@ -93,6 +93,8 @@ def read_draft(source: StrPath) -> Draft:
     chain: dict[Path, tuple[str, dict[str, Any]]] = {}
     while True:
         tables = parse_toml(read_text(path, MAX_FILE_BYTES), label)
+        if not tables:
+            raise InputError(f"{label}: is empty. `kinetochore-abm new scenario` writes a start.")
         chain[path.resolve()] = (label, tables)
         if (parent := tables.pop("extends", None)) is None:
             break

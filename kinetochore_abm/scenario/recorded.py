@@ -64,7 +64,10 @@ def differences(text: str, records: Mapping[str, Any], scenario: Scenario) -> li
     return changes + [
         f"the source of plugins.{name} ({record['origin']}) has changed"
         for name, record in plugin_records(scenario).items()
-        if name in records and records[name]["sha256"] != record["sha256"]
+        if name in records
+        and records[name]["sha256"] != record["sha256"]
+        # A built-in's file may change with an upgrade, as the engine's do; its law does not.
+        and not record["origin"].startswith("kinetochore-abm ")
     ]
 
 

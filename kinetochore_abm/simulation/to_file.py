@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from kinetochore_abm._version import __version__
 from kinetochore_abm.errors import InputError, RunError
 from kinetochore_abm.files import StrPath, prepare_output, refuse_if_beyond_disk, sole_writer
 from kinetochore_abm.interrupts import Interrupted, deferred_interrupts
@@ -40,6 +41,8 @@ def simulate_to_file(
         if resume and partial.exists():
             attributes = partial.attributes()
             scenario = _as_saved(scenario, attributes, output, finished=False)
+            if (version := attributes["package_version"]) != __version__:
+                _log.warning("%s was begun by version %s, whose steps may differ.", output, version)
         elif resume and output.exists():
             scenario = _as_saved(scenario, open_finished(output).attributes, output, finished=True)
             partial.remove()

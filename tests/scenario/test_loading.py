@@ -61,6 +61,7 @@ EVENT = '[[events]]\nat = "1 s"\nset = '
             '[linker]\nstifness = "1 pN/um"',
             "linker.stifness: unknown key. Did you mean 'stiffness'",
         ),
+        ("# nothing", "is empty"),
         ("[linkers]", "Did you mean 'linker'"),
         ("microtubules = 5", "belongs under [spindle]"),
         ('[run]\nextends = "ptk1"', "top of the file"),

@@ -45,8 +45,6 @@ MEMORY = np.dtype(
         ("recent_step", "f8"),
         ("recent_miss", "f8"),
         ("recent_busy_share", "f8"),
-        ("recent_doubtful_switches", "f8"),
-        ("recent_switches", "f8"),
     ],
     align=True,
 )

@@ -23,8 +23,6 @@ _LARGE_MISS = 0.2
 _REJECTED_MISS = 0.35
 # The share of tips that may have an event, or need sub-steps, in one step.
 _BUSY_SHARE = 0.1
-# The share of switches that may hang on a wrong prediction of who waits at the kinetochore.
-_DOUBTFUL_SHARE = 0.03
 _STEPS_REMEMBERED = 64
 _STEPS_BETWEEN_PROBES = 128
 
@@ -96,9 +94,7 @@ def _try_one_step(
     state.velocity[1] += miss_right / step
     state.time = stop if steps_left == 1 else state.time + step
     if settings.wall == 0:
-        doubtful, switches = settle_waiting(state, moved, step)
-        memory.recent_doubtful_switches = _updated(memory.recent_doubtful_switches, doubtful)
-        memory.recent_switches = _updated(memory.recent_switches, switches)
+        settle_waiting(state, moved, step)
     memory.recent_step = _updated(memory.recent_step, step)
     memory.recent_miss = _updated(memory.recent_miss, miss)
     memory.recent_busy_share = _updated(memory.recent_busy_share, busy / settings.tips)
@@ -118,11 +114,7 @@ def _steady_step(memory: Any) -> float:
     to shorten the step after each small jerk would make the result worse.
     """
     factor = math.sqrt(_MEAN_MISS / memory.recent_miss)  # A miss goes as step².
-    factor = smaller(factor, _BUSY_SHARE / memory.recent_busy_share)
-    factor = smaller(
-        factor, _DOUBTFUL_SHARE * memory.recent_switches / memory.recent_doubtful_switches
-    )
-    return float(factor * memory.recent_step)
+    return float(memory.recent_step * smaller(factor, _BUSY_SHARE / memory.recent_busy_share))
 
 
 @inlined

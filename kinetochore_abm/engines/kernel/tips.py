@@ -3,7 +3,7 @@
 from typing import Any
 
 from kinetochore_abm.engines.kernel import trial
-from kinetochore_abm.engines.kernel.jit import inlined, routine, summing
+from kinetochore_abm.engines.kernel.jit import inlined, routine
 from kinetochore_abm.engines.kernel.layout import Settings
 from kinetochore_abm.engines.kernel.scalar_math import lowest_set_bit, smaller
 from kinetochore_abm.engines.kernel.substeps import follow
@@ -96,29 +96,21 @@ def _sweep(laws: Any, frame: Frame, detachable: bool, tile: Any, result: Any, st
     return flagged
 
 
-@summing
-def settle_waiting(state: Any, tiles: Any, step: float) -> tuple[float, float]:
+@routine
+def settle_waiting(state: Any, tiles: Any, step: float) -> None:
     """Correct each tip's time at the kinetochore from the predicted path to the real one.
 
     Where rates vary smoothly, a missed prediction is made up for in the next step. At the wall the
-    rate jumps, and every jerk of the kinetochore would add a step of waiting. Returns the expected
-    number of switches that were in doubt, and of all switches.
+    rate jumps, and every jerk of the kinetochore would add a step of waiting.
     """
-    doubtful = total = 0.0
     for index in range(len(tiles)):
         tile = tiles[index]
         kinetochore = state.position[tile.side]
         for lane in range(tile.lanes):
-            # Lanes that hold no tip must not count, or the path would depend on them.
-            free = tile.switch_rate[lane] * step if lane < tile.used else 0.0
-            contact = tile.contact_rate[lane] * step if lane < tile.used else 0.0
-            # A tip that is far from the wall may have an infinite rate for it.
-            extra = smaller(contact - free, _LARGEST_CONTACT_CHANCE)
             at_start = 0.5 if tile.extension[lane] >= 0 else 0.0
             at_end = 0.5 if tile.position[lane] >= kinetochore else 0.0
             predicted = 1.0 if tile.middle[lane] >= 0 else 0.0
-            owed = extra * (at_start + at_end - predicted)
-            tile.switch_left[lane] -= owed
-            doubtful += abs(owed)
-            total += free + extra * predicted
-    return doubtful, total
+            # The bound is for a tip that did not touch the wall, whose rate there may be infinite.
+            extra = (tile.contact_rate[lane] - tile.switch_rate[lane]) * step
+            extra = smaller(extra, _LARGEST_CONTACT_CHANCE)
+            tile.switch_left[lane] -= extra * (at_start + at_end - predicted)
