@@ -22,23 +22,23 @@ class Script(NamedTuple):
 
 # Each name is also that of the script's module and of its picture.
 SCRIPTS = {
-    "figure02": Script("Figure 2", "Mean field and simulations of one kinetochore", 20),
+    "figure02": Script("Figure 2", "Mean field and simulations of one kinetochore", 14),
     "figure03": Script("Figure 3", "Bistability gives oscillations", 2),
-    "figure04": Script("Figure 4", "Stochastic oscillations against the mean field", 45),
-    "figure05": Script("Figure 5", "Confined spindle with detachable linkers", 10),
-    "figure06": Script("Figure 6", "Constraints for bistability", 6),
+    "figure04": Script("Figure 4", "Stochastic oscillations against the mean field", 28),
+    "figure05": Script("Figure 5", "Confined spindle with detachable linkers", 7),
+    "figure06": Script("Figure 6", "Constraints for bistability", 10),
     "figure07": Script("Figure 7", "The non-oscillatory regime", 7),
-    "figure08": Script("Figure 8", "Constraints for oscillations", 20),
-    "figure09": Script("Figure 9", "Where the figures lie among the regimes", 5),
+    "figure08": Script("Figure 8", "Constraints for oscillations", 16),
+    "figure09": Script("Figure 9", "Where the figures lie among the regimes", 8),
     "figure10": Script("Figure 10", "Poleward flux suppresses oscillations", 12),
     "figure11": Script("Figure 11", "Polar ejection forces in the mean field", 2),
-    "figure12": Script("Figure 12", "Polar ejection forces in simulations", 20),
-    "figure13": Script("Figure 13", "Tips that wait at the kinetochore", 60),
+    "figure12": Script("Figure 12", "Polar ejection forces in simulations", 17),
+    "figure13": Script("Figure 13", "Tips that wait at the kinetochore", 50),
     "figure14": Script("Figure 14", "Oscillations in PtK1 cells", 6),
-    "pef_profiles": Script("Section 7", "Other profiles of the polar ejection force", 12),
-    "waiting_tips": Script("Section 8", "From which n waiting tips oscillate", 22),
+    "pef_profiles": Script("Section 7", "Other profiles of the polar ejection force", 9),
+    "waiting_tips": Script("Section 8", "From which n waiting tips oscillate", 15),
     "table6": Script("Table 6", "Characteristic quantities in PtK1 cells", 12, draws=False),
-    "table7": Script("Table 7", "Effects of raising each parameter", 25, draws=False),
+    "table7": Script("Table 7", "Effects of raising each parameter", 22, draws=False),
 }
 
 

@@ -116,7 +116,7 @@ def ratio(top: Estimate, bottom: Estimate, unit: str = "1") -> Estimate:
     """The quotient of two positive estimates, whose errors are taken to be independent."""
     reason = top.reason or bottom.reason
     if top.value is None or bottom.value is None:
-        return Estimate(None, unit, reason=reason)
+        return Estimate(None, unit, reason=(top if top.value is None else bottom).reason)
     value = top.value / bottom.value
     if reason or (top.low is None and bottom.low is None):
         return Estimate(value, unit, reason=reason)

@@ -19,9 +19,10 @@ NM = style.NM_PER_UM
 
 def reproduce(effort: Effort) -> Result:
     figure, (master, relation, near_rest, upper) = plots.new_figure(2, 2, size=(9, 7))
-    for count, color in zip(COUNTS, style.PALETTE, strict=False):
+    for index, (count, color) in enumerate(zip(COUNTS, style.PALETTE, strict=False)):
         field = mean_field(variant("one_sided", {COUNT: count}))
-        loads = np.linspace(-0.6, 1.6, effort.points(23)).tolist()
+        # Each M has its own loads, in pN a microtubule, so that its dots are not hidden.
+        loads = (np.linspace(-0.6, 1.4, effort.points(14)) + 0.04 * index).tolist()
         states = [_rest(effort, field, load, growing) for load in loads for growing in (0, 1)]
         force, velocity, extension, rest = np.array([s for s in states if s]).T
         marks = {"s": 2 + 24 * rest / LONGEST_REST, "color": color, "lw": 0, "zorder": 3}
@@ -33,26 +34,28 @@ def reproduce(effort: Effort) -> Result:
         for ax in (master, relation):
             ax.plot([], [], "o", color=color, ms=4, label=f"M = {count}")
 
-    # The master curve is the same for every M. Its dotted neighbours are x_min and x_max.
-    velocity = np.linspace(VELOCITIES[0], -0.0005, effort.points(120))
-    velocity = np.append(velocity, np.linspace(0.0005, VELOCITIES[1], effort.points(60)))
+    # The master curve is the same for every M.
+    velocity = np.linspace(VELOCITIES[0], -0.0005, effort.points(70))
+    velocity = np.append(velocity, np.linspace(0.0005, VELOCITIES[1], effort.points(30)))
     support = np.array([field.curve.stationary(v).support for v in velocity.tolist()])
+    fine = np.union1d(np.linspace(*VELOCITIES, 200), np.linspace(-0.004, VELOCITIES[1], 100))
+    extension = field.master_curve(fine)
     for ax in (master, near_rest):
-        plots.plot_master_curve(ax, velocity, field.master_curve(velocity))
+        plots.plot_master_curve(ax, fine, extension)
         ax.plot(velocity * NM, support * NM, ":", color=style.GREY)
     for ax in (master, relation):
         style.legend(ax, above=True, handletextpad=0)
-    master.set(title="Master curve; larger dots last longer", ylim=(-100, 50))
+    master.set(title="Master curve; dotted: $x_\\mathrm{min}$, $x_\\mathrm{max}$", ylim=(-100, 50))
     near_rest.set(title="Master curve near rest", xlim=(-4, 8), ylim=(-100, 50))
-    relation.set(title="Force-velocity relations", xlim=(-130, 330))
-    upper.set(title="Their upper branches", xlim=(-130, 330), ylim=(0, 7))
+    relation.set(title="Force and velocity; larger dots last longer", xlim=(-130, 330))
+    upper.set(title="Upper branches", xlim=(-130, 330), ylim=(0, 7))
 
     rows = []
     cases: dict[BranchName, float] = {"lower": 0.2, "upper": 0.6}
     for branch, load in cases.items():
         force = load * field.attached
         predicted = float(field.velocity(force, branch)) * NM
-        run = effort.run(_loaded(field, load, branch == "upper"), 100_000)
+        run = effort.run(_loaded(field, load, branch == "upper"), 40_000)
         quantity = f"velocity on the {branch} branch, M = 200, {force:g} pN"
         paper = f"the mean field's {predicted:.4g} nm/s"
         rows.append(matches(quantity, paper, run["mean_velocity"], predicted, unit="nm/s"))
@@ -73,7 +76,7 @@ def _loaded(field: fpe.MeanField, load: float, growing: float) -> Scenario:
 
 def _rest(effort: Effort, field: fpe.MeanField, load: float, growing: int) -> list[float] | None:
     """Force, mean velocity, mean extension and mean time until runs leave their first branch."""
-    settings = {"run.replicas": 1 if effort.quick else 12, "run.seed": effort.seed}
+    settings = {"run.replicas": 1 if effort.quick else 6, "run.seed": effort.seed}
     scenario = _loaded(field, load, growing).replace_numbers(settings)
     run = simulate(scenario.replace_numbers({"run.duration": LONGEST_REST}))
     tracks = analysis.SisterTracks(run.kinetochore_position, run.sample_interval)

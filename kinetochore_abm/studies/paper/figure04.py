@@ -27,7 +27,10 @@ SHOWN = {25: (6000, 0.008), 500: (30_000, 0.001)}
 def reproduce(effort: Effort) -> Result:
     figure, axes = plots.new_figure(3, 3)
     counts = MAIN_COUNTS if effort.quick else COUNTS
-    runs = {m: effort.run(variant("minimal", {COUNT: m}), 400_000) for m in counts}
+    runs = {
+        m: effort.run(variant("minimal", {COUNT: m}), 1_200_000 if m == 25 else 300_000)
+        for m in counts
+    }
     for row, (count, (seconds, highest)) in enumerate(SHOWN.items()):
         panels.tracks(axes[3 * row], runs[count], seconds, f"M = {count}")
         panels.phase_space(axes[3 * row + 1], runs[count], f"M = {count}")
@@ -43,12 +46,12 @@ def reproduce(effort: Effort) -> Result:
         (True, "poles, detachable", style.BLUE, "o"),
     ):
         base = load_scenario("confined", {"linker.detachable": detachable})
-        confined = {m: effort.run(base.replace({COUNT: m}), 150_000) for m in counts}
+        confined = {m: effort.run(base.replace({COUNT: m}), 100_000) for m in counts}
         found = {m: run["breathing_period"] for m, run in confined.items()}
         _frequencies(axes[8], found, label, color, mark)
     panels.plain_log(axes[8], "xy")
     axes[8].set(xlabel=panels.COUNT_LABEL, ylabel="frequency (mHz)", title="Breathing")
-    axes[8].set_ylim(0.03, 50)
+    axes[8].set(ylim=(0.03, 50), xticks=(5, 10, 25, 50, 100, 200, 500))
     style.legend(axes[8], loc="lower left", fontsize=8, labelspacing=0.2)
 
     rows = []

@@ -10,7 +10,7 @@ from kinetochore_abm.studies.paper.runs import COUNT, Effort, Result, variant
 
 SECONDS_SHOWN = 10_000
 NOTE = "The published rules do not give 75 %, although they give table 6."
-FOLLOWS = "Far fewer microtubules are attached than in the paper."
+FOLLOWS = "Ours move with about a third of the paper's attached microtubules."
 
 
 def reproduce(effort: Effort) -> Result:
@@ -31,7 +31,7 @@ def reproduce(effort: Effort) -> Result:
         share = analysis.mean_estimate(attached / count)
         rows += [
             near(f"share of microtubules attached, {label}", "75 %", share, note=NOTE),
-            oscillates(f"breathing, {label}", True, run["breathing_period"]),
+            oscillates(f"breathing, {label}", True, run["breathing_period"], note=FOLLOWS),
         ]
     position.set_title("Both kinetochores")
     shares.set_title("Both sides")

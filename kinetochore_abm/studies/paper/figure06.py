@@ -18,7 +18,7 @@ STIFFNESSES = (5, 7.737, 10, 20)
 
 def reproduce(effort: Effort) -> Result:
     figure, (curves, plane) = plots.new_figure(1, 2, size=(9, 3.9))
-    velocity = np.linspace(-0.15, 0.008, 600)
+    velocity = np.linspace(-0.16, 0.008, 600)
     for stiffness, color in zip(STIFFNESSES, style.PALETTE, strict=False):
         extension = master_curve(variant("minimal", {STIFFNESS: stiffness})).mean_extension(
             velocity
@@ -28,7 +28,7 @@ def reproduce(effort: Effort) -> Result:
     scenario = load_scenario("minimal")
     balance = (scenario.kinetochore.friction * velocity - 0.4) / scenario.linker.stiffness
     curves.plot(*np.array([velocity, balance]) * style.NM_PER_UM, "--", color=style.GREY, lw=1)
-    curves.set(title="Master curves, and a force balance (dashed)", ylim=(-260, 20))
+    curves.set(title="Master curves, and a force balance (dashed)", ylim=(-160, 260))
     style.legend(curves, loc="lower left", title="c (pN/µm)", title_fontsize=9, ncols=2)
     stiffness_count_plane(plane, effort, (7, 9.5))
     plane.set_title("Onset of bistability")

@@ -18,10 +18,10 @@ def reproduce(effort: Effort) -> Result:
         runs[stiffness], theories[stiffness] = effort.run(scenario, 400_000), theory(scenario)
         sketch, plane, tracks = axes[3 * row : 3 * row + 3]
         field, title = theories[stiffness].mean_field, f"c = {stiffness} pN/µm"
-        plots.plot_force_velocity(sketch, field, (-0.012, 0.005), label=None, loop=False)
+        plots.plot_force_velocity(sketch, field, (-0.1, 0.0045), label=None)
         sketch.plot(field.stall.force, 0, "o", color=style.PURPLE, label="fixed point")
         style.legend(sketch, above=True)
-        sketch.set_title(f"{title}: mean field near rest")
+        sketch.set_title(f"{title}: mean field")
         panels.phase_space(plane, runs[stiffness], title)
         panels.tracks(tracks, runs[stiffness], 15_000, title)
 

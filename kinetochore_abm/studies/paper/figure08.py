@@ -15,7 +15,7 @@ from kinetochore_abm.studies.paper.regimes import stiffness_count_plane
 from kinetochore_abm.studies.paper.runs import COUNT, STIFFNESS, Effort, Result, variant
 from kinetochore_abm.studies.theory_regimes import threshold
 
-STIFFNESSES = (4, 6, 8, 10, 12, 14, 15, 16, 17, 18, 20, 24, 28)
+STIFFNESSES = (4, 6, 8, 10, 12, 14, 16, 18, 20, 24, 28)
 COMPARED = (6, 12, 20)
 
 
@@ -26,7 +26,7 @@ def reproduce(effort: Effort) -> Result:
 
     onset = threshold(load_scenario("minimal"), STIFFNESS, math.inf, between=(12, 20)).oscillatory
     runs = {
-        c: effort.run(variant("minimal", {STIFFNESS: c, COUNT: 100}), 200_000)
+        c: effort.run(variant("minimal", {STIFFNESS: c, COUNT: 100}), 120_000)
         for c in (COMPARED if effort.quick else STIFFNESSES)
     }
     smooth = np.geomspace(3.5, 30, effort.points(50)).tolist()

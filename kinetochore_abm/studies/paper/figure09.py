@@ -22,10 +22,10 @@ PAPER = {(20, 25): "oscillatory", (10, 100): "bistable", (14, 100): "bistable"}
 def reproduce(effort: Effort) -> Result:
     figure, (ax,) = plots.new_figure(size=(7.2, 4.4))
     stiffness_count_plane(ax, effort, (2, 30))
-    ax.vlines(figure06.STIFFNESSES, 1, 1000, style.BLACK, ":", lw=0.8, label="figure 6")
     for name, (mark, size, places) in PLACES.items():
         c, m = zip(*places, strict=True)
         ax.plot(c, m, mark, color=style.BLACK, mfc="none", ms=size, mew=0.9, label=f"figure {name}")
+    ax.vlines(figure06.STIFFNESSES, 1, 1000, style.BLACK, ":", lw=0.8, label="figure 6")
     style.legend(ax, loc="upper left", bbox_to_anchor=(1.01, 1), labelspacing=0.9)
     rows = [
         same(

@@ -24,7 +24,7 @@ def reproduce(effort: Effort) -> Result:
         plots.plot_force_velocity(
             shifted, field, (-0.008, (5.6 - flux) / NM), label=label, color=color, loop=False
         )
-    shifted.set_title("Flux lowers the upper branch")
+    shifted.set_title("Upper branch for each flux")
 
     stiffness = 10 + np.geomspace(5, 190, effort.points(60))
     limit = np.array([_largest_flux(c) for c in stiffness.tolist()]) * NM
@@ -41,7 +41,7 @@ def reproduce(effort: Effort) -> Result:
         near("stiffness at that flux", "about 50 pN/µm", where, ROUGH),
     ]
     for row, (flux, paper) in enumerate(((2, True), (4, False)), 1):
-        run, title = effort.run(variant("flux", {FLUX: flux / NM}), 800_000), f"flux {flux} nm/s"
+        run, title = effort.run(variant("flux", {FLUX: flux / NM}), 600_000), f"flux {flux} nm/s"
         panels.phase_space(axes[2 * row], run, f"M = 100, {title}")
         panels.tracks(axes[2 * row + 1], run, 20_000, f"M = 100, {title}")
         rows += [

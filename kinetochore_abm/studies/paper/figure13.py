@@ -43,7 +43,7 @@ def reproduce(effort: Effort) -> Result:
     _plane(axes[1], effort)
 
     for row, n in enumerate((20, 200), 1):
-        run = effort.run(waiting(n), 120_000)
+        run = effort.run(waiting(n), 60_000)
         panels.phase_space(axes[2 * row], run, f"n = {n}, M = 100")
         panels.tracks(axes[2 * row + 1], run, 40_000, f"n = {n}, M = 100")
         if drift := mean_field(run.scenario).drifting_fixed_point():
@@ -68,15 +68,16 @@ def reproduce(effort: Effort) -> Result:
 
 def _plane(ax: Axes, effort: Effort) -> None:
     """The regimes for many microtubules, hatched where the drifting fixed point exists."""
-    c, n = np.geomspace(1, 500, effort.points(44)), np.geomspace(1, 1000, effort.points(36))
+    c, n = np.geomspace(1, 500, effort.points(42)), np.geomspace(1, 1000, effort.points(30))
     found = regime_map(waiting(1), STIFFNESS, c, ENHANCEMENT, n, math.inf)
     labels = {"xlabel": panels.STIFFNESS_LABEL, "ylabel": panels.ENHANCEMENT_LABEL}
     plots.plot_regime_map(ax, c, n, found.regime, xlog=True, ylog=True, **labels)
     # The fixed point is costly to find, so its region is bounded by bisection.
-    columns, precision = np.geomspace(1, 500, effort.points(23)), 1.0 if effort.quick else 0.06
+    columns, precision = np.geomspace(1, 500, effort.points(16)), 1.0 if effort.quick else 0.1
     low, high = np.array([_drifting_range(x, precision) for x in columns.tolist()]).T
     ax.fill_between(columns, low, high, fc="none", ec=style.BLACK, hatch="///", lw=0)
     panels.plain_log(ax, "xy")
+    ax.set(xlim=c[[0, -1]], ylim=n[[0, -1]])
     style.legend(ax, above=True, fontsize=8)
     ax.set_title("Regimes; hatched: drifting fixed point")
 

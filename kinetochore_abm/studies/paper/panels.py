@@ -55,10 +55,11 @@ def spectra(ax: Axes, run: Run, highest: float, title: str) -> None:
         (run.tracks.position[:, :, 1], "right kinetochore", style.RIGHT, "period"),
         (run.tracks.separation, "separation", style.SEPARATION, "breathing_period"),
     ):
-        spectrum = analysis.spectrum(series, run.tracks.interval, segment=80 / highest)
+        spectrum = analysis.spectrum(series, run.tracks.interval, segment=60 / highest)
         plots.plot_spectrum(
             ax, spectrum, label=label, color=color, period=run[period].value, max_frequency=highest
         )
+    ax.yaxis.set_minor_formatter("")
     style.legend(ax, above=True)
     ax.set_title(title)
 
@@ -66,8 +67,8 @@ def spectra(ax: Axes, run: Run, highest: float, title: str) -> None:
 def points(ax: Axes, x: list[float], y: list[Estimate], label: str, color: str, mark: str) -> None:
     """Estimates with their 95 % intervals. Those that have no value leave a gap."""
     value, low, high = np.array([(e.value, e.low, e.high) for e in y], dtype=float).T
-    errors = np.abs([value - low, high - value])
-    ax.errorbar(x, value, errors, fmt=mark, color=color, markersize=4, lw=1, label=label)
+    ax.vlines(x, low, high, color, lw=1)
+    ax.plot(x, value, mark, color=color, markersize=4, lw=1, label=label)
 
 
 def plain_log(ax: Axes, axes: str) -> None:
@@ -85,20 +86,21 @@ def idealised_cycle(theory: Theory) -> Figure:
     cycle = theory.oscillation
     assert cycle is not None, theory["period"].reason
     path = cycle.trajectory(np.linspace(0, 2 * cycle.period, 1500))
-    plots.plot_force_velocity(loop, theory.mean_field, (-0.25, 0.008), label=None)
-    # Halfway through each state of one breath.
+    plots.plot_force_velocity(loop, theory.mean_field, (-0.17, 0.005), label=None)
+    # A moment in each state of one breath.
     both, breath = cycle.antipoleward_time, cycle.breathing_period
-    moments = cycle.trajectory([both / 2, (both + breath) / 2])
+    moments = cycle.trajectory([0.7 * both, 0.3 * both + 0.7 * breath])
     for side, (name, color) in enumerate(style.SIDES):
         for state, (label, mark) in enumerate((("both AP", "o"), ("one P", "s"))):
             at = moments.force[state, side], moments.velocity[state, side] * style.NM_PER_UM
             loop.plot(*at, mark, color=color, ms=9 - 4 * side, label=f"{label}: {name}")
         force.plot(path.time, path.force[:, side], color=color, lw=2.2 - 1.2 * side, label=name)
-    style.legend(loop, loc="lower right", fontsize=8)
+    style.legend(loop, loc="lower right", fontsize=8, labelspacing=0.3, borderpad=0)
+    loop.set_xlim(right=36)
     for name, limit in (("min", theory["force_min"].value), ("max", theory["force_max"].value)):
         force.axhline(limit, color=style.GREY, lw=0.8, ls=":")
         force.text(1.01, limit, f"$F_\\mathrm{{{name}}}$", transform=force.get_yaxis_transform())
-    force.set(xlabel="time (s)", ylabel="force on the kinetochore (pN)", xlim=path.time[[0, -1]])
+    force.set(xlabel="time (s)", ylabel="force (pN)", xlim=path.time[[0, -1]])
     style.legend(force, above=True)
     ideal = analysis.SisterTracks(path.position[None], path.time[1])
     plots.plot_tracks(position, ideal)
@@ -112,8 +114,10 @@ def idealised_cycle(theory: Theory) -> Figure:
 
 def finish(figure: Figure, title: str) -> None:
     """Give a figure its title, and letter its panels clear of the legends above them."""
+    figure.set_layout_engine("constrained", h_pad=0.07, w_pad=0.07)
     figure.suptitle(title, fontsize=11)
-    for letter, ax in zip(string.ascii_lowercase, figure.axes, strict=False):
+    letters = string.ascii_lowercase if len(figure.axes) > 1 else ""
+    for letter, ax in zip(letters, figure.axes, strict=False):
         text = ax.get_title()
         ax.set_title("")
         ax.set_title(f"({letter}) {text}", loc="left", fontsize=10, pad=22)

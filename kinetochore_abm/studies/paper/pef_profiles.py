@@ -14,7 +14,7 @@ from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import ROUGH, matches, ratio, within
 from kinetochore_abm.studies.paper.runs import COUNT, Effort, Result
 
-PROFILES = {
+PROFILES: dict[str, tuple[str, dict[str, str | float]]] = {
     "linear": ("pef_linear", {"stiffness": "10 pN/um"}),
     "square root": ("pef_power", {"force": "30 pN", "distance": "3 um", "exponent": 0.5}),
     "quadratic": ("pef_power", {"force": "30 pN", "distance": "3 um", "exponent": 2}),

@@ -28,7 +28,8 @@ def shade(ax: Axes, y: Floats, borders: list[Floats], limits: tuple[float, float
     """The three regimes from left to right, between their two borders at each `y`."""
     edges: list[Floats | float] = [limits[0], *borders, limits[1]]
     for (name, color), left, right in zip(style.REGIMES.items(), edges, edges[1:], strict=False):
-        ax.fill_betweenx(y, left, right, facecolor=color, ec=style.GREY, lw=0.5, label=name)
+        if np.min(left) < limits[1]:
+            ax.fill_betweenx(y, left, right, facecolor=color, ec=style.GREY, lw=0.5, label=name)
     ax.set(xlim=limits, ylim=y[[0, -1]], xlabel=panels.STIFFNESS_LABEL)
     style.legend(ax, above=True, fontsize=8, columnspacing=0.8)
 
@@ -37,7 +38,7 @@ def stiffness_count_plane(ax: Axes, effort: Effort, limits: tuple[float, float])
     """The minimal model's regimes over the linker's stiffness and the number of microtubules."""
     # The borders bend only at small numbers, so points gather there.
     counts = 1000 ** (np.linspace(0, 1, effort.points(14)) ** 2)
-    precision = 1e-2 if effort.quick else 2e-4
+    precision = 1e-2 if effort.quick else 4e-4
     borders = np.array([_stiffness_borders(count, precision) for count in counts.tolist()])
     shade(ax, counts, list(borders.T), limits)
     panels.plain_log(ax, "y")

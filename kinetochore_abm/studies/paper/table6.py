@@ -1,6 +1,7 @@
 """Table 6: the characteristic quantities of the PtK1 model."""
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from kinetochore_abm import analysis
 from kinetochore_abm.estimate import Estimate
@@ -9,8 +10,16 @@ from kinetochore_abm.studies.paper.comparison import frequency, near
 from kinetochore_abm.studies.paper.runs import Effort, Result
 
 WINDOWS = (1, 10, 20)
-SPEED_NOTE = "The paper gives no window, and the speed depends on it."
-BREATHING_NOTE = "Only a broad shoulder of the spectrum; the paper's is twice its single frequency."
+SPEED_NOTE = "The P speed depends on the window that it is measured over, and the paper gives none."
+PERIOD_NOTE = (
+    "The paper reads its frequency off a Fourier transform. The period of `analyze` is the peak of "
+    "the power per octave, which for so broad a peak lies higher."
+)
+BREATHING_NOTE = (
+    "Breathing is only a shoulder of the spectrum, hardly recognisable in the paper too."
+)
+# A segment of six periods leaves enough of them in a replica to smooth its spectrum.
+SEGMENT = 1400
 
 
 def reproduce(effort: Effort) -> Result:
@@ -37,7 +46,8 @@ def reproduce(effort: Effort) -> Result:
             rows.append(near(f"{name} speed over {window} s", paper, speed, note=note))
     rows.sort(key=lambda row: row.paper, reverse=True)
     rows += [
-        near("single-kinetochore frequency", "4.27 mHz", single),
+        near("single frequency, Fourier maximum", "4.27 mHz", _fourier_maximum(run.tracks)),
+        near("single frequency, 1 ÷ period", "4.27 mHz", single, note=PERIOD_NOTE),
         near("breathing frequency", "about 8.6 mHz", breathing, note=BREATHING_NOTE),
         near("mean separation", "1.83 µm", run["separation"]),
         near("SD of separation", "0.42 µm", run["separation_sd"]),
@@ -47,6 +57,17 @@ def reproduce(effort: Effort) -> Result:
         near("attached microtubules", "21.4", run["attached_count"]),
     ]
     return Result(None, rows)
+
+
+def _fourier_maximum(tracks: analysis.SisterTracks) -> Estimate:
+    """The frequency at which the position has most power, averaged over replicas."""
+    peaks = []
+    for pair in tracks.position:
+        spectrum = analysis.spectrum(pair[None], tracks.interval, SEGMENT)
+        smooth = CubicSpline(spectrum.frequency, np.log(spectrum.power))
+        fine = np.linspace(spectrum.frequency[0], 0.02, 4000)
+        peaks.append([fine[smooth(fine).argmax()]])
+    return analysis.mean_estimate(peaks, "Hz")
 
 
 def _mean(periods: list[Estimate]) -> Estimate:

@@ -4,6 +4,7 @@ import functools
 from typing import NamedTuple
 
 from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm.plots.style import NM_PER_UM
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.paper.comparison import (
     SIMULATION,
@@ -80,9 +81,9 @@ def reproduce(effort: Effort) -> Result:
                 _direction(f"{change}: amplitude ratio, {method}", amplitude, larger, tolerance),
             ]
     # The frequency is not monotonic in n. Below the mean field's threshold only runs oscillate.
-    low, high = (simulate(_at(PARAMETERS["n"], n))["period"] for n in (10, 20))
+    periods = (simulate(_at(PARAMETERS["n"], n))["period"] for n in (10, 20))
     quantity = "n 10 → 20: single frequency ratio, simulated"
-    rows.append(_direction(quantity, "decrease", ratio(low, high), SIMULATION))
+    rows.append(_direction(quantity, "decrease", ratio(*periods), SIMULATION))
     return Result(None, rows)
 
 
@@ -92,6 +93,8 @@ def _at(parameter: Parameter, value: float, stiffness: float = 20) -> Scenario:
 
 def _change(name: str, parameter: Parameter, values: tuple[float, float]) -> str:
     unit = pretty_unit(_at(parameter, values[0]).unit(parameter.key))
+    if parameter.key == FLUX:
+        values, unit = (values[0] * NM_PER_UM, values[1] * NM_PER_UM), "nm/s"
     return f"{name} {values[0]:g} → {values[1]:g} {unit}".rstrip()
 
 

@@ -21,15 +21,20 @@ PAPER = {
     (5, 0, 20): False,
     (1, 10, 300): False,
 }
+NOTE = (
+    "At n = 5 kinetochores run back and forth, but so irregularly that the seed decides whether a "
+    "period is found."
+)
 
 
 def reproduce(effort: Effort) -> Result:
-    figure, axes = plots.new_figure(len(PAPER), 2, size=(8.4, 12))
+    figure, axes = plots.new_figure(len(PAPER), 2, size=(8.4, 14))
     rows = []
     for row, ((n, k, c), paper) in enumerate(PAPER.items()):
         scenario = variant("waiting", {ENHANCEMENT: n, PEF: k, STIFFNESS: c, COUNT: 100})
         run, title = effort.run(scenario, 400_000), f"n = {n}, k = {k} pN/µm, c = {c} pN/µm"
         panels.tracks(axes[2 * row], run, 15_000, title)
         panels.spectra(axes[2 * row + 1], run, 0.003, title)
-        rows.append(oscillates(f"{title}, M = 100", paper, run["period"], run["breathing_period"]))
+        periods = run["period"], run["breathing_period"]
+        rows.append(oscillates(f"{title}, M = 100", paper, *periods, note=NOTE * (n == 5)))
     return Result(figure, rows)
