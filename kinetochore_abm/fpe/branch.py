@@ -21,12 +21,20 @@ class Branch:
     """Velocities from `start` to `end`, over which the load rises. An open end is infinite."""
 
     def __init__(
-        self, scan: Scan, load: Callable[[Array], Array], start: float, end: float
+        self,
+        scan: Scan,
+        load: Callable[[Array], Array],
+        start: tuple[float, float],
+        end: tuple[float, float],
     ) -> None:
-        self.start, self.end = start, end
+        (self.start, self.least_load), (self.end, self.most_load) = start, end
         self._scan, self._load = scan, load
         self._velocities = self._loads = np.empty(0)
-        self._can_extend = [math.isinf(start), math.isinf(end)]
+        self._can_extend = [math.isinf(self.start), math.isinf(self.end)]
+
+    def reaches(self, load: float) -> bool:
+        """Whether a force for each microtubule lies between the branch's turning points."""
+        return self.least_load <= load <= self.most_load
 
     def velocity(self, load: float) -> float:
         """The velocity at a force for each microtubule. At a turning point it goes no further.

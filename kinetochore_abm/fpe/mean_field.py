@@ -68,32 +68,40 @@ class MeanField:
         """
         if math.isinf(self.attached):
             raise ValueError("With infinitely many microtubules use branches[i].velocity(load).")
-        forces = np.asarray(force, dtype=float)
-        chosen = self.branches[0 if branch == "lower" else -1]
-        velocities = np.reshape(
-            [chosen.velocity(f / self.attached) for f in forces.flat], forces.shape
-        )
-        if not self.turning_points:
-            return velocities
-        top, bottom = self.turning_points[0].force, self.turning_points[-1].force
-        return np.where(forces > top if branch == "lower" else forces < bottom, np.nan, velocities)
+        loads = np.asarray(force, dtype=float) / self.attached
+        options = self.branches
+        if self.loop:
+            split = self._main_fall + 1
+            options = options[:split][::-1] if branch == "lower" else options[split:]
+        velocities = [
+            next((each.velocity(load) for each in options if each.reaches(load)), math.nan)
+            for load in loads.flat
+        ]
+        return np.reshape(velocities, loads.shape)
 
     @cached_property
     def regime(self) -> Regime:
         """Oscillatory if the lower branch ends moving poleward and the upper anti-poleward."""
-        falls = self._scan.falls()
-        if not falls:
+        if not self._scan.falls():
             return "monostable"
-        velocities = self._scan.velocities
-        oscillates = velocities[falls[0][0]] < 0 < velocities[falls[-1][1]]
-        return "oscillatory" if oscillates else "bistable"
+        top, bottom = self._scan.velocities[list(self._scan.falls()[self._main_fall])]
+        return "oscillatory" if top < 0 < bottom else "bistable"
+
+    @property
+    def loop(self) -> tuple[Point, Point] | None:
+        """The paper's F_max and F_min: the ends of the lower and of the upper branch.
+
+        Of several hysteresis loops it is the one about zero velocity, or else the widest.
+        """
+        if not self.turning_points:
+            return None
+        return self.turning_points[2 * self._main_fall], self.turning_points[
+            2 * self._main_fall + 1
+        ]
 
     @cached_property
     def turning_points(self) -> tuple[Point, ...]:
-        """The ends of the stable branches, by velocity: none, or the paper's F_max then F_min.
-
-        Laws with further loops give further pairs; the first and last then bound the hysteresis.
-        """
+        """The ends of all stable branches, by velocity: usually none, or those of `loop`."""
         return tuple(
             self._extreme(index, sign)
             for fall in self._scan.falls()
@@ -103,7 +111,8 @@ class MeanField:
     @cached_property
     def branches(self) -> tuple[Branch, ...]:
         """The stable branches, from the lower (poleward) to the upper."""
-        ends = [-math.inf, *(point.velocity for point in self.turning_points), math.inf]
+        ends = [(point.velocity, point.load) for point in self.turning_points]
+        ends = [(-math.inf, -math.inf), *ends, (math.inf, math.inf)]
         return tuple(
             Branch(self._scan, self.load, start, end)
             for start, end in zip(ends[::2], ends[1::2], strict=True)
@@ -115,16 +124,14 @@ class MeanField:
         return self._point(0.0, self.curve.stationary(0.0).mean_tension)
 
     @property
-    def fixed_point(self) -> Literal["only", "lower", "middle", "upper"] | None:
+    def fixed_point(self) -> Literal["only", "lower", "upper"] | None:
         """The stable branch that crosses zero velocity, where sisters rest at the stall force."""
         crossing = [i for i, branch in enumerate(self.branches) if branch.start <= 0 <= branch.end]
         if not crossing or math.isnan(self.load(0.0)):
             return None
         if len(self.branches) == 1:
             return "only"
-        if crossing[0] == 0:
-            return "lower"
-        return "upper" if crossing[0] == len(self.branches) - 1 else "middle"
+        return "lower" if crossing[0] <= self._main_fall else "upper"
 
     def drifting_fixed_point(self, imbalance: float = 0.0) -> Drift | None:
         """Where sisters on opposite branches move as one (section 8), if anywhere.
@@ -132,10 +139,12 @@ class MeanField:
         It needs forces that do not depend on where the pair is. `imbalance` is the force on the
         trailing sister less that on the leading one, whose force is returned.
         """
-        if not self.turning_points:
+        if not self.loop:
             return None
-        lower, upper, extra = self.branches[0], self.branches[-1], imbalance / self.attached
-        least, most = self.turning_points[-1].load - extra, self.turning_points[0].load
+        lower, upper = self.branches[self._main_fall : self._main_fall + 2]
+        extra = imbalance / self.attached
+        least = max(upper.least_load - extra, lower.least_load)
+        most = min(lower.most_load, upper.most_load - extra)
 
         def closing(load: float) -> float:
             return lower.velocity(load) + upper.velocity(load + extra)
@@ -151,6 +160,15 @@ class MeanField:
     @cached_property
     def _scan(self) -> Scan:
         return Scan(self.curve, self.friction / self.attached)
+
+    @cached_property
+    def _main_fall(self) -> int:
+        velocities, loads, falls = self._scan.velocities, self._scan.loads, self._scan.falls()
+        ranks = [
+            (velocities[top] < 0 < velocities[bottom], loads[top] - loads[bottom])
+            for top, bottom in falls
+        ]
+        return ranks.index(max(ranks))
 
     def _point(self, velocity: float, load: float) -> Point:
         return Point(float(velocity), float(load) * self.attached, float(load))

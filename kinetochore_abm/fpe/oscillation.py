@@ -13,6 +13,7 @@ from .mean_field import MeanField
 from .sisters import Phase, SisterForce, Sisters
 
 _SETTLED = 1e-6
+_JITTER = 2e-4
 _LONGEST_LEAP = 100  # rounds
 _MOST_PHASES = 600
 _LONGEST_CYCLE = 16  # phases
@@ -89,9 +90,9 @@ def idealised_oscillation(field: MeanField, force: SisterForce, near: float = 1.
     """
     if math.isinf(field.attached):
         raise AssumptionError("With infinitely many microtubules the period is infinite.")
-    if field.regime != "oscillatory":
+    if field.regime != "oscillatory" or not field.loop:
         raise AssumptionError(f"The regime is {field.regime}, so sisters come to rest.")
-    top, bottom = field.turning_points[0], field.turning_points[-1]
+    top, bottom = field.loop
     widest, narrowest = (separation_at(force, point.force, near) for point in (top, bottom))
     stroke = abs(widest - narrowest)
     # Exact symmetry would hold sisters in antiphase even where that is unstable.
@@ -107,8 +108,10 @@ def idealised_oscillation(field: MeanField, force: SisterForce, near: float = 1.
             continue
         durations = np.array([[phase.end - phase.start for phase in each] for each in rounds])
         before, last = np.diff(durations, axis=0)
-        if np.abs(last).max() < _SETTLED * durations[-1].sum():
-            return _describe(sisters, rounds[-1], len(field.branches) - 1)
+        # Where a sister grazes the end of its branch, rounding makes the rounds jitter.
+        enough = _JITTER if last @ before < 0 else _SETTLED
+        if np.abs(last).max() < enough * durations[-1].sum():
+            return _describe(sisters, rounds[-1])
         # Weak or very strong PEFs centre the pair over hundreds of rounds: jump to the limit.
         ratio = float(last @ before / (before @ before))
         if 0.3 < ratio < 1 and np.abs(last - ratio * before).max() < 0.05 * np.abs(last).max():
@@ -134,7 +137,7 @@ def _last_rounds(phases: list[Phase]) -> list[list[Phase]]:
     return []
 
 
-def _describe(sisters: Sisters, cycle: list[Phase], upper: int) -> Oscillation:
+def _describe(sisters: Sisters, cycle: list[Phase]) -> Oscillation:
     period = cycle[-1].end - cycle[0].start
     times = np.concatenate([np.linspace(phase.start, phase.end, 201) for phase in cycle])
     positions = np.hstack(
@@ -144,6 +147,7 @@ def _describe(sisters: Sisters, cycle: list[Phase], upper: int) -> Oscillation:
     # A breath is one rise of the separation through the middle of its range.
     wide = separation > (separation.max() + separation.min()) / 2
     breaths = max(int((wide & ~np.roll(wide, 1)).sum()), 1)
+    upper = max(max(phase.branches) for phase in cycle)
     lower = np.array([phase.branches for phase in cycle]) < upper
     passes = (lower & ~np.roll(lower, 1, axis=0)).sum(axis=0).tolist()
     resting = sum(phase.end - phase.start for phase in cycle if phase.branches == (upper, upper))

@@ -54,6 +54,11 @@ class Scan:
         if solved.sum() < 2:
             raise AssumptionError("No kinetochore velocity has a stationary state.")
         self.velocities, self.loads = self.velocities[solved], self.loads[solved]
+        if any(top == 0 or bottom == len(self.loads) - 1 for top, bottom in self.falls()):
+            raise AssumptionError(
+                "The force still falls at the last velocity that has a stationary state, "
+                "so one of the stable branches is missing."
+            )
 
     def falls(self) -> list[tuple[int, int]]:
         """The indices of the top and the bottom of each stretch where the load falls."""
@@ -92,11 +97,15 @@ class Scan:
         return found.fault
 
     def _extensions(self) -> Array:
-        """Further out, at each end where tips are still divided between the two states."""
+        """Further out, at each end where tips are still divided or the load still falls."""
         first, last = self.axis.coordinate(self.velocities[[0, -1]])
-        steps = _STEP * np.arange(1, 5)
-        lower = self._shares[0] > 1 - _UNANIMOUS and first > -_FARTHEST and not self._confined
-        upper = self._shares[-1] < _UNANIMOUS and last < _FARTHEST
+        steps, rises = _STEP * np.arange(1, 5), np.diff(self.loads)
+        lower = self._shares[0] > 1 - _UNANIMOUS or rises[0] < 0
+        upper = self._shares[-1] < _UNANIMOUS or rises[-1] < 0
+        lower, upper = (
+            lower and first > -_FARTHEST and not self._confined,
+            upper and last < _FARTHEST,
+        )
         return np.append(first - steps if lower else [], last + steps if upper else [])
 
     def _refinements(self) -> Array:

@@ -30,10 +30,10 @@ class Sisters:
     def __init__(self, field: MeanField, force: SisterForce, positions: Sequence[float]) -> None:
         self._field, self._force = field, force
         self.time, self.positions = 0.0, np.array(positions, dtype=float)
-        ends = [-math.inf, *(point.force for point in field.turning_points), math.inf]
-        self._ranges = list(zip(ends[::2], ends[1::2], strict=True))
-        self._slack = 1e-7 * (ends[1] - ends[2])
-        self._branches = [len(self._ranges) - 1] * 2
+        count = field.attached
+        self._ranges = [(count * b.least_load, count * b.most_load) for b in field.branches]
+        self._slack = 1e-7 * np.ptp([point.force for point in field.turning_points])
+        self._branches = [[branch.start > 0 for branch in field.branches].index(True)] * 2
         self._last_to_fall = 1
 
     def forces(self, positions: Array) -> list[float]:
@@ -59,8 +59,8 @@ class Sisters:
         while self._jump():
             pass
         branches = (self._branches[0], self._branches[1])
-        ends = [
-            self._end_of_branch(side, limit, direction)
+        exits = [
+            (side, limit, direction)
             for side in (0, 1)
             for limit, direction in zip(self._ranges[branches[side]], (-1, 1), strict=True)
             if math.isfinite(limit)
@@ -70,15 +70,18 @@ class Sisters:
             (self.time, self.time + patience),
             self.positions,
             method="LSODA",
-            events=ends,
+            events=[self._end_of_branch(*each) for each in exits],
             dense_output=True,
             rtol=1e-8,
             atol=1e-10,
         )
-        if path.status != 1 or path.sol is None:
+        if path.status != 1 or path.sol is None or path.t_events is None:
             return None
         phase = Phase(self.time, float(path.t[-1]), branches, path.sol)
         self.time, self.positions = phase.end, path.y[:, -1]
+        if not self._jump():  # it grazed the end, too slowly for its direction to show
+            side, _, direction = exits[[len(times) for times in path.t_events].index(1)]
+            self._branches[side] += direction
         return phase
 
     def _end_of_branch(

@@ -50,11 +50,8 @@ def compare_velocity(record: Record, field: fpe.MeanField, force: float) -> Comp
     """The mean velocity under a constant force, against the branch that the run is on."""
     load = force / field.attached
     velocity = np.diff(record.position, axis=1) / record.interval
-    ends = [-math.inf, *(point.load for point in field.turning_points), math.inf]
-    ranges = dict(zip(field.branches, zip(ends[::2], ends[1::2], strict=True), strict=True))
-    options = {branch: branch.velocity(load) for branch in ranges}
-    reached = [b for b, (low, high) in ranges.items() if low <= load <= high]
-    reached = [branch for branch in reached if math.isfinite(options[branch])]
+    options = {branch: branch.velocity(load) for branch in field.branches}
+    reached = [each for each, v in options.items() if each.reaches(load) and math.isfinite(v)]
     if not reached:
         raise fpe.AssumptionError(f"A force of {force:.4g} pN has no stationary velocity.")
     branch = min(reached, key=lambda each: abs(options[each] - velocity.mean()))
@@ -67,16 +64,13 @@ def compare_velocity(record: Record, field: fpe.MeanField, force: float) -> Comp
     found = compare("velocity", predicted, velocity, "um/s", band, note)
     if field.attached < FEWEST_TIPS:
         return found.withheld(TOO_FEW_TIPS)
-    if (
-        math.isnan(sum(band))
-        or not ranges[branch][0] < load - shift <= load + shift < ranges[branch][1]
-    ):
+    if math.isnan(sum(band)) or not (branch.reaches(load - shift) and branch.reaches(load + shift)):
         return found.withheld("the force is too near the end of the branch")
     switching = switching_time(state)
-    for other, (low, high) in ranges.items():
+    for other in field.branches:
         if other is not branch and math.isfinite(options[other]):
             blur = 2 * field.curve.stationary(options[other]).tension_sd / math.sqrt(field.attached)
-            is_near = low - blur < load < high + blur
+            is_near = other.least_load - blur < load < other.most_load + blur
             if is_near and _visits(record, predicted, options[other], _WINDOW * switching):
                 return found.withheld("the kinetochore hops between the branches")
     return found

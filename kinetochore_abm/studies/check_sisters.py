@@ -32,6 +32,8 @@ def compare_sisters(record: Record, field: fpe.MeanField, forces: Forces) -> lis
     """AssumptionError if the theory has neither a cycle nor a fixed point for these forces."""
     tracks = SisterTracks(record["kinetochore_position"], record.interval)
     single, breathing = sister_periods(tracks)
+    if len(field.turning_points) > 2:
+        raise fpe.AssumptionError("The force-velocity relation has several loops.")
     if field.regime == "oscillatory":
         found = _compare_cycle(record, field, forces.oscillation(field), single, breathing)
     else:
@@ -56,7 +58,7 @@ def _compare_cycle(
     single: Estimate,
     breathing: Estimate,
 ) -> list[Comparison]:
-    top, bottom = field.turning_points[0], field.turning_points[-1]
+    top, bottom = field.turning_points
     switching = max(switching_time(field.curve.stationary(end.velocity)) for end in (top, bottom))
     sweep = cycle.breathing_period / switching if switching else math.inf
     allowance = (top.force - bottom.force) / 4
@@ -86,7 +88,6 @@ def _compare_cycle(
         period = attrs.evolve(period, accepted=(least, math.inf), note="a bound: tips lag behind")
     found.append(period)
     obstacles = {
-        "the force-velocity relation has several loops": len(field.turning_points) > 2,
         "the samples are too far apart to show the extremes": window < 20,
         "the run holds too few cycles": cycles.shape[0] * cycles.shape[1] < _FEWEST_CYCLES,
     }
@@ -116,7 +117,7 @@ def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[
         found = found.withheld(
             "chance soon frees sisters from a fixed point below the upper branch"
         )
-    elif field.turning_points and stall - field.turning_points[-1].force < margin:
+    elif any(abs(stall - point.force) < margin for point in field.turning_points[1::2]):
         found = found.withheld("the fixed point is so near the turning point that sisters escape")
     return [
         found,

@@ -137,9 +137,9 @@ def _figure(unit: str, value: Callable[[], float], otherwise: str = _MANY) -> Es
 
 def _curve_figures(field: fpe.MeanField, forces: Forces) -> dict[str, Any]:
     def turning(index: int) -> fpe.Point:
-        if not field.turning_points:
+        if not field.loop:
             raise fpe.AssumptionError("The force-velocity relation has no turning points.")
-        return field.turning_points[index]
+        return field.loop[index]
 
     figures: dict[str, Any] = {
         "regime": field.regime,

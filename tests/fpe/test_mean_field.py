@@ -11,6 +11,7 @@ from scipy.special import lambertw
 from kinetochore_abm.fpe import (
     AssumptionError,
     equal_extension_velocity,
+    idealised_oscillation,
     lockstep_velocity,
     transitions,
 )
@@ -135,6 +136,23 @@ def test_a_limit_to_the_growth_velocity_is_approached_but_never_passed():
     assert not field.velocity(1e4, "upper") > 0.01
 
 
+def test_of_two_loops_the_one_about_zero_velocity_counts():
+    field = paper_field(1, **PTK1 | {"growth": 2.87, "growth_force": 0.614})
+    top, bottom = field.loop
+    assert (len(field.turning_points), field.regime) == (4, "oscillatory")
+    assert top.velocity < 0 < bottom.velocity < field.turning_points[2].velocity
+    assert field.velocity(field.force([1.0, 5.0]), "upper") == pytest.approx([1.0, 5.0], rel=1e-4)
+    cycle = idealised_oscillation(field, lambda y, separation, side: 20 * (separation - 1 - y))
+    assert cycle.period > 0
+
+
+def test_the_scan_goes_on_until_the_force_rises():
+    # With catastrophes that hardly feel force, the lower branch begins only at several µm/s.
+    field = paper_field(100, stiffness=57.5, catastrophe_force=-354.0)
+    top = field.loop[0]
+    assert field.force([1.1 * top.velocity, 0.9 * top.velocity]).max() < top.force
+
+
 def test_a_broken_assumption_gives_no_regime():
     with pytest.raises(AssumptionError, match="growth velocity falls"):
         _ = paper_field(25, growth_force=-8.7).regime
@@ -151,10 +169,9 @@ def test_the_scan_finds_the_regime_that_a_dense_grid_finds(powers, enhancement):
     velocities = 1e-4 * np.sinh(np.linspace(-10, 10, 600)) - parameters["flux"]
     velocities = np.union1d(velocities, [0.0, parameters["growth"] - parameters["flux"]])
     falls = np.flatnonzero(np.diff(field.load(velocities)) < -1e-7)
-    expected = "monostable"
-    if len(falls):
-        top, bottom = velocities[falls[0]], velocities[falls[-1] + 1]
-        expected = "oscillatory" if top < 0 < bottom else "bistable"
+    expected = "bistable" if len(falls) else "monostable"
+    if 0.0 in velocities[falls] and 0.0 in velocities[falls + 1]:
+        expected = "oscillatory"
     assert field.regime == expected
 
 

@@ -108,6 +108,13 @@ def test_where_there_is_no_cycle_the_reason_is_given(field, force, message):
         idealised_oscillation(field, force)
 
 
+def test_a_sister_that_grazes_the_end_of_its_branch_still_gives_a_cycle():
+    tips = {"growth_force": 4.76, "shrink": -0.762, "shrink_force": -2.47, "rescue": 0.00353}
+    cycle = idealised_oscillation(paper_field(25, enhancement=50, **tips), springs(10))
+    assert cycle.pattern == "alternating"
+    assert cycle.breathing_period == pytest.approx(553, abs=1)
+
+
 def test_separation_at_a_force():
     assert separation_at(springs(10), 30.0) == pytest.approx(2.0)
     assert separation_at(springs(), -60.0) == pytest.approx(-2.0)
