@@ -157,7 +157,7 @@ def _uncompilable(plugin: str, hook: str, function: Any, error: Exception) -> st
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     code = function.__code__
     # numba lists the innermost place first, with the path shortened.
-    places = re.findall(r'File "([^"]+)", line (\d+)', text)
+    places = re.findall(r'(?:File "|call at )([^"\n]+?)(?:", line | \()(\d+)', text)
     lines = [line for file, line in places if Path(file).name == Path(code.co_filename).name]
     said = [line for line in map(str.strip, text.splitlines()) if line]
     reason = next((line for line in said if not line.startswith("Failed in")), repr(error))

@@ -6,6 +6,7 @@ Everything bound also goes into the fingerprint, so no edit can leave a stale ke
 """
 
 import collections
+import functools
 import hashlib
 import inspect
 import pickle
@@ -15,7 +16,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import overload_attribute, overload_method
+from numba.extending import overload_method
 
 from kinetochore_abm.engines.kernel import jit
 from kinetochore_abm.engines.kernel.scalar_math import STAND_INS
@@ -24,7 +25,8 @@ from kinetochore_abm.hooks import HOOK_ARGUMENTS
 # numba has its own versions of these libraries' functions.
 _KNOWN_TO_NUMBA = {"builtins", "cmath", "math", "numba", "numpy", "operator", "random", "scipy"}
 _MISSING = object()
-_INLINE = jit.OPTIONS | {"forceinline": True}
+# Put before the name of a method, which would otherwise hide any tuple's field of that name.
+_METHOD = "_method_"
 
 
 class Translation:
@@ -36,6 +38,11 @@ class Translation:
         self.functions: dict[str, Any] = {}
         self._static: set[str] = set()
         self._called: set[str] = set()
+        self._methods = {
+            name
+            for name, member in inspect.getmembers_static(type(owner))
+            if isinstance(member, types.FunctionType | staticmethod)
+        }
         values: dict[str, Any] = {}
         names = [hook for hook in HOOK_ARGUMENTS if hook != "tips_stop_at_kinetochore"]
         for name in names:  # The list grows by every name that a method found in it uses.
@@ -66,13 +73,9 @@ class Translation:
         record: Any = collections.namedtuple(name, [f"f{n}" for n in range(len(self.fields))])  # type: ignore[misc]
         # Set afterwards, because namedtuple refuses names with a leading underscore.
         type.__setattr__(record, "_fields", self.fields)
-        if called := self._called & self.functions.keys():
-            record_type = numba.typeof(record(*self.values))
-            for method in called:
-                _attach(record_type, method, self.functions[method], method in self._static)
-            # A type with methods of its own no longer inherits a named tuple's fields.
-            for index, field in enumerate(self.fields):
-                overload_attribute(record_type, field, jit_options=_INLINE)(_field_reader(index))
+        record._methods = {name: (f, name in self._static) for name, f in self.functions.items()}
+        for name in self._methods & self._called:
+            _declare_method(name)
         return record
 
     def _bind(self, value: Any, names: tuple[str, ...], seen: tuple[Any, ...] = ()) -> Any:
@@ -86,7 +89,8 @@ class Translation:
                 if member is not _MISSING and not any(member is outer for outer in (*seen, value)):
                     member = member.__func__ if isinstance(member, staticmethod) else member
                     self._facts.append(name)
-                    setattr(namespace, name, self._bind(member, names, (*seen, value)))
+                    bound = self._bind(member, names, (*seen, value))
+                    setattr(namespace, self._renamed(name), bound)
             return namespace
         if isinstance(value, types.FunctionType) and not _is_library(value):
             return self._copy(value)
@@ -94,6 +98,14 @@ class Translation:
         if isinstance(value, list):
             return value if (data := _as_data(value)) is _MISSING else data
         return next((new for old, new in STAND_INS.items() if old is value), value)
+
+    def _renamed(self, name: str) -> str:
+        return _METHOD + name if name in self._methods else name
+
+    def _renamed_code(self, code: types.CodeType) -> types.CodeType:
+        inner = (self._renamed_code(c) if inspect.iscode(c) else c for c in code.co_consts)
+        names = tuple(map(self._renamed, code.co_names))
+        return code.replace(co_names=names, co_consts=tuple(inner))
 
     def _copy(self, function: types.FunctionType) -> Any:
         if function in self._copies:
@@ -103,7 +115,8 @@ class Translation:
         self._facts += [_describe(code), _describe(function.__defaults__)]
         scope = {"__builtins__": __builtins__, "__name__": __name__}
         cells = tuple(types.CellType() for _ in code.co_freevars)
-        copy = types.FunctionType(code, scope, function.__name__, function.__defaults__, cells)
+        renamed = self._renamed_code(code)
+        copy = types.FunctionType(renamed, scope, function.__name__, function.__defaults__, cells)
         copy.__kwdefaults__ = function.__kwdefaults__
         self._facts.append(_describe(function.__kwdefaults__))
         self._copies[function] = jit.law(copy)
@@ -111,23 +124,27 @@ class Translation:
         for name in names:
             if name in function.__globals__:
                 self._facts.append(name)
-                scope[name] = self._bind(function.__globals__[name], names)
+                scope[self._renamed(name)] = self._bind(function.__globals__[name], names)
         for cell, original in zip(cells, function.__closure__ or (), strict=True):
             cell.cell_contents = self._bind(original.cell_contents, names)
         return self._copies[function]
 
 
-def _attach(record_type: Any, method: str, function: Any, static: bool) -> None:
+@functools.cache
+def _declare_method(name: str) -> None:
+    """Teach numba `self.NAME(...)`. It knows a method for all named tuples or for none."""
+
     def resolve(self: Any, *arguments: Any) -> Any:
+        function, static = self.instance_class._methods[name]
         if static:
             return lambda self, *arguments: function(*arguments)
         return lambda self, *arguments: function(self, *arguments)
 
-    overload_method(record_type, method, strict=False, jit_options=_INLINE)(resolve)
-
-
-def _field_reader(index: int) -> Any:
-    return lambda self: lambda self: self[index]
+    options = jit.OPTIONS | {"forceinline": True}
+    declare = overload_method(
+        numba.types.BaseNamedTuple, _METHOD + name, strict=False, jit_options=options
+    )
+    declare(resolve)
 
 
 def _as_data(value: Any) -> Any:

@@ -72,5 +72,5 @@ def test_the_step_follows_the_laws_and_events():
         return simulate(load_scenario("pef", {"run.duration": "2 h"} | changes)).time_step
 
     stiffen = [{"at": "1 s", "set": {"linker.stiffness": "300 pN/um"}}]
-    assert step(events=stiffen) < step() / 3
+    assert step(events=stiffen) < step() / 2
     assert step(**{"run.time_step": "50 ms"}) == pytest.approx(0.05, rel=0.01)

@@ -21,6 +21,9 @@ from kinetochore_abm.model.spindle import RUNAWAY_VELOCITY
 _MEAN_MISS = 0.07
 _LARGE_MISS = 0.2
 _REJECTED_MISS = 0.35
+# Those hold for this many tips. With more, jerks shrink as 1 / sqrt(tips), so more of the mean miss
+# is a steady lag that does not cancel. With fewer, a tip feels more of the jerk that it causes.
+_TYPICAL_TIPS = 50
 # The share of tips that may have an event, or need sub-steps, in one step.
 _BUSY_SHARE = 0.1
 _STEPS_REMEMBERED = 64
@@ -84,8 +87,10 @@ def _try_one_step(
             return Outcome.BALANCE_FAILED
 
     miss = larger(abs(miss_left), abs(miss_right)) / memory.response_length
-    if miss > _REJECTED_MISS:
-        memory.next_step = step * larger(math.sqrt(_LARGE_MISS / miss), 0.1)
+    size = math.sqrt(settings.tips / _TYPICAL_TIPS)
+    jerk = miss / smaller(size, 1.0)
+    if jerk > _REJECTED_MISS:
+        memory.next_step = step * larger(math.sqrt(_LARGE_MISS / jerk), 0.1)
         return Outcome.INACCURATE
 
     state.position[0] += state.velocity[0] * step + miss_left
@@ -96,9 +101,9 @@ def _try_one_step(
     if settings.wall == 0:
         settle_waiting(state, moved, step)
     memory.recent_step = _updated(memory.recent_step, step)
-    memory.recent_miss = _updated(memory.recent_miss, miss)
+    memory.recent_miss = _updated(memory.recent_miss, miss * larger(size, 1.0))
     memory.recent_busy_share = _updated(memory.recent_busy_share, busy / settings.tips)
-    sudden = step * math.sqrt(_LARGE_MISS / miss)
+    sudden = step * math.sqrt(_LARGE_MISS / jerk)
     memory.next_step = smaller(smaller(2 * wanted, sudden), _steady_step(memory))
     memory.last_step = step
     memory.steps += 1
