@@ -31,6 +31,11 @@ def diagnose(spindle: Spindle, outcome: Outcome, state: Any, tried_tiles: NDArra
             f"a tip under a tension of {_replay_tip(spindle, state):.3g} pN changes faster than "
             "any step can follow. Look for a force, velocity or rate that is far too large."
         )
+    if outcome == Outcome.INACCURATE:
+        return (
+            "the spindle changes faster than any step can follow. Look for a force, velocity or "
+            "rate that is far too large."
+        )
     if outcome == Outcome.BALANCE_FAILED:
         time = float(state["tried_time"])
         positions = state["tried_position"][: len(spindle.kinetochores)]

@@ -62,8 +62,8 @@ def advance(
                 return Outcome.RUNAWAY
             if state.time >= until:
                 break
-        elif memory.next_step < 1e-11 + 1e-14 * state.time:
-            return outcome
+        if memory.next_step < 1e-11 + 1e-14 * state.time:  # Soon the clock could not advance.
+            return Outcome.INACCURATE if outcome == Outcome.DONE else outcome
     return Outcome.DONE
 
 
