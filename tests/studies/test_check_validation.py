@@ -60,7 +60,7 @@ def test_a_slow_force_ramp_traces_the_hysteresis_loop():
     [
         ("clamped", {"run.duration": "1 h", "run.record_tips": True}, 500),
         ("clamped", {"run.duration": "3 h", "kinetochore.clamp_velocity": "-70 nm/s"}, 500),
-        ("clamped", {"run.duration": "3 h", "kinetochore.clamp_velocity": "7 nm/s"}, 300),
+        ("clamped", {"run.duration": "12 h", "kinetochore.clamp_velocity": "7 nm/s"}, 200),
         ("one_sided", {"run.duration": "1 h"}, 300),
         ("minimal", {"run.duration": "4 h"}, 100),
     ],
