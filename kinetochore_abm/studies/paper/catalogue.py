@@ -22,7 +22,7 @@ class Script(NamedTuple):
 
 # Each name is also that of the script's module and of its picture.
 SCRIPTS = {
-    "figure02": Script("Figure 2", "Mean field and simulations of one kinetochore", 14),
+    "figure02": Script("Figure 2", "Mean field and simulations of one kinetochore", 30),
     "figure03": Script("Figure 3", "Bistability gives oscillations", 2),
     "figure04": Script("Figure 4", "Stochastic oscillations against the mean field", 28),
     "figure05": Script("Figure 5", "Confined spindle with detachable linkers", 7),
@@ -33,7 +33,7 @@ SCRIPTS = {
     "figure10": Script("Figure 10", "Poleward flux suppresses oscillations", 12),
     "figure11": Script("Figure 11", "Polar ejection forces in the mean field", 2),
     "figure12": Script("Figure 12", "Polar ejection forces in simulations", 17),
-    "figure13": Script("Figure 13", "Tips that wait at the kinetochore", 50),
+    "figure13": Script("Figure 13", "Tips that wait at the kinetochore", 60),
     "figure14": Script("Figure 14", "Oscillations in PtK1 cells", 6),
     "pef_profiles": Script("Section 7", "Other profiles of the polar ejection force", 9),
     "waiting_tips": Script("Section 8", "From which n waiting tips oscillate", 15),

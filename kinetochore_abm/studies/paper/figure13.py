@@ -73,7 +73,7 @@ def _plane(ax: Axes, effort: Effort) -> None:
     labels = {"xlabel": panels.STIFFNESS_LABEL, "ylabel": panels.ENHANCEMENT_LABEL}
     plots.plot_regime_map(ax, c, n, found.regime, xlog=True, ylog=True, **labels)
     # The fixed point is costly to find, so its region is bounded by bisection.
-    columns, precision = np.geomspace(1, 500, effort.points(16)), 1.0 if effort.quick else 0.1
+    columns, precision = np.geomspace(1.3, 500, effort.points(16)), 1.0 if effort.quick else 0.1
     low, high = np.array([_drifting_range(x, precision) for x in columns.tolist()]).T
     ax.fill_between(columns, low, high, fc="none", ec=style.BLACK, hatch="///", lw=0)
     panels.plain_log(ax, "xy")
@@ -83,7 +83,7 @@ def _plane(ax: Axes, effort: Effort) -> None:
 
 
 def _drifting_range(stiffness: float, precision: float) -> tuple[float, float]:
-    """As n rises, the lower branch first ends slower than the upper one moves, and then faster."""
+    """The values of n between which the drifting fixed point exists."""
 
     @functools.cache
     def field(n: float) -> fpe.MeanField:
@@ -93,7 +93,8 @@ def _drifting_range(stiffness: float, precision: float) -> tuple[float, float]:
         return field(n).drifting_fixed_point() is not None or ended(n)
 
     def ended(n: float) -> bool:
-        return n > 20 and field(n).regime == "oscillatory" and not field(n).drifting_fixed_point()
+        # Stiff linkers also oscillate without it below its range, but only at n under 60.
+        return n > 60 and field(n).regime == "oscillatory" and not field(n).drifting_fixed_point()
 
     low = onset(begun, 1, 1000, precision)
     return low, onset(ended, low, 1000, precision)

@@ -81,9 +81,10 @@ def reproduce(effort: Effort) -> Result:
                 _direction(f"{change}: amplitude ratio, {method}", amplitude, larger, tolerance),
             ]
     # The frequency is not monotonic in n. Below the mean field's threshold only runs oscillate.
-    periods = (simulate(_at(PARAMETERS["n"], n))["period"] for n in (10, 20))
-    quantity = "n 10 → 20: single frequency ratio, simulated"
-    rows.append(_direction(quantity, "decrease", ratio(*periods), SIMULATION))
+    for step in ((10, 20), (20, 50)):
+        periods = (simulate(_at(PARAMETERS["n"], n))["period"] for n in step)
+        quantity = f"{_change('n', PARAMETERS['n'], step)}: single frequency ratio, simulated"
+        rows.append(_direction(quantity, "decrease", ratio(*periods), SIMULATION))
     return Result(None, rows)
 
 

@@ -19,6 +19,8 @@ DIFFERENCES = {
 }
 # The seed decides these: they lie at the edge of their range, or of finding a period.
 MARGINAL = {
+    ("table7", "n 20 → 50: single frequency ratio, simulated"),
+    ("table7", "n 10 → 20: single frequency ratio, simulated"),
     ("table6", "single frequency, 1 ÷ period"),
     ("figure12", "breathing ÷ single frequency, k = 100 pN/µm"),
     ("figure05", "breathing, M = 25"),

@@ -1,12 +1,14 @@
 """Every script in quick mode: its picture, and what it may and may not claim."""
 
 import functools
+import math
 import re
 
 import pytest
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.studies.paper import run_script
+from kinetochore_abm.studies.mean_field import mean_field
+from kinetochore_abm.studies.paper import figure13, run_script
 from kinetochore_abm.studies.paper.catalogue import SCRIPTS, script_name
 from kinetochore_abm.studies.paper.regimes import onset
 
@@ -101,3 +103,15 @@ def test_other_names_get_the_choices(typed):
 @pytest.mark.parametrize(("edge", "found"), [(0.5, 1), (7, 7), (200, 100)])
 def test_an_onset_is_found_or_else_is_the_end_of_its_range(edge, found):
     assert onset(lambda x: x > edge, 1, 100, 1e-4) == pytest.approx(found, rel=1e-4)
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("stiffness", [1.3, 10, 500])
+def test_figure_13_hatches_just_where_the_drifting_fixed_point_exists(stiffness):
+    def drifts(n):
+        field = mean_field(figure13.waiting(n, stiffness), math.inf)
+        return field.drifting_fixed_point() is not None
+
+    low, high = figure13._drifting_range(stiffness, 0.1)
+    assert [drifts(n) for n in (low / 1.15, low * 1.15, high / 1.15)] == [False, True, True]
+    assert high == 1000 or not drifts(high * 1.15)
