@@ -94,7 +94,7 @@ def test_bundled_scenarios_agree(name, expected):
         ("minimal", {STIFFNESS: "22 pN/um"}, "linker_force"),
         ("minimal", {"plugins.cohesin.rest_length": "1.1 um"}, "linker_force"),
         ("minimal", {STIFFNESS: "150 pN/um"}, "force_max"),
-        ("minimal", {STIFFNESS: "150 pN/um", "spindle.microtubules": 50}, "force_min"),
+        ("minimal", {STIFFNESS: "400 pN/um", "plugins.cohesin.stiffness": "80 pN/um"}, "force_min"),
         ("reflecting", {"spindle.microtubules": 50}, "force_max"),
         ("flux", {"plugins.flux.velocity": "6 nm/s"}, "mean_separation"),
         ("ptk1", {STIFFNESS: "22 pN/um"}, "linker_force"),
