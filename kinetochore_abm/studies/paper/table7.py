@@ -82,9 +82,9 @@ def reproduce(effort: Effort) -> Result:
             ]
     # The frequency is not monotonic in n. Below the mean field's threshold only runs oscillate.
     for step in ((10, 20), (20, 50)):
-        periods = (simulate(_at(PARAMETERS["n"], n))["period"] for n in step)
+        first, second = (simulate(_at(PARAMETERS["n"], n))["period"] for n in step)
         quantity = f"{_change('n', PARAMETERS['n'], step)}: single frequency ratio, simulated"
-        rows.append(_direction(quantity, "decrease", ratio(*periods), SIMULATION))
+        rows.append(_direction(quantity, "decrease", ratio(first, second), SIMULATION))
     return Result(None, rows)
 
 
