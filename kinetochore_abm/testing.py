@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from kinetochore_abm.files import StrPath
-from kinetochore_abm.scenario import Scenario, load_scenario
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.simulation import simulate
 from kinetochore_abm.trajectory import Trajectory
 from kinetochore_abm.units import parse_quantity, seconds
@@ -29,8 +29,7 @@ def assert_engines_agree(
     AssertionError if a kinetochore or a tip differs by more than `tolerance` at any sample; fast
     laws need a shorter `time_step`. Returns the compiled engine's trajectory.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    scenario = as_scenario(scenario)
     changes: dict[str, Any] = {
         "run.duration": duration,
         "run.warmup": "0 s",

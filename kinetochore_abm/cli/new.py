@@ -30,7 +30,7 @@ def scenario(name: str, overwrite: bool) -> None:
     """
     from kinetochore_abm.scaffold import new_scenario
 
-    path = new_scenario(name, overwrite)
+    path = new_scenario(name, overwrite=overwrite)
     click.echo(f"Wrote {path}. Edit it, then:\n  kinetochore-abm run {path}")
 
 
@@ -57,7 +57,7 @@ def plugin(name: str, package: bool, folder: Path, overwrite: bool) -> None:
     """
     from kinetochore_abm.scaffold import new_plugin
 
-    paths = new_plugin(name, folder, package, overwrite)
+    paths = new_plugin(name, folder, package=package, overwrite=overwrite)
     _, scenario_file, test_file, *_ = paths
     install = f"  pip install -e {scenario_file.parent.absolute()}\n" if package else ""
     click.echo(f"Wrote {', '.join(map(str, paths))}. Next:")

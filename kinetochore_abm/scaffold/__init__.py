@@ -13,7 +13,7 @@ from kinetochore_abm.scenario.plugin_sources import installed_names
 __all__ = ["new_plugin", "new_scenario"]
 
 
-def new_scenario(path: StrPath, overwrite: bool = False) -> Path:
+def new_scenario(path: StrPath, *, overwrite: bool = False) -> Path:
     """Write a scenario file in which every key is explained."""
     file = Path(path)
     file = file if file.suffix.lower() == ".toml" else Path(f"{file}.toml")
@@ -21,7 +21,7 @@ def new_scenario(path: StrPath, overwrite: bool = False) -> Path:
 
 
 def new_plugin(
-    name: str, folder: StrPath = ".", package: bool = False, overwrite: bool = False
+    name: str, folder: StrPath = ".", *, package: bool = False, overwrite: bool = False
 ) -> list[Path]:
     """Write a plugin with a scenario and a test for it; with `package`, one that pip installs."""
     words = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|[- ]", "_", name.removesuffix(".py")).lower()

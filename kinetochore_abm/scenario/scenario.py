@@ -133,6 +133,11 @@ def load_scenario(source: StrPath, changes: Mapping[str, Any] | None = None) -> 
     return from_draft(draft)
 
 
+def as_scenario(source: Scenario | StrPath) -> Scenario:
+    """A scenario that a caller gave as an object, a path or a bundled name."""
+    return source if isinstance(source, Scenario) else load_scenario(source)
+
+
 def from_draft(draft: Draft) -> Scenario:
     return Scenario(**check(draft), name=draft.name)
 

@@ -8,7 +8,7 @@ import numpy as np
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath, format_size
 from kinetochore_abm.samples import VARIABLES
-from kinetochore_abm.scenario import Scenario, load_scenario
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.simulation.replica import Steer
 from kinetochore_abm.simulation.running import Progress, Runner
 from kinetochore_abm.simulation.to_file import simulate_to_file
@@ -32,8 +32,7 @@ def simulate(
     interrupted run saved. `workers` processes share the replicas. `steer(scheduler)` is called for
     each replica before it starts, to schedule callbacks. `progress` is told the share done.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    scenario = as_scenario(scenario)
     if workers < 1:
         raise InputError(f"workers: found {workers}. Write 1 or more.")
     if steer is not None and (resume or workers > 1):

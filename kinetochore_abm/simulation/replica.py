@@ -8,11 +8,12 @@ import numpy as np
 
 from kinetochore_abm.engines.agents import AgentsEngine
 from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.files import StrPath
 from kinetochore_abm.model import Kinetochore, Linker, Microtubule, Spindle
 from kinetochore_abm.model.event_clock import EventClock
 from kinetochore_abm.model.state import read_tips, write_tips
 from kinetochore_abm.samples import SampleBuffer
-from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.scheduler import Engine, Scheduler
 from kinetochore_abm.trajectory.blocks import Block, Checkpoint
 
@@ -23,9 +24,9 @@ BLOCK_BYTES = 4_000_000
 BLOCK_SECONDS = 4.0
 
 
-def build_scheduler(scenario: Scenario, replica: int = 0) -> Scheduler:
+def build_scheduler(scenario: Scenario | StrPath, replica: int = 0) -> Scheduler:
     """A scheduler with the scenario's spindle at time 0 and its events, to drive by hand."""
-    return _scheduler(scenario.seeded(), replica, None)
+    return _scheduler(as_scenario(scenario).seeded(), replica, None)
 
 
 def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) -> Scheduler:

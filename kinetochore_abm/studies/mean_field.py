@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 
 from kinetochore_abm import fpe
 from kinetochore_abm.errors import InputError
+from kinetochore_abm.files import StrPath
 from kinetochore_abm.hooks import HOOK_ARGUMENTS
 from kinetochore_abm.model import Law
-from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.scenario.authoring import laws_of
 
 _TIP_HOOKS = ("tip_velocity", "switch_rate", "linker_tension")
@@ -43,18 +44,20 @@ def assumptions_of(scenario: Scenario) -> Iterator[None]:
         raise NoTheoryError(scenario.name, str(error)) from None
 
 
-def master_curve(scenario: Scenario) -> fpe.MasterCurve:
+def master_curve(scenario: Scenario | StrPath) -> fpe.MasterCurve:
     """The stationary state of one of this scenario's attached microtubules, at any velocity."""
+    scenario = as_scenario(scenario)
     with assumptions_of(scenario):
         return fpe.MasterCurve(_tip_laws(_contributions(scenario)))
 
 
-def mean_field(scenario: Scenario, attached: float | None = None) -> fpe.MeanField:
+def mean_field(scenario: Scenario | StrPath, attached: float | None = None) -> fpe.MeanField:
     """The master curve, force-velocity relation, turning points and regime of a scenario.
 
     `attached` is the number of attached microtubules: by default all, and `math.inf` for the limit
     of many. Poles, detachment and events are left out. InputError if the laws have no mean field.
     """
+    scenario = as_scenario(scenario)
     if attached is None:
         attached = scenario.spindle.microtubules
     elif not attached > 0:
@@ -68,8 +71,11 @@ def mean_field(scenario: Scenario, attached: float | None = None) -> fpe.MeanFie
     return field
 
 
-def idealised_oscillation(scenario: Scenario, attached: float | None = None) -> fpe.Oscillation:
+def idealised_oscillation(
+    scenario: Scenario | StrPath, attached: float | None = None
+) -> fpe.Oscillation:
     """The sisters' deterministic cycle under the scenario's forces. InputError if it has none."""
+    scenario = as_scenario(scenario)
     field = mean_field(scenario, attached)
     with assumptions_of(scenario):
         return Forces(scenario).oscillation(field)

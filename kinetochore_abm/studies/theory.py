@@ -9,7 +9,8 @@ import attrs
 from kinetochore_abm import fpe
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate, pretty_unit
-from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.files import StrPath
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.studies.mean_field import Forces, assumptions_of, mean_field
 from kinetochore_abm.studies.theory_regimes import Thresholds
 from kinetochore_abm.studies.theory_regimes import threshold as find_thresholds
@@ -73,7 +74,7 @@ class Theory:
 
 
 def theory(
-    scenario: Scenario,
+    scenario: Scenario | StrPath,
     velocities: Iterable[str | float] = (),
     threshold: str | None = None,
     attached: float | None = None,
@@ -84,6 +85,7 @@ def theory(
     is wanted; a clamped scenario's own is the default. `threshold` is a key whose thresholds are
     wanted. `attached` is the number of attached microtubules: by default all, or `math.inf`.
     """
+    scenario = as_scenario(scenario)
     speeds = _velocities(scenario, velocities)
     field, forces = mean_field(scenario, attached), Forces(scenario)
     thresholds = None if threshold is None else find_thresholds(scenario, threshold, attached)

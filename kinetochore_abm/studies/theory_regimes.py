@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from kinetochore_abm import fpe
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm.files import StrPath
 from kinetochore_abm.parameters import changed
-from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.studies.mean_field import Forces, NoTheoryError, mean_field
 
 _COUNT = "spindle.microtubules"
@@ -53,7 +54,7 @@ class RegimeMap:
 
 
 def threshold(
-    scenario: Scenario,
+    scenario: Scenario | StrPath,
     key: str,
     attached: float | None = None,
     between: tuple[float, float] | None = None,
@@ -63,6 +64,7 @@ def threshold(
     The search covers a factor of 1000 to either side of the scenario's value, or else `between`.
     `attached` is as for `mean_field`.
     """
+    scenario = as_scenario(scenario)
     own = _number(scenario, key, attached)
     whole, unit = isinstance(own, int), scenario.unit(key)
     mean_field(scenario, attached)  # laws that have no mean field are an error, not a blank
@@ -98,7 +100,7 @@ def threshold(
 
 
 def regime_map(
-    scenario: Scenario,
+    scenario: Scenario | StrPath,
     x_key: str,
     x: ArrayLike,
     y_key: str,
@@ -113,6 +115,7 @@ def regime_map(
     `attached` is as for `mean_field`. `drifting` also maps the drifting fixed point, at about ten
     times the cost. `progress` is told the share done.
     """
+    scenario = as_scenario(scenario)
     if x_key == y_key:
         raise InputError(f"A regime map needs two different keys, and both are {x_key}.")
     xs, ys = (np.array(values, dtype=float).ravel() for values in (x, y))

@@ -40,7 +40,7 @@ MEMORY = np.dtype(
         ("next_step", "f8"),
         ("steps_to_probe", "i8"),
         ("response_length", "f8"),  # µm of extension over which a law changes e-fold
-        ("length_limited_step", "f8"),
+        ("longest_step", "f8"),
         # Running means over the last steps.
         ("recent_step", "f8"),
         ("recent_miss", "f8"),

@@ -6,25 +6,32 @@ from typing import Any
 from kinetochore_abm.engines.kernel.jit import inlined, routine
 from kinetochore_abm.engines.kernel.laws import bond_rate, linker_tension, switch_rate, tip_velocity
 from kinetochore_abm.engines.kernel.layout import Settings
-from kinetochore_abm.engines.kernel.scalar_math import larger
+from kinetochore_abm.engines.kernel.scalar_math import larger, smaller
 from kinetochore_abm.engines.kernel.trial import LARGEST_MOVE, confined
 
 _TIPS_PROBED = 8
 _PROBE = 1e-3  # µm
 # µm. Laws that ignore the extension still need walls and forces resolved.
 _LONGEST_RESPONSE_LENGTH = 0.2
+# Response lengths in a step. Where a tip leaves the wall is known only to within this growth.
+_LARGEST_GROWTH_AT_WALL = 0.12
 
 
 @routine
 def probe_scales(laws: Any, settings: Settings, state: Any, memory: Any, tiles: Any) -> None:
-    """Find over what extension, and what length, the laws change e-fold where the tips are now."""
+    """Find over what extension the laws change e-fold now, and the longest step that they allow."""
     per_extension, _ = _sensitivity(laws, settings, state, tiles, _PROBE, 0.0)
     memory.response_length = 1 / larger(1 / _LONGEST_RESPONSE_LENGTH, per_extension)
-    memory.length_limited_step = math.inf
+    # `smaller` passes over the NaN or infinity that a speed of zero gives.
+    longest = settings.longest_step
     if settings.pole > -math.inf:
         per_length, speed = _sensitivity(laws, settings, state, tiles, 0.0, _PROBE)
-        if per_length * speed > 0:
-            memory.length_limited_step = LARGEST_MOVE / (per_length * speed)
+        longest = smaller(longest, LARGEST_MOVE / (per_length * speed))
+    for side in range(settings.sides if settings.wall == 0 else 0):
+        length = larger(state.position[side] - settings.pole, 0.0)
+        growth = abs(_respond(laws, settings, bool(1), 0.0, length, state.time)[0])
+        longest = smaller(longest, _LARGEST_GROWTH_AT_WALL * memory.response_length / growth)
+    memory.longest_step = longest
 
 
 @routine

@@ -72,7 +72,7 @@ def _try_one_step(
     laws: Any, settings: Settings, state: Any, memory: Any, tiles: Any, moved: Any, stop: float
 ) -> Outcome:
     """Take a step toward `stop`, or change nothing but the length of the next attempt."""
-    wanted = smaller(memory.next_step, smaller(settings.longest_step, memory.length_limited_step))
+    wanted = smaller(memory.next_step, memory.longest_step)
     steps_left = larger(1.0, float(math.ceil((stop - state.time) / wanted - 1e-6)))
     step = (stop - state.time) / steps_left
 

@@ -12,7 +12,7 @@ import numpy as np
 from kinetochore_abm.errors import InputError, RunError
 from kinetochore_abm.files import StrPath, format_size, sole_writer
 from kinetochore_abm.interrupts import Interrupted, deferred_interrupts
-from kinetochore_abm.scenario import Scenario, load_scenario
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.simulation import build_scheduler
 from kinetochore_abm.simulation.running import Progress
 from kinetochore_abm.studies.sweep.figures import check_statistics, save_plot, usual_statistics
@@ -47,8 +47,7 @@ def run_sweep(
     fails does not stop the others: look at the summary's `failures`. `plots` names the statistics
     to draw in place of the usual ones. `overwrite` starts anew.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    scenario = as_scenario(scenario)
     if plots is not None:
         plots = [plots] if isinstance(plots, str) else list(plots)
         check_statistics(plots, statistic_units())

@@ -10,7 +10,7 @@ import attrs
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.files import StrPath, format_size
-from kinetochore_abm.scenario import Scenario, load_scenario, parse_settings
+from kinetochore_abm.scenario import Scenario, as_scenario, parse_settings
 from kinetochore_abm.scenario.recorded import plugin_records
 from kinetochore_abm.studies.sweep.axes import MOST_POINTS, read_axes
 from kinetochore_abm.studies.sweep.grid import Grid
@@ -125,8 +125,7 @@ class SweepPlan:
 
 def plan_sweep(scenario: Scenario | StrPath, *, trajectories: bool = False) -> SweepPlan:
     """Check every point of a scenario's [sweep] table, and run nothing."""
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    scenario = as_scenario(scenario)
     return SweepPlan(scenario, trajectories)
 
 
