@@ -17,7 +17,7 @@ from .studies.export import export_csv
 from .studies.fit import Fit, fit
 from .studies.mean_field import idealised_oscillation, master_curve, mean_field
 from .studies.paper import reproduce
-from .studies.plot import plot
+from .studies.pictures import plot
 from .studies.report import report
 from .studies.sweep import SweepSummary, open_sweep, plan_sweep, plot_sweep, run_sweep
 from .studies.theory import Theory, theory

@@ -1,5 +1,6 @@
 """`fit`: a scenario's parameters from measured tracks or summary values."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,15 @@ from kinetochore_abm.cli.track_options import track_options
 
 if TYPE_CHECKING:
     from kinetochore_abm.tracks import TrackOptions
+
+
+_MOST_WORKERS_UNASKED = 8
+
+
+def _usual_workers() -> int:
+    # A batch job may use only some of the machine's cores.
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_WORKERS_UNASKED)
 
 
 @click.command("fit")
@@ -42,7 +52,12 @@ if TYPE_CHECKING:
 @source_options.start_option
 @source_options.end_option
 @source_options.window_option
-@options.workers_option
+@click.option(
+    "--workers",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Processes to work in. Results do not depend on it.  [default: the cores, up to 8]",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run the model on this Dask scheduler.")
 @options.plugin_option
 @options.resume_option
@@ -60,7 +75,7 @@ def command(
     start: str | None,
     end: str | None,
     window: str,
-    workers: int,
+    workers: int | None,
     scheduler: str | None,
     plugin_files: tuple[Path, ...],
     resume: bool,
@@ -75,7 +90,7 @@ def command(
 
     \b
     Example:
-      kinetochore-abm fit ptk1 cell.csv -o cell-fit --workers 2 \\
+      kinetochore-abm fit ptk1 cell.csv -o cell-fit \\
         --vary "microtubule.growth_velocity=10 nm/s:100 nm/s" \\
         --vary "plugins.cohesin.stiffness=10 pN/um:300 pN/um"
     """
@@ -99,7 +114,7 @@ def command(
             noise=noise,
             window=window,
             runs=runs,
-            workers=workers,
+            workers=workers or (1 if scheduler else _usual_workers()),
             scheduler=scheduler,
             resume=resume,
             overwrite=overwrite,

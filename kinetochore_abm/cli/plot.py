@@ -89,8 +89,8 @@ def command(
     """
     from kinetochore_abm.files import prepare_output
     from kinetochore_abm.plots import animation, style
-    from kinetochore_abm.studies.plot import Pictures
-    from kinetochore_abm.studies.plot_theory import master_curve_figure, regime_map_figure
+    from kinetochore_abm.studies.pictures import Pictures
+    from kinetochore_abm.studies.pictures.theory import master_curve_figure, regime_map_figure
 
     _refuse_foreign_options(kind, given)
     suffixes = animation.ANIMATION_SUFFIXES if kind == "animation" else style.FIGURE_SUFFIXES

@@ -39,9 +39,10 @@ _kernels: dict[str, Callable[..., Any]] = {}
 _MODULE = '''"""Written by kinetochore-abm, which supplies the missing names. Safe to delete."""
 {sums}
 
-def kernel(values, settings, state, memory, tiles, spare, out, until, most_steps):
+def kernel(values, settings, state, memory, tiles, spare, out, until, most_work):
     laws = Laws({records})
-    return advance(laws, settings, state[0], memory[0], tiles, spare, out, until, most_steps)
+    outcome = advance(laws, settings, state[0], memory[0], tiles, spare, out, until, most_work)
+    return outcome.value
 '''
 
 

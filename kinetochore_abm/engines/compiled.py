@@ -63,12 +63,12 @@ class CompiledEngine:
             now["velocity"][side] = kinetochore.velocity if clamp is None else clamp
         now["tried_step"] = _FIRST_STEP
         tiles, spare = to_tiles(spindle)
-        most_steps = max(1000, _TIP_STEPS_PER_CALL // (settings.tips + 50))
+        most_work = max(_TIP_STEPS_PER_CALL, 1000 * settings.tips)  # Copying must stay cheap.
         steps_before, raised = int(self.memory["steps"][0]), None
         try:
             out = _recording(samples)
             outcome = self._kernel(
-                settings, state, self.memory, tiles, spare, out, until, most_steps
+                settings, state, self.memory, tiles, spare, out, until, most_work
             )
         except Exception as error:
             raised = error

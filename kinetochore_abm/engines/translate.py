@@ -73,7 +73,8 @@ class Translation:
         record: Any = collections.namedtuple(name, [f"f{n}" for n in range(len(self.fields))])  # type: ignore[misc]
         # Set afterwards, because namedtuple refuses names with a leading underscore.
         type.__setattr__(record, "_fields", self.fields)
-        record._methods = {name: (f, name in self._static) for name, f in self.functions.items()}
+        methods = {name: (f, name in self._static) for name, f in self.functions.items()}
+        type.__setattr__(record, "_methods", methods)
         for name in self._methods & self._called:
             _declare_method(name)
         return record

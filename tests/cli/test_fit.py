@@ -67,7 +67,7 @@ def test_fit_varies_a_file_plugins_parameter_and_writes_a_scenario(tmp_path):
     (tmp_path / "table.csv").write_text(TABLE_HEADER + "separation,1.5,0.01,um\n")
     folder = tmp_path / "out"
     arguments = ("fit", tmp_path / "cell.toml", tmp_path / "table.csv", "-o", folder, "--runs", 200)
-    result = invoke(*arguments, "--vary", "plugins.spring.length=1:3 um", "--json")
+    result = invoke(*arguments, "--vary", "plugins.spring.length=1:3 um", "--json", "--workers", 1)
     assert result.exit_code == 0, result.output
     # Tips that stand still 1 µm apart hold the sisters: 100 (L - s) = 200 (s - 1) / 2.
     length = json.loads(result.stdout)["plugins.spring.length"]

@@ -86,6 +86,18 @@ def test_a_kinetochore_carries_tips_poleward_and_the_pole_wins(engine):
     np.testing.assert_allclose(result.tip_position[0, :, 0].T, [np.maximum(kinetochore, -2)] * 2)
 
 
+def test_tips_pushed_against_the_pole_stay_there_however_fast_their_catastrophes(engine):
+    changes = {
+        "spindle.microtubules": 2,
+        "spindle.pole_distance": "1 um",
+        "kinetochore.clamp_velocity": "-1 um/s",
+        "run.duration": "10 s",
+    }
+    result = run("clamped", engine, changes)
+    np.testing.assert_allclose(result.tip_position[0, 3:], -1, atol=1e-4)
+    assert result.time_step > 0.005
+
+
 def test_an_event_acts_from_its_time_on(engine):
     events = [{"at": "1.5 s", "set": {"kinetochore.clamp_velocity": "10 nm/s"}}]
     changes = {"events": events, "run.duration": "3 s", "spindle.microtubules": 1}

@@ -9,9 +9,9 @@ from PIL import Image
 from kinetochore_abm.errors import InputError, RunError
 from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.studies.analyze import analyze
-from kinetochore_abm.studies.plot import KINDS, Pictures, plot
-from kinetochore_abm.studies.plot_phase_space import phase_samples
-from kinetochore_abm.studies.plot_theory import master_curve_figure, regime_map_figure
+from kinetochore_abm.studies.pictures import KINDS, Pictures, plot
+from kinetochore_abm.studies.pictures.phase_space import phase_samples
+from kinetochore_abm.studies.pictures.theory import master_curve_figure, regime_map_figure
 from kinetochore_abm.studies.sources import load_dataset
 from support.bundled_runs import ptk1_with_tips, run_of
 from support.signals import sawtooth_sisters

@@ -12,7 +12,7 @@ from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.simulation import simulate
 from kinetochore_abm.studies.analyze import analyze
 from kinetochore_abm.studies.report import report
-from kinetochore_abm.studies.report_text import STATISTICS
+from kinetochore_abm.studies.report.text import STATISTICS
 from support.bundled_runs import ptk1_with_tips, run_of
 from support.signals import sawtooth_sisters
 

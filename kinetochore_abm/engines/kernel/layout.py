@@ -56,6 +56,7 @@ STATE = np.dtype(
         ("position", "f8", (2,)),
         ("velocity", "f8", (2,)),
         ("filled", "i8"),
+        ("work", "i8"),  # done in this call, in units of one tip's step
         ("tried_step", "f8"),
         ("tried_time", "f8"),
         ("tried_position", "f8", (2,)),

@@ -28,6 +28,7 @@ _TYPICAL_TIPS = 50
 _BUSY_SHARE = 0.1
 _STEPS_REMEMBERED = 64
 _STEPS_BETWEEN_PROBES = 128
+_TIPS_PER_BALANCE = 50  # what the rest of a step costs, in tips
 
 
 @inlined
@@ -40,10 +41,10 @@ def advance(
     spare: Any,
     out: Recording,
     until: float,
-    most_steps: int,
+    most_work: int,
 ) -> Outcome:
     """`Engine.advance` on arrays. Each step swaps the roles of `tiles` and `spare`."""
-    for _ in range(most_steps):
+    while state.work < most_work:
         if (out.first + state.filled) * out.interval <= state.time:
             if state.filled == len(out.kinetochore_position):
                 break
@@ -54,6 +55,7 @@ def advance(
         if memory.steps_to_probe <= 0:
             probe_scales(laws, settings, state, memory, tiles)
             memory.steps_to_probe = _STEPS_BETWEEN_PROBES
+        state.work += settings.tips + _TIPS_PER_BALANCE
         stop = smaller(until, (out.first + state.filled) * out.interval)
         outcome = _try_one_step(laws, settings, state, memory, tiles, spare, stop)
         if outcome == Outcome.DONE:

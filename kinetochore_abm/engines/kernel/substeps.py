@@ -10,6 +10,7 @@ from kinetochore_abm.engines.kernel.trial import Frame, Motion, Response
 from kinetochore_abm.model import event_clock
 
 _MOST_SUBSTEPS = 2000
+_NEGLIGIBLE_EXCURSION = 1e-3  # of the response length
 _NOTHING, _ARRIVAL, _POLE, _SWITCH, _BOND = range(5)
 
 _threshold = inlined(event_clock.threshold)
@@ -25,15 +26,18 @@ def follow(
     lane: int,
     step: float,
     state: Any,
-) -> bool:
-    """Do again what the sweep did for this lane. False if that fails; `state` then says where."""
+) -> int:
+    """Do again what the sweep did for this lane, and return the number of sub-steps.
+
+    That is 0 for a tip held at its pole, and -1 after a failure, whose place `state` then holds.
+    """
     growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
     switch_left, bond_left = tile.switch_left[lane], tile.bond_left[lane]
     # The sweep has worked out the first trial.
     motion, response = trial.stored_motion(result, lane), trial.stored_response(result, lane)
     extension, elapsed, duration, known = motion.extension, 0.0, step, True
     result.contact_rate[lane] = result.switch_rate[lane]  # leaves no waiting to be settled
-    for _ in range(_MOST_SUBSTEPS):
+    for substeps in range(1, _MOST_SUBSTEPS):
         at_pole = trial.pole_extension(frame, elapsed)
         extension = trial.confined(extension, 0.0, frame.wall, at_pole)
         if extension == at_pole:
@@ -53,7 +57,7 @@ def follow(
             state.tried_growing, state.tried_attached = growing, attached
             state.tried_extension, state.tried_time = where, frame.time + when
             state.tried_length = where - trial.pole_extension(frame, when)
-            return False
+            return -1
         roughness, velocity = trial.assess(frame, detachable, attached, motion, response, duration)
         if roughness > 1:
             duration *= larger(0.85 / roughness, 0.1)
@@ -63,6 +67,12 @@ def follow(
         span, event, switch_rate = _first_event(
             frame, can_wait, motion, response, at_pole, switch_left, bond_left, duration
         )
+        # A tip that is pushed against its pole can have catastrophes, and be rescued, without end.
+        excursion = (response.velocity + frame.velocity) / switch_rate
+        held = extension == at_pole and event == _SWITCH and switch_rate * step > 1
+        held &= excursion < _NEGLIGIBLE_EXCURSION * frame.response_length
+        if held:
+            span, event, switch_rate = 0.0, _POLE, 0.0
         extension += span * (
             motion.start_velocity + (velocity - motion.start_velocity) * span / duration
         )
@@ -82,16 +92,16 @@ def follow(
             result.bond_count[lane] += 1
             bond_left = _threshold(tile.bond_key[lane], result.bond_count[lane])
 
-        if (last and event == _NOTHING) or elapsed >= step:
+        if held or (last and event == _NOTHING) or elapsed >= step:
             result.position[lane] = frame.position + frame.velocity * step + extension
             result.growing[lane], result.attached[lane] = growing, attached
             result.switch_left[lane], result.bond_left[lane] = switch_left, bond_left
-            return True
+            return 0 if held else substeps
         duration = duration * smaller(0.9 / roughness, 4.0) if event == _NOTHING else step
     state.tried_growing, state.tried_attached = growing, attached
     state.tried_extension, state.tried_time = extension, frame.time + elapsed
     state.tried_length = extension - trial.pole_extension(frame, elapsed)
-    return False
+    return -1
 
 
 @inlined

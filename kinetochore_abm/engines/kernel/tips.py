@@ -12,6 +12,7 @@ from kinetochore_abm.engines.kernel.trial import Frame
 # A tip that meets the kinetochore is followed in sub-steps if it is likelier than this to have a
 # catastrophe there within the step.
 _LARGEST_CONTACT_CHANCE = 0.1
+_TIPS_PER_SUBSTEP = 8  # what a sub-step costs, in tips of the vectorised pass
 
 
 @inlined
@@ -33,9 +34,11 @@ def move_tips(
             flagged &= flagged - 1
             if lane >= tile.used:
                 break
-            if not follow(laws, frame, settings.detachable, tile, result, lane, step, state):
+            substeps = follow(laws, frame, settings.detachable, tile, result, lane, step, state)
+            if substeps < 0:
                 return -1
-            busy += 1
+            busy += substeps > 0
+            state.work += _TIPS_PER_SUBSTEP * substeps
     return busy
 
 

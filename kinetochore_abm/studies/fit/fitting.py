@@ -153,7 +153,7 @@ def _notes(runs: Runs, solution: Solution) -> tuple[str, ...]:
         notes.append(
             f"The best fit is {solution.widening:.1f} times as far from the data as sampling error "
             "explains. The intervals are widened by that factor, and hold only as far as the "
-            "model does."
+            "model does. Another run.seed may find another optimum, outside them."
         )
     return tuple(notes)
 

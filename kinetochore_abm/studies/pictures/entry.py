@@ -16,8 +16,12 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.errors import InputError, suggest
 from kinetochore_abm.files import StrPath
 from kinetochore_abm.plots import style
-from kinetochore_abm.studies.plot_linkers import draw_linker_distributions
-from kinetochore_abm.studies.plot_phase_space import draw_phase_space, phase_samples, run_mean_field
+from kinetochore_abm.studies.pictures.linkers import draw_linker_distributions
+from kinetochore_abm.studies.pictures.phase_space import (
+    draw_phase_space,
+    phase_samples,
+    run_mean_field,
+)
 from kinetochore_abm.studies.sources import Dataset, Source, Sources, Time, load_dataset
 from kinetochore_abm.tracks import TrackOptions
 from kinetochore_abm.units import seconds

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from kinetochore_abm import fpe
-from kinetochore_abm.studies.check_record import Floats, Record, switching_time
-from kinetochore_abm.studies.check_results import Comparison, compare
+from kinetochore_abm.studies.check.record import Floats, Record, switching_time
+from kinetochore_abm.studies.check.results import Comparison, compare
 
 # Below this number of tips, corrections to the mean field have no simple size.
 FEWEST_TIPS = 20

@@ -14,9 +14,9 @@ from kinetochore_abm import fpe
 from kinetochore_abm.analysis import SisterTracks, mean_estimate
 from kinetochore_abm.analysis.periods import sister_periods
 from kinetochore_abm.estimate import Estimate
-from kinetochore_abm.studies.check_loaded import FEWEST_TIPS, LINKER_SDS, TOO_FEW_TIPS
-from kinetochore_abm.studies.check_record import Floats, Record, switching_time
-from kinetochore_abm.studies.check_results import Comparison, compare
+from kinetochore_abm.studies.check.loaded import FEWEST_TIPS, LINKER_SDS, TOO_FEW_TIPS
+from kinetochore_abm.studies.check.record import Floats, Record, switching_time
+from kinetochore_abm.studies.check.results import Comparison, compare
 from kinetochore_abm.studies.mean_field import Forces
 
 # The limits of the two bounds, as idealised breathing periods in switching times. They come from

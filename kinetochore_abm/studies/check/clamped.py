@@ -7,8 +7,8 @@ import numpy as np
 
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis import mean_estimate
-from kinetochore_abm.studies.check_record import Floats, Record, switching_time
-from kinetochore_abm.studies.check_results import FALSE_ALARM, Comparison, sampling_error
+from kinetochore_abm.studies.check.record import Floats, Record, switching_time
+from kinetochore_abm.studies.check.results import FALSE_ALARM, Comparison, sampling_error
 
 # Allowances for the time step.
 _EXTENSION_ALLOWANCE = 0.01  # of the extension's SD

@@ -10,11 +10,11 @@ from kinetochore_abm import fpe
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.studies.check_clamped import compare_clamped, settle
-from kinetochore_abm.studies.check_loaded import compare_balance, compare_velocity
-from kinetochore_abm.studies.check_record import FEWEST_SAMPLES, Floats, Record, switching_time
-from kinetochore_abm.studies.check_results import Check, Comparison
-from kinetochore_abm.studies.check_sisters import compare_sisters
+from kinetochore_abm.studies.check.clamped import compare_clamped, settle
+from kinetochore_abm.studies.check.loaded import compare_balance, compare_velocity
+from kinetochore_abm.studies.check.record import FEWEST_SAMPLES, Floats, Record, switching_time
+from kinetochore_abm.studies.check.results import Check, Comparison
+from kinetochore_abm.studies.check.sisters import compare_sisters
 from kinetochore_abm.studies.mean_field import Forces, NoTheoryError, master_curve, mean_field
 from kinetochore_abm.trajectory import Trajectory
 

@@ -18,9 +18,9 @@ from kinetochore_abm.files import StrPath, prepare_output, write_whole
 from kinetochore_abm.plots.style import NM_PER_UM, require_suffix
 from kinetochore_abm.studies.analyze import analyze
 from kinetochore_abm.studies.check import check
-from kinetochore_abm.studies.check_results import Check
-from kinetochore_abm.studies.plot import Pictures
-from kinetochore_abm.studies.report_text import CAPTIONS, HEADLINES, STATISTICS
+from kinetochore_abm.studies.check.results import Check
+from kinetochore_abm.studies.pictures import Pictures
+from kinetochore_abm.studies.report.text import CAPTIONS, HEADLINES, STATISTICS
 from kinetochore_abm.studies.sources import Source, Sources, Time, load_dataset
 from kinetochore_abm.tracks import TrackOptions
 
@@ -55,7 +55,7 @@ def report(
     for name in ("poleward_speed", "antipoleward_speed"):
         rows[name]["label"] += f", over {rows['speed_window']['value']}"
     runs = [source for source in dataset.sources if source.trajectory]
-    template = resources.files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8")
+    template = resources.files(__package__).joinpath("page.html.j2").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
