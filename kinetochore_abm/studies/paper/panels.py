@@ -12,7 +12,7 @@ from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.plots import style
 from kinetochore_abm.studies.mean_field import mean_field
 from kinetochore_abm.studies.paper.runs import Run
-from kinetochore_abm.studies.plot_phase_space import draw_phase_space
+from kinetochore_abm.studies.pictures.phase_space import draw_phase_space
 from kinetochore_abm.studies.theory import Theory
 
 STIFFNESS_LABEL = "linker stiffness c (pN/µm)"
