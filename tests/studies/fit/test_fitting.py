@@ -36,7 +36,6 @@ def test_known_parameters_are_recovered_over_several_seeds():
         result = fit(small_spindle({"run.seed": seed}), data, BOUNDS, runs=500)
         for key, value in truth.items():
             found = result.parameters[key].estimate
-            print(seed, key, value, found)
             widths.append(found.high / found.low)
             misses += [] if found.low <= value <= found.high else [(seed, key, value, found)]
     # Of 24 intervals that cover 95 %, more than four miss once in 170 times.
