@@ -16,7 +16,7 @@ from .studies.compare import Comparison, SummaryTable, compare, draw_comparison,
 from .studies.export import export_csv
 from .studies.fit import Fit, fit
 from .studies.mean_field import idealised_oscillation, master_curve, mean_field
-from .studies.paper import reproduce
+from .studies.paper import reproduce, reproduce_figure
 from .studies.pictures import plot
 from .studies.report import report
 from .studies.sweep import SweepSummary, open_sweep, plan_sweep, plot_sweep, run_sweep
@@ -74,6 +74,7 @@ __all__ = [
     "regime_map",
     "report",
     "reproduce",
+    "reproduce_figure",
     "run_sweep",
     "simulate",
     "testing",

@@ -153,6 +153,13 @@ def refuse_if_beyond_disk(folder: Path, size: int, needed: int, what: str) -> No
         )
 
 
+def memory_size() -> float:
+    """This machine's memory in bytes, which bounds what may be kept out of a file."""
+    if not hasattr(os, "sysconf"):  # Windows refuses an allocation that is too large by itself.
+        return float("inf")
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
 def csv_text(text: str) -> str:
     """Users' text for a CSV cell, marked so that a spreadsheet does not run it as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,12 +1,11 @@
 """`simulate`: a scenario to a trajectory, in memory or in a file."""
 
-import os
 import warnings
 
 import numpy as np
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.files import StrPath, format_size
+from kinetochore_abm.files import StrPath, format_size, memory_size
 from kinetochore_abm.samples import VARIABLES
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.simulation.replica import Steer
@@ -62,10 +61,7 @@ def simulate(
 
 
 def _refuse_if_beyond_memory(scenario: Scenario) -> None:
-    if not hasattr(os, "sysconf"):  # Windows refuses the allocation itself.
-        return
-    size = layout.file_size(scenario)
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    size, memory = layout.file_size(scenario), memory_size()
     if size > memory:
         raise InputError(
             f"{scenario.name}: run.duration: {scenario.run.duration:g} s gives {format_size(size)} "

@@ -59,7 +59,7 @@ def script_name(typed: str | int) -> str:
     )
 
 
-def run_script(name: str | int, *, quick: bool = False, seed: int = 1) -> Result:
+def reproduce_figure(name: str | int, *, quick: bool = False, seed: int = 1) -> Result:
     """One figure or table of the paper, with its comparisons. Nothing is written."""
     name = script_name(name)
     script = SCRIPTS[name]

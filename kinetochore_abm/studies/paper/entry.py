@@ -6,7 +6,7 @@ from pathlib import Path
 from kinetochore_abm.errors import RunError
 from kinetochore_abm.files import StrPath, prepare_output, sole_writer, write_whole
 from kinetochore_abm.plots import save_figure
-from kinetochore_abm.studies.paper.catalogue import SCRIPTS, run_script, script_name
+from kinetochore_abm.studies.paper.catalogue import SCRIPTS, reproduce_figure, script_name
 from kinetochore_abm.studies.paper.comparison import Comparison
 from kinetochore_abm.studies.paper.tables import as_csv, as_markdown
 from kinetochore_abm.workers import Failure, open_pool
@@ -57,7 +57,7 @@ def reproduce(
 
 def _run_and_save(task: tuple[str, Path, bool, int]) -> list[Comparison]:
     name, folder, quick, seed = task
-    result = run_script(name, quick=quick, seed=seed)
+    result = reproduce_figure(name, quick=quick, seed=seed)
     if result.figure:
         save_figure(result.figure, folder / f"{name}.png", overwrite=True)
     return result.comparisons

@@ -1,6 +1,5 @@
 """A sweep before it runs: every point checked, counted and sized."""
 
-import os
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -9,7 +8,7 @@ import attrs
 
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate
-from kinetochore_abm.files import StrPath, format_size
+from kinetochore_abm.files import StrPath, format_size, memory_size
 from kinetochore_abm.scenario import Scenario, as_scenario, parse_settings
 from kinetochore_abm.scenario.recorded import plugin_records
 from kinetochore_abm.studies.sweep.axes import MOST_POINTS, read_axes
@@ -141,10 +140,7 @@ class _Size:
 
 
 def _refuse_if_beyond_memory(point: Scenario) -> None:
-    if not hasattr(os, "sysconf"):  # Windows refuses the allocation itself.
-        return
-    size = layout.file_size(without_tips(point))
-    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    size, memory = layout.file_size(without_tips(point)), memory_size()
     if size > memory:
         raise InputError(
             f"its statistics need {format_size(size)} of samples at once, and this machine has "

@@ -8,7 +8,7 @@ import pytest
 
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.studies.mean_field import mean_field
-from kinetochore_abm.studies.paper import figure13, run_script
+from kinetochore_abm.studies.paper import figure13, reproduce_figure
 from kinetochore_abm.studies.paper.catalogue import SCRIPTS, script_name
 from kinetochore_abm.studies.paper.regimes import onset
 
@@ -22,7 +22,7 @@ DIMENSIONLESS = {
 
 @functools.cache
 def quick(name):
-    return run_script(name, quick=True)
+    return reproduce_figure(name, quick=True)
 
 
 def rows(name):
@@ -77,7 +77,9 @@ def test_the_mean_field_has_the_other_directions_of_table_7():
 
 
 def test_the_seed_decides_the_runs():
-    again, other = (run_script("table6", quick=True, seed=seed).comparisons for seed in (1, 2))
+    again, other = (
+        reproduce_figure("table6", quick=True, seed=seed).comparisons for seed in (1, 2)
+    )
     assert again == quick("table6").comparisons != other
 
 
