@@ -143,7 +143,7 @@ def test_parameters_and_events_never_recompile():
 
 
 def test_what_numba_cannot_compile_is_named_by_line_and_runs_as_agents(tmp_path):
-    body = FORCE.replace("PUSH = 1.0", "import json").replace("PUSH", 'json.loads("1")')
+    body = FORCE.replace("return PUSH", "return math.comb(3, 3)")
     scenario = load_scenario(write_plugin(tmp_path, body), {"run.duration": "1 s"})
     with pytest.raises(InputError) as caught:
         simulate(scenario, tmp_path / "out.h5")

@@ -33,11 +33,12 @@ def agrees(estimate, reference):
 
 
 def test_ptk1_gives_the_papers_table():
-    # Eight replicas bring the sampling error of a frequency down to 0.6 %.
+    # Eight replicas bring the sampling error of this frequency down to 0.6 %.
     run = run_of("ptk1", "run.warmup=30 min", "run.replicas=8")
     found = analyze(run, window="20 s")
     assert millihertz(found["period"]) == pytest.approx(4.35, rel=0.05)
-    assert millihertz(found["breathing_period"]) == pytest.approx(9.3, rel=0.05)
+    # The reference is good to 5 %. On this broad peak our own SD from seed to seed is 0.12 mHz.
+    assert millihertz(found["breathing_period"]) == pytest.approx(9.3, abs=0.05 * 9.3 + 3 * 0.12)
     references = {
         "separation": 1.825,
         "separation_sd": 0.418,

@@ -9,7 +9,7 @@ from support.filmed import GROWTH, PEF, filmed, small_spindle
 
 def test_the_model_agrees_with_its_own_tracks():
     scenario = small_spindle()
-    comparison = compare(scenario, filmed(scenario, 7, pairs=36))
+    comparison = compare(scenario, filmed(scenario, 7, pairs=100))
     assert comparison.mismatches == {}
     assert comparison.statistics["separation"].verdict == "agrees"
     for curves in comparison.autocorrelations.values():
