@@ -1,4 +1,4 @@
-"""The engine at its own step against a much smaller step, and against the published algorithm.
+"""The engine at its own step against a much smaller step, the published algorithm and theory.
 
     python benchmarks/accuracy.py [--effort 1] [--no-baseline] [REGIME]...
 
@@ -12,12 +12,13 @@ import sys
 import baseline
 import numpy as np
 from numpy.typing import NDArray
-from regimes import REGIMES
+from regimes import CLAMPED, REGIMES
 
-from kinetochore_abm import Scenario, simulate
+from kinetochore_abm import Scenario, master_curve, simulate
 from kinetochore_abm.workers import Failure, open_pool
 
 Floats = NDArray[np.float64]
+Row = tuple[str, bool]  # a line of the table, and whether it is within the bound
 
 STATISTICS = ("separation", "separation SD", "position SD", "RMS over 10 s", "attached")
 BATCHES = 20
@@ -67,7 +68,7 @@ def published(scenario: Scenario, effort: float) -> Floats:
     return statistics(np.array([moments(position[part], attached[part]) for part in windows]))
 
 
-def study(task: tuple[str, float, bool]) -> tuple[list[str], bool]:
+def study(task: tuple[str, float, bool]) -> list[Row]:
     name, effort, with_baseline = task
     scenario, duration = REGIMES[name].scenario(), effort * REGIMES[name].duration
     ours, step = engine(scenario, duration)
@@ -75,15 +76,29 @@ def study(task: tuple[str, float, bool]) -> tuple[list[str], bool]:
     references = {f"step / {STEP_RATIO}": engine(finer, duration)[0]}
     if with_baseline and name in BASELINE_REGIMES:
         references["baseline"] = published(scenario, effort)
-    lines, passed = [], True
+    rows = []
     for label, reference in references.items():
         differences = 100 * (ours / reference - 1)
-        difference, error = differences[0], differences[1:].std(axis=0) * (BATCHES - 1) ** 0.5
-        within = bool(np.all(np.abs(difference) <= 1 + SAMPLING_ERRORS * error))
-        cells = " | ".join(f"{d:+.1f} ± {e:.1f}" for d, e in zip(difference, error, strict=True))
-        lines.append(f"| {name} | {step:.2g} | {label} | {cells} |{'' if within else ' OFF'}")
-        passed &= within
-    return lines, passed
+        error = differences[1:].std(axis=0) * (BATCHES - 1) ** 0.5
+        rows.append(row(f"{name} | {step:.2g} | {label}", differences[0], error))
+    return rows
+
+
+def clamped_study(task: tuple[str, float, bool]) -> list[Row]:
+    name, effort, _ = task
+    scenario, duration = CLAMPED[name].scenario(), effort * CLAMPED[name].duration
+    run = simulate(scenario.replace_numbers({"run.duration": 3 * WARMUP + duration}))
+    exact = master_curve(scenario).mean_extension(scenario.kinetochore.clamp_velocity)
+    differences = 100 * (run.mean_extension[0, 3 * WARMUP :, 0] / exact - 1)
+    batches = np.array([[part.mean()] for part in np.array_split(differences, BATCHES)])
+    error = batches.std(axis=0) / (BATCHES - 1) ** 0.5
+    return [row(f"{name} | {run.time_step:.2g}", batches.mean(axis=0), error)]
+
+
+def row(label: str, difference: Floats, error: Floats) -> Row:
+    within = bool(np.all(np.abs(difference) <= 1 + SAMPLING_ERRORS * error))
+    cells = " | ".join(f"{d:+z.1f} ± {e:.1f}" for d, e in zip(difference, error, strict=True))
+    return f"| {label} | {cells} |{'' if within else ' OFF'}", within
 
 
 def main() -> int:
@@ -93,17 +108,23 @@ def main() -> int:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--no-baseline", action="store_true")
     options = parser.parse_args()
-    names = [name for name in REGIMES if any(part in name for part in options.regimes or [""])]
-    print(f"| regime | step (s) | against | {' | '.join(STATISTICS)} |\n{'|---' * 8}|")
-    all_passed = bool(names)
+    tables = (
+        (study, REGIMES, ("regime", "step (s)", "against", *STATISTICS)),
+        (clamped_study, CLAMPED, ("regime", "step (s)", "mean extension against theory")),
+    )
+    passed = []
     with open_pool(options.workers) as pool:
-        tasks = [(name, options.effort, not options.no_baseline) for name in names]
-        for index, outcome in pool.run(study, tasks):
-            if isinstance(outcome, Failure):
-                outcome = ([f"| {names[index]} | failed: {outcome.message} |"], False)
-            print(*outcome[0], sep="\n", flush=True)
-            all_passed &= outcome[1]
-    return 0 if all_passed else 1
+        for function, regimes, columns in tables:
+            print(f"\n| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+            names = [x for x in regimes if any(part in x for part in options.regimes or [""])]
+            tasks = [(name, options.effort, not options.no_baseline) for name in names]
+            for index, rows in pool.run(function, tasks):
+                if isinstance(rows, Failure):
+                    rows = [(f"| {names[index]} | failed: {rows.message} |", False)]
+                for line, within in rows:
+                    print(line, flush=True)
+                    passed.append(within)
+    return 0 if passed and all(passed) else 1
 
 
 if __name__ == "__main__":

@@ -77,3 +77,21 @@ REGIMES = {
     "a 3 s force plugin": Regime("pef", {"plugins.shaker": Shaker()}, 5e5),
     "linkers stiffen tenfold at 100 s": Regime("pef", {"events": _STIFFEN}, 1e6),
 }
+
+
+def _clamped(changes: dict[str, Any], count: int = 1000) -> Regime:
+    base = {"spindle.microtubules": count, "kinetochore.clamp_velocity": "-50 nm/s"}
+    return Regime("clamped", base | changes, 4e7 / count)
+
+
+# Here the theory is exact.
+CLAMPED = {
+    "clamped, M = 10,000": _clamped({}, 10_000),
+    "clamped at +20 nm/s": _clamped({"kinetochore.clamp_velocity": "20 nm/s"}),
+    "clamped, linkers 1 pN/µm": _clamped({"linker.stiffness": "1 pN/um"}),
+    "clamped, linkers 300 pN/µm": _clamped({"linker.stiffness": "300 pN/um"}),
+    "clamped, waiting": _clamped({"plugins.waiting_boundary.enhancement": 50}),
+    "clamped, reflecting": _clamped({"plugins.reflecting_boundary": {}}),
+    "clamped, fast microtubules": _clamped(_FAST),
+    "clamped, a sharp rate plugin": _clamped({"plugins.sharp": SharpSwitch()}),
+}

@@ -74,7 +74,7 @@ def many_points(root: Path, points: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--long", type=int, default=100, help="points in the timed sweep")
+    parser.add_argument("--long", type=int, default=150, help="points in the timed sweep")
     parser.add_argument("--many", type=int, default=1000, help="points in the sweep for memory")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as root:

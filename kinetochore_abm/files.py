@@ -87,7 +87,7 @@ def written_whole(path: StrPath, scratch: Path | None = None) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
-def write_whole(path: StrPath, content: str | bytes | memoryview) -> None:
+def write_whole(path: StrPath, content: str | bytes) -> None:
     """Write a file so that a crash leaves either all of it or none."""
     with written_whole(path) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)

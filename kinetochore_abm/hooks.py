@@ -86,6 +86,7 @@ HOOK_ARGUMENTS: dict[str, tuple[str, ...]] = {
     for name, hook in vars(Hooks).items()
     if hasattr(hook, f"{PROJECT}_spec")
 }
+SUMMED_HOOKS = tuple(hook for hook in HOOK_ARGUMENTS if hook != "tips_stop_at_kinetochore")
 
 
 def is_law(member: object) -> bool:

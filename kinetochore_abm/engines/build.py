@@ -28,12 +28,11 @@ from kinetochore_abm.engines.kernel import jit, stepping
 from kinetochore_abm.engines.translate import Translation
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import write_whole
-from kinetochore_abm.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.hooks import HOOK_ARGUMENTS, SUMMED_HOOKS
 from kinetochore_abm.model import Laws
 
 _log = logging.getLogger(__name__)
 _PACKAGE = Path(__file__).parent.parent
-_SUMMED_HOOKS = [hook for hook in HOOK_ARGUMENTS if hook != "tips_stop_at_kinetochore"]
 _kernels: dict[str, Callable[..., Any]] = {}
 
 _MODULE = '''"""Written by kinetochore-abm, which supplies the missing names. Safe to delete."""
@@ -62,7 +61,7 @@ def kernel_for(laws: Laws, example: Sequence[Any]) -> Callable[..., Any]:
 def _source(laws: Laws, translations: Sequence[Translation]) -> str:
     number = {table: n for n, table in enumerate(laws.tables())}
     sums = ""
-    for hook in _SUMMED_HOOKS:
+    for hook in SUMMED_HOOKS:
         terms = []
         for law in laws.implementations(hook):
             n = number[law.plugin]
@@ -129,7 +128,7 @@ def _import(name: str, path: Path, source: str, translations: Sequence[Translati
         scope.update({f"{hook}_{n}": law for hook, law in translation.functions.items()})
     fields = [f"table{n}" for n in range(len(translations))]
     scope["Laws"] = collections.namedtuple(f"Laws_{name}", fields)
-    scope["Laws"].sums = {hook: jit.inlined(scope[hook]) for hook in _SUMMED_HOOKS}
+    scope["Laws"].sums = {hook: jit.inlined(scope[hook]) for hook in SUMMED_HOOKS}
     scope["advance"] = stepping.advance
     return module
 
@@ -138,7 +137,7 @@ def _check_each_law_compiles(laws: Laws, translations: Sequence[Translation], mo
     """Compile the laws one by one, so that a failure has a plugin's name."""
     kinds = {"growing": numba.boolean, "attached": numba.boolean, "side": numba.int64}
     tables = list(laws.tables())
-    for hook in _SUMMED_HOOKS:
+    for hook in SUMMED_HOOKS:
         for law in laws.implementations(hook):
             n = tables.index(law.plugin)
             record = numba.typeof(getattr(module, f"Record{n}")(*translations[n].values))

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 
 import attrs
@@ -21,7 +22,11 @@ from kinetochore_abm.samples import VARIABLES, SampleBuffer
 _FIRST_STEP = 1e-3
 # A law that reads the time can change without warning, so step control alone might step over it.
 _LONGEST_STEP_WITH_TIMED_LAWS = 0.05
-_TIP_STEPS_PER_CALL = 40_000_000
+_TIP_STEPS_PER_CALL = 2_000_000
+# `advance` returns after this long, or later if copying the objects would else take a large share.
+_SECONDS_PER_ADVANCE = 0.3
+_LONGEST_ADVANCE = 3.0
+_ADVANCE_PER_COPY = 80
 
 
 class CompiledEngine:
@@ -62,18 +67,24 @@ class CompiledEngine:
             now["position"][side] = kinetochore.position
             now["velocity"][side] = kinetochore.velocity if clamp is None else clamp
         now["tried_step"] = _FIRST_STEP
+        start = monotonic()
         tiles, spare = to_tiles(spindle)
-        most_work = max(_TIP_STEPS_PER_CALL, 1000 * settings.tips)  # Copying must stay cheap.
-        steps_before, raised = int(self.memory["steps"][0]), None
-        try:
-            out = _recording(samples)
-            outcome = self._kernel(
-                settings, state, self.memory, tiles, spare, out, until, most_work
-            )
-        except Exception as error:
-            raised = error
-        if (self.memory["steps"][0] - steps_before) % 2:  # Each step writes the other copy.
-            tiles, spare = spare, tiles
+        seconds = max(_SECONDS_PER_ADVANCE, _ADVANCE_PER_COPY * (monotonic() - start))
+        deadline = start + min(seconds, _LONGEST_ADVANCE)
+        out, raised = _recording(samples), None
+        while True:
+            now["work"], steps_before = 0, int(self.memory["steps"][0])
+            try:
+                outcome = self._kernel(
+                    settings, state, self.memory, tiles, spare, out, until, _TIP_STEPS_PER_CALL
+                )
+            except Exception as error:
+                raised = error
+            if (self.memory["steps"][0] - steps_before) % 2:  # Each step writes the other copy.
+                tiles, spare = spare, tiles
+            paused = now["work"] >= _TIP_STEPS_PER_CALL and now["time"] < until
+            if raised or outcome != Outcome.DONE or not paused or monotonic() > deadline:
+                break
         spindle.time, samples.filled = float(now["time"]), int(now["filled"])
         from_tiles(spindle, tiles, now)
         if raised is not None:

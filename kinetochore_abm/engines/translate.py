@@ -20,7 +20,7 @@ from numba.extending import overload_method
 
 from kinetochore_abm.engines.kernel import jit
 from kinetochore_abm.engines.kernel.scalar_math import STAND_INS
-from kinetochore_abm.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.hooks import SUMMED_HOOKS
 
 # numba has its own versions of these libraries' functions.
 _KNOWN_TO_NUMBA = {"builtins", "cmath", "math", "numba", "numpy", "operator", "random", "scipy"}
@@ -44,7 +44,7 @@ class Translation:
             if isinstance(member, types.FunctionType | staticmethod)
         }
         values: dict[str, Any] = {}
-        names = [hook for hook in HOOK_ARGUMENTS if hook != "tips_stop_at_kinetochore"]
+        names = list(SUMMED_HOOKS)
         for name in names:  # The list grows by every name that a method found in it uses.
             member = inspect.getattr_static(type(owner), name, None)
             if isinstance(member, staticmethod):

@@ -4,7 +4,8 @@ import contextlib
 import json
 import logging
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from kinetochore_abm.scenario.recorded import differences
 from kinetochore_abm.simulation.replica import Steer, build_scheduler
 from kinetochore_abm.simulation.running import Progress, Runner
 from kinetochore_abm.trajectory import Trajectory, layout
+from kinetochore_abm.trajectory.blocks import Block
 from kinetochore_abm.trajectory.partial import PartialRun
 from kinetochore_abm.trajectory.reader import open_finished
 from kinetochore_abm.trajectory.writer import merge
@@ -99,12 +101,23 @@ def _run(
 
         checkpoints = [partial.checkpoint(replica) for replica in range(replicas)]
         runner = Runner(scenario, checkpoints, progress, interrupted)
-        for block in runner.blocks(workers, steer):
-            partial.add(block)
+        _save(runner.blocks(workers, steer), partial)
         stop_if_asked()
         attributes["time_step"] = runner.mean_step
         merge(partial, output, scenario.sampling, replicas, attributes, stop_if_asked)
         partial.remove()
+
+
+def _save(blocks: Iterable[Block], partial: PartialRun) -> None:
+    """Save each block while the next is computed, since much of saving is waiting for the disk."""
+    with ThreadPoolExecutor(1) as saver:
+        saving = None
+        for block in blocks:
+            if saving:
+                saving.result()
+            saving = saver.submit(partial.add, block)
+        if saving:
+            saving.result()
 
 
 def _as_saved(

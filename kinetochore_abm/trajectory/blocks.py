@@ -1,6 +1,5 @@
 """A block: a stretch of one replica's samples, with the state to go on from."""
 
-import io
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import h5py
 from numpy.typing import NDArray
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.files import write_whole
+from kinetochore_abm.trajectory.hdf5 import whole_hdf5
 
 
 @attrs.frozen(eq=False)
@@ -39,15 +38,12 @@ class Block:
 
 
 def write_block(path: Path, block: Block) -> None:
-    """Build the file in memory: h5py can crash the process after a failed write to disk."""
-    image = io.BytesIO()
-    with h5py.File(image, "w") as file:
+    with whole_hdf5(path) as (file, _):
         file.attrs["first"] = block.first
         for name, rows in block.samples.items():
             file[f"samples/{name}"] = rows
         for name, value in attrs.asdict(block.checkpoint, recurse=False).items():
             file[f"checkpoint/{name}"] = value
-    write_whole(path, image.getbuffer())
 
 
 def read_checkpoint(path: Path) -> Checkpoint:

@@ -11,7 +11,7 @@ import pytest
 
 from kinetochore_abm import InputError, RunError, load_scenario, open_trajectory, simulate
 from kinetochore_abm.simulation import replica
-from kinetochore_abm.trajectory import blocks
+from kinetochore_abm.trajectory import partial
 from support.runs import PROGRAM, arrays, assert_same_arrays, cli, program, write_plugin
 
 CHANGES = {"run.duration": "15 min", "run.replicas": 2, "run.record_tips": True}
@@ -111,16 +111,16 @@ def test_a_write_that_the_system_refuses_loses_nothing(tmp_path, scenario, unbro
 
 
 def fill_disk_after(monkeypatch, count):
-    real, written = blocks.write_whole, []
+    real, written = partial.write_block, []
 
-    def write(path, content):
+    def write(path, block):
         written.append(path)
         if len(written) > count:
             raise OSError(errno.ENOSPC, "No space left on device")
-        real(path, content)
+        real(path, block)
 
     monkeypatch.setattr(replica, "BLOCK_BYTES", BLOCK_BYTES)
-    monkeypatch.setattr(blocks, "write_whole", write)
+    monkeypatch.setattr(partial, "write_block", write)
 
 
 def break_off(scenario, output, count=2):

@@ -46,9 +46,12 @@ def test_arrays_depend_on_neither_blocks_nor_workers(tmp_path, monkeypatch, engi
     whole = simulate(scenario)
     assert_same_arrays(whole, simulate(scenario, tmp_path / "workers.h5", workers=2))
 
+    monkeypatch.setattr(compiled, "_TIP_STEPS_PER_CALL", 1)
+    assert_same_arrays(whole, simulate(scenario))
+
     # Each block now ends at the engine's first return, and the replica is rebuilt from it.
     monkeypatch.setattr(replica, "BLOCK_SECONDS", -1)
-    monkeypatch.setattr(compiled, "_TIP_STEPS_PER_CALL", 1)
+    monkeypatch.setattr(compiled, "_LONGEST_ADVANCE", -1)
     blocks = [replica.Replica(scenario, 2).next_block()]
     while not blocks[-1].checkpoint.finished:
         blocks.append(replica.Replica(scenario, 2, blocks[-1].checkpoint).next_block())

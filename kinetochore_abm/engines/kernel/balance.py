@@ -7,7 +7,7 @@ from kinetochore_abm.engines.kernel.jit import inlined, routine, summing
 from kinetochore_abm.engines.kernel.laws import kinetochore_force, linker_tension
 from kinetochore_abm.engines.kernel.layout import Settings
 from kinetochore_abm.engines.kernel.scalar_math import larger, smaller
-from kinetochore_abm.engines.kernel.trial import confined
+from kinetochore_abm.engines.kernel.trial import confined, has_walls
 from kinetochore_abm.model.spindle import NUDGE
 
 _SETTLED = 1e-4  # of the response length
@@ -78,24 +78,29 @@ def _load(
     cross = force - kinetochore_force(laws, position, separation - NUDGE, side, time)
     own = force - kinetochore_force(laws, position + NUDGE, separation - NUDGE, side, time)
     for index in range(len(tiles)):
-        if tiles[index].side == side:
-            tension, rise = _tension(laws, settings, tiles[index], position, time)
-            force -= tension
-            own += rise
+        tile = tiles[index]
+        if tile.side != side:
+            continue
+        if has_walls(settings):
+            tension, rise = _tension(laws, settings.wall, settings.pole, tile, position, time)
+        else:  # Given constants, the compiler drops the walls from the loop.
+            tension, rise = _tension(laws, math.inf, -math.inf, tile, position, time)
+        force -= tension
+        own += rise
     return force, own / NUDGE, cross / NUDGE
 
 
 @summing
 def _tension(
-    laws: Any, settings: Settings, tile: Any, position: float, time: float
+    laws: Any, wall: float, pole: float, tile: Any, position: float, time: float
 ) -> tuple[float, float]:
     """A tile's total tension, and by how much it rises when the kinetochore is nudged."""
     total = rise = 0.0
     nudged = position + NUDGE
     for lane in range(tile.lanes):
         tip, attached = tile.position[lane], tile.attached[lane] != 0
-        here = confined(tip, position, settings.wall, settings.pole) - position
-        there = confined(tip, nudged, settings.wall, settings.pole) - nudged
+        here = confined(tip, position, wall, pole) - position
+        there = confined(tip, nudged, wall, pole) - nudged
         tension = linker_tension(laws, here if attached else 0.0, time)
         difference = linker_tension(laws, there if attached else 0.0, time) - tension
         # A sum under a condition would not vectorise.

@@ -3,13 +3,13 @@
 import math
 from typing import Any
 
-from kinetochore_abm.engines.kernel.jit import routine, summing
+from kinetochore_abm.engines.kernel.jit import inlined, summing
 from kinetochore_abm.engines.kernel.laws import kinetochore_force
 from kinetochore_abm.engines.kernel.layout import Recording, Settings
 from kinetochore_abm.engines.kernel.trial import confined
 
 
-@routine
+@inlined
 def take_sample(laws: Any, settings: Settings, state: Any, tiles: Any, out: Recording) -> bool:
     """Fill the next row. False if a force is not finite."""
     row = state.filled

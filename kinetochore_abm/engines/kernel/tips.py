@@ -24,11 +24,13 @@ def move_tips(
     for index in range(len(tiles)):
         tile, result = tiles[index], moved[index]
         frame = trial.frame_of(settings, state, tile.side, memory.response_length)
-        # Two copies of the loops, so that permanent linkers do not pay for bond rates.
+        # Each call compiles its own copy of the loops, which pays only for what it has.
         if settings.detachable:
-            flagged = _sweep(laws, frame, True, tile, result, step)
+            flagged = _sweep(laws, frame, True, True, tile, result, step)
+        elif trial.has_walls(settings):
+            flagged = _sweep(laws, frame, False, True, tile, result, step)
         else:
-            flagged = _sweep(laws, frame, False, tile, result, step)
+            flagged = _sweep(laws, frame, False, False, tile, result, step)
         while flagged:
             lane = lowest_set_bit(flagged)
             flagged &= flagged - 1
@@ -43,12 +45,14 @@ def move_tips(
 
 
 @routine
-def _sweep(laws: Any, frame: Frame, detachable: bool, tile: Any, result: Any, step: float) -> int:
+def _sweep(
+    laws: Any, frame: Frame, detachable: bool, walled: bool, tile: Any, result: Any, step: float
+) -> int:
     """Move all of a tile's tips as if nothing happened. Returns a bit for each that needs more.
 
     As one loop this is a chain of dependent operations so long that the processor mostly waits.
     """
-    lanes = tile.lanes
+    lanes, frame = tile.lanes, frame if walled else trial.without_walls(frame)
     for lane in range(lanes):
         growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
         position = trial.confined(tile.position[lane], frame.position, frame.wall, frame.pole)
@@ -59,8 +63,9 @@ def _sweep(laws: Any, frame: Frame, detachable: bool, tile: Any, result: Any, st
         result.growing[lane], result.attached[lane] = tile.growing[lane], tile.attached[lane]
         result.switch_left[lane] = tile.switch_left[lane]
         result.switch_count[lane] = tile.switch_count[lane]
-        result.bond_left[lane] = tile.bond_left[lane]
-        result.bond_count[lane] = tile.bond_count[lane]
+        if detachable:
+            result.bond_left[lane] = tile.bond_left[lane]
+            result.bond_count[lane] = tile.bond_count[lane]
 
     for lane in range(lanes):
         growing, attached = result.growing[lane] != 0, result.attached[lane] != 0
@@ -77,24 +82,27 @@ def _sweep(laws: Any, frame: Frame, detachable: bool, tile: Any, result: Any, st
     for lane in range(lanes):
         growing, attached = result.growing[lane] != 0, result.attached[lane] != 0
         motion, response = trial.stored_motion(result, lane), trial.stored_response(result, lane)
-        rate = response.contact_rate if motion.middle >= frame.wall else response.switch_rate
+        waiting = walled & (motion.middle >= frame.wall)
+        rate = response.contact_rate if waiting else response.switch_rate
         switch_left = result.switch_left[lane] - rate * step
-        bond_left = result.bond_left[lane] - response.bond_rate * step
         roughness, velocity = trial.assess(frame, detachable, attached, motion, response, step)
+        half_move = (velocity + frame.velocity) * step / 2
+        position = result.position[lane] + half_move
         # Stopping at the wall halfway, and again at the end, is right on average when the
         # kinetochore pulls ahead at some moment of the step, as after a rescue or a detachment.
-        half_move = (velocity + frame.velocity) * step / 2
-        position = smaller(result.position[lane] + half_move, wall_halfway) + half_move
-        result.position[lane] = position
-        result.switch_left[lane], result.bond_left[lane] = switch_left, bond_left
+        position = (smaller(position, wall_halfway) if walled else position) + half_move
+        result.position[lane], result.switch_left[lane] = position, switch_left
 
         # Each test is written to fail on a NaN.
-        quiet = (roughness <= 1) & (switch_left > 0) & (bond_left > 0)
-        quiet &= smaller(response.switch_rate, smaller(rate, response.bond_rate)) >= 0
-        touches = (position >= farthest) | (motion.extension >= frame.wall)
-        quiet &= (not touches) | (response.contact_rate * step <= _LARGEST_CONTACT_CHANCE)
-        already_rescued = growing & (not (attached & detachable))
-        quiet &= (smaller(position, farthest) > frame.pole) | already_rescued
+        quiet = (roughness <= 1) & (switch_left > 0) & (smaller(response.switch_rate, rate) >= 0)
+        if detachable:
+            result.bond_left[lane] -= response.bond_rate * step
+            quiet &= (result.bond_left[lane] > 0) & (response.bond_rate >= 0)
+        if walled:
+            touches = (position >= farthest) | (motion.extension >= frame.wall)
+            quiet &= (not touches) | (response.contact_rate * step <= _LARGEST_CONTACT_CHANCE)
+            already_rescued = growing & (not (attached & detachable))
+            quiet &= (smaller(position, farthest) > frame.pole) | already_rescued
         flagged |= int(not quiet) << lane
     return flagged
 

@@ -65,15 +65,28 @@ def frame_of(settings: Settings, state: Any, side: int, response_length: float) 
 
 
 @inlined
+def has_walls(settings: Settings) -> bool:
+    return settings.wall < math.inf or settings.pole > -math.inf
+
+
+@inlined
+def without_walls(frame: Frame) -> Frame:
+    """With constants, by which the compiler can drop all that deals with walls."""
+    time, position, velocity, _, _, response_length, capture_range = frame
+    return Frame(time, position, velocity, -math.inf, math.inf, response_length, capture_range)
+
+
+@inlined
 def confined(position: float, kinetochore: float, wall: float, pole: float) -> float:
     """Where a tip is once both walls have acted. The pole wins over the kinetochore."""
-    return larger(smaller(position, kinetochore + wall), pole)
+    return larger(smaller(position, kinetochore + wall) if wall < math.inf else position, pole)
 
 
 @inlined
 def pole_extension(frame: Frame, elapsed: float) -> float:
     """The extension of a tip at the pole."""
-    return frame.pole - (frame.position + frame.velocity * elapsed)
+    kinetochore = frame.position + frame.velocity * elapsed
+    return frame.pole - kinetochore if frame.pole > -math.inf else -math.inf
 
 
 @inlined
