@@ -61,6 +61,8 @@ REGIMES = {
     "M = 2, PtK1": Regime("ptk1", {"spindle.microtubules": 2}, 1e7),
     "M = 5": Regime("pef", {"spindle.microtubules": 5}, 8e6),
     "M = 100": Regime("pef", _ensemble(100), 1e6),
+    "M = 200, PtK1": Regime("ptk1", _ensemble(200), 6e5),
+    "M = 1,000, waiting": Regime("waiting", _ensemble(1000), 1e5),
     "M = 1,000, PtK1": Regime("ptk1", _ensemble(1000), 2e5),
     "M = 10,000": Regime("pef", _ensemble(10_000), 2e4),
     "linkers 1 pN/µm": Regime("pef", {"linker.stiffness": "1 pN/um"}, 4e6),

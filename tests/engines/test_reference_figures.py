@@ -32,6 +32,16 @@ def test_ptk1():
     assert_reference(np.nanstd(distance, axis=(1, 2)), 0.042, last_digit=0.001)
 
 
+def test_leaps_too_small_to_resolve_still_shorten_the_waiting():
+    springs = {
+        "plugins.cohesin.stiffness": "800 pN/um",
+        "plugins.pef_linear.stiffness": "400 pN/um",
+    }
+    run = long_run("ptk1", 4000, **springs, **{"spindle.microtubules": 1000})
+    # From steps of 50 ms, which do resolve them. Smoothing over the leaps gives 1.994 µm.
+    assert_near(run.separation[:, 1000:].mean(axis=1), 1.973, allowance=0.004)
+
+
 def test_polar_ejection_forces():
     run = long_run("pef", 1e5)
     assert_reference(run.separation[:, 1000:].mean(axis=1), 1.155)

@@ -8,4 +8,5 @@ One step, from `stepping.advance`:
 3. `balance`: solve the kinetochores' force balance at the end of the step.
 4. Keep the step if the prediction was close, on the scale that `scales` reads off the laws, and
    choose the next step from how close it was.
+5. `waiting`: correct the time that tips spent at the kinetochore.
 """

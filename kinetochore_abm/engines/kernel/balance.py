@@ -43,6 +43,7 @@ def balance(
             )
         excess_left -= settings.friction * state.velocity[0] + drag * miss_left
         excess_right -= settings.friction * state.velocity[1] + drag * miss_right
+        state.stiffness[0], state.stiffness[1] = own_left, own_right
         own_left += drag
         own_right += drag
 

@@ -57,6 +57,11 @@ STATE = np.dtype(
         ("velocity", "f8", (2,)),
         ("filled", "i8"),
         ("work", "i8"),  # done in this call, in units of one tip's step
+        # For each side in the current step: the tension that detachments let go, their number,
+        # and the stiffness that holds the kinetochore.
+        ("released_tension", "f8", (2,)),
+        ("releases", "f8", (2,)),
+        ("stiffness", "f8", (2,)),
         ("tried_step", "f8"),
         ("tried_time", "f8"),
         ("tried_position", "f8", (2,)),

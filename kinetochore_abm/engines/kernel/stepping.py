@@ -13,7 +13,8 @@ from kinetochore_abm.engines.kernel.layout import Outcome, Recording, Settings
 from kinetochore_abm.engines.kernel.sampling import take_sample
 from kinetochore_abm.engines.kernel.scalar_math import larger, smaller
 from kinetochore_abm.engines.kernel.scales import probe_scales
-from kinetochore_abm.engines.kernel.tips import move_tips, settle_waiting
+from kinetochore_abm.engines.kernel.tips import move_tips
+from kinetochore_abm.engines.kernel.waiting import settle_waiting
 from kinetochore_abm.model.spindle import RUNAWAY_VELOCITY
 
 # How far a kinetochore may end from its predicted position, in response lengths: on average,
@@ -101,7 +102,7 @@ def _try_one_step(
     state.velocity[1] += miss_right / step
     state.time = stop if steps_left == 1 else state.time + step
     if settings.wall == 0:
-        settle_waiting(state, moved, step)
+        settle_waiting(settings, state, moved, step, (miss_left, miss_right))
     memory.recent_step = _updated(memory.recent_step, step)
     memory.recent_miss = _updated(memory.recent_miss, miss * larger(size, 1.0))
     memory.recent_busy_share = _updated(memory.recent_busy_share, busy / settings.tips)

@@ -5,6 +5,7 @@ from typing import Any
 
 from kinetochore_abm.engines.kernel import trial
 from kinetochore_abm.engines.kernel.jit import inlined, routine
+from kinetochore_abm.engines.kernel.laws import linker_tension
 from kinetochore_abm.engines.kernel.scalar_math import larger, smaller
 from kinetochore_abm.engines.kernel.trial import Frame, Motion, Response
 from kinetochore_abm.model import event_clock
@@ -88,6 +89,10 @@ def follow(
             result.switch_count[lane] += 1
             switch_left = _threshold(tile.switch_key[lane], result.switch_count[lane])
         elif event == _BOND:
+            if attached:
+                tension = linker_tension(laws, extension, frame.time + elapsed)
+                state.released_tension[tile.side] += tension
+                state.releases[tile.side] += 1
             attached = not attached
             result.bond_count[lane] += 1
             bond_left = _threshold(tile.bond_key[lane], result.bond_count[lane])

@@ -11,7 +11,7 @@ from kinetochore_abm.engines.kernel.trial import Frame
 
 # A tip that meets the kinetochore is followed in sub-steps if it is likelier than this to have a
 # catastrophe there within the step.
-_LARGEST_CONTACT_CHANCE = 0.1
+LARGEST_CONTACT_CHANCE = 0.1
 _TIPS_PER_SUBSTEP = 8  # what a sub-step costs, in tips of the vectorised pass
 
 
@@ -21,6 +21,8 @@ def move_tips(
 ) -> int:
     """Write `tiles`, a step later, into `moved`. Returns how many needed sub-steps, or -1."""
     busy = 0
+    for side in range(2):
+        state.released_tension[side] = state.releases[side] = 0.0
     for index in range(len(tiles)):
         tile, result = tiles[index], moved[index]
         frame = trial.frame_of(settings, state, tile.side, memory.response_length)
@@ -100,28 +102,8 @@ def _sweep(
             quiet &= (result.bond_left[lane] > 0) & (response.bond_rate >= 0)
         if walled:
             touches = (position >= farthest) | (motion.extension >= frame.wall)
-            quiet &= (not touches) | (response.contact_rate * step <= _LARGEST_CONTACT_CHANCE)
+            quiet &= (not touches) | (response.contact_rate * step <= LARGEST_CONTACT_CHANCE)
             already_rescued = growing & (not (attached & detachable))
             quiet &= (smaller(position, farthest) > frame.pole) | already_rescued
         flagged |= int(not quiet) << lane
     return flagged
-
-
-@routine
-def settle_waiting(state: Any, tiles: Any, step: float) -> None:
-    """Correct each tip's time at the kinetochore from the predicted path to the real one.
-
-    Where rates vary smoothly, a missed prediction is made up for in the next step. At the wall the
-    rate jumps, and every jerk of the kinetochore would add a step of waiting.
-    """
-    for index in range(len(tiles)):
-        tile = tiles[index]
-        kinetochore = state.position[tile.side]
-        for lane in range(tile.lanes):
-            at_start = 0.5 if tile.extension[lane] >= 0 else 0.0
-            at_end = 0.5 if tile.position[lane] >= kinetochore else 0.0
-            predicted = 1.0 if tile.middle[lane] >= 0 else 0.0
-            # The bound is for a tip that did not touch the wall, whose rate there may be infinite.
-            extra = (tile.contact_rate[lane] - tile.switch_rate[lane]) * step
-            extra = smaller(extra, _LARGEST_CONTACT_CHANCE)
-            tile.switch_left[lane] -= extra * (at_start + at_end - predicted)
