@@ -17,8 +17,9 @@ from .studies.export import export_csv
 from .studies.fit import Fit, fit
 from .studies.mean_field import idealised_oscillation, master_curve, mean_field
 from .studies.paper import reproduce, reproduce_figure
-from .studies.pictures import plot
+from .studies.pictures import animate, master_curve_figure, plot, regime_map_figure
 from .studies.report import report
+from .studies.sources import Dataset, load_dataset
 from .studies.sweep import SweepSummary, open_sweep, plan_sweep, plot_sweep, run_sweep
 from .studies.theory import Theory, theory
 from .studies.theory_regimes import regime_map, threshold
@@ -28,6 +29,7 @@ from .trajectory import Trajectory, open_trajectory
 __all__ = [
     "Check",
     "Comparison",
+    "Dataset",
     "Estimate",
     "Fit",
     "InputError",
@@ -47,6 +49,7 @@ __all__ = [
     "__version__",
     "analysis",
     "analyze",
+    "animate",
     "build_scheduler",
     "bundled_scenarios",
     "check",
@@ -57,8 +60,10 @@ __all__ = [
     "fpe",
     "hookimpl",
     "idealised_oscillation",
+    "load_dataset",
     "load_scenario",
     "master_curve",
+    "master_curve_figure",
     "mean_field",
     "new_plugin",
     "new_scenario",
@@ -72,6 +77,7 @@ __all__ = [
     "read_summary_table",
     "read_tracks",
     "regime_map",
+    "regime_map_figure",
     "report",
     "reproduce",
     "reproduce_figure",

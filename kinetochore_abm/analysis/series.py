@@ -108,3 +108,16 @@ def lagged_products(series: Floats, lags: int) -> Floats:
     size = fft.next_fast_len(series.shape[1] + lags, real=True)
     power = np.sum(np.abs(fft.rfft(series, size, axis=1)) ** 2, axis=(0, 2))
     return np.asarray(fft.irfft(power, size)[:lags])
+
+
+def stacked(arrays: list[Floats]) -> Floats:
+    """Arrays of (pair, time, side) one below the other, the shorter ones ending in NaN."""
+    if len(arrays) == 1:
+        return arrays[0]
+    frames = max(array.shape[1] for array in arrays)
+    return np.concatenate(
+        [
+            np.pad(a, ((0, 0), (0, frames - a.shape[1]), (0, 0)), constant_values=np.nan)
+            for a in arrays
+        ]
+    )

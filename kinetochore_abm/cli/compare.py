@@ -12,28 +12,13 @@ from kinetochore_abm.cli.track_options import track_options
 if TYPE_CHECKING:
     from kinetochore_abm.tracks import TrackOptions
 
-data_argument = click.argument(
-    "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="TRACKS..."
-)
-noise_option = click.option(
-    "--noise",
-    metavar="LENGTH",
-    help='The SD of the localisation error, as in "20 nm".  [default: from the tracks]',
-)
-
 
 @click.command("compare")
 @options.scenario_argument
-@data_argument
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Also draw data and model over each other, as PNG, PDF or SVG.",
-)
+@source_options.data_argument
+@options.output_option("FILE", "Also draw data and model over each other, as PNG, PDF or SVG.")
 @options.set_option
-@noise_option
+@source_options.noise_option
 @source_options.start_option
 @source_options.end_option
 @source_options.window_option
@@ -70,7 +55,8 @@ def command(
     """
     from kinetochore_abm.scenario import parse_settings
     from kinetochore_abm.studies.compare import compare
-    from kinetochore_abm.studies.compare.inputs import load_data, load_model
+    from kinetochore_abm.studies.compare.inputs import load_data
+    from kinetochore_abm.studies.sources import load_model
 
     scenario = load_model(source, parse_settings(settings), plugin_files)
     data = load_data(files, track_options, start, end)

@@ -15,13 +15,7 @@ if TYPE_CHECKING:
 
 @click.command("export")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="The CSV file to write.  [default: FILE.csv, or FILE-tips.csv]",
-)
+@options.output_option("FILE", "The CSV file to write.  [default: FILE.csv, or FILE-tips.csv]")
 @source_options.start_option
 @source_options.end_option
 @click.option("--every", metavar="TIME", help='Keep one sample in so long, as in "5 s".')

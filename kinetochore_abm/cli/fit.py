@@ -1,13 +1,11 @@
 """`fit`: a scenario's parameters from measured tracks or summary values."""
 
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from kinetochore_abm.cli import options, source_options
-from kinetochore_abm.cli.compare import data_argument, noise_option
 from kinetochore_abm.cli.output import note, print_figures, progress_bar
 from kinetochore_abm.cli.track_options import track_options
 
@@ -15,18 +13,9 @@ if TYPE_CHECKING:
     from kinetochore_abm.tracks import TrackOptions
 
 
-_MOST_WORKERS_UNASKED = 8
-
-
-def _usual_workers() -> int:
-    # A batch job may use only some of the machine's cores.
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_WORKERS_UNASKED)
-
-
 @click.command("fit")
 @options.scenario_argument
-@data_argument
+@source_options.data_argument
 @click.option(
     "--vary",
     "ranges",
@@ -34,13 +23,7 @@ def _usual_workers() -> int:
     metavar="KEY=LOW:HIGH",
     help="Fit this parameter within these bounds. May be repeated.",
 )
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FOLDER",
-    help="The folder to write.  [default: SCENARIO-fit]",
-)
+@options.output_option("FOLDER", "The folder to write.  [default: SCENARIO-fit]")
 @options.set_option
 @click.option(
     "--runs",
@@ -48,17 +31,12 @@ def _usual_workers() -> int:
     metavar="N",
     help="Run the model about this often.  [default: 250, and 250 for each parameter]",
 )
-@noise_option
+@source_options.noise_option
 @source_options.start_option
 @source_options.end_option
 @source_options.window_option
-@click.option(
-    "--workers",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Processes to work in. Results do not depend on it.  [default: the cores, up to 8]",
-)
-@click.option("--scheduler", metavar="ADDRESS", help="Run the model on this Dask scheduler.")
+@options.many_workers_option
+@options.scheduler_option
 @options.plugin_option
 @options.resume_option
 @options.overwrite_option
@@ -95,9 +73,10 @@ def command(
         --vary "plugins.cohesin.stiffness=10 pN/um:300 pN/um"
     """
     from kinetochore_abm.scenario import parse_settings
-    from kinetochore_abm.studies.compare.inputs import load_data, load_model
+    from kinetochore_abm.studies.compare.inputs import load_data
     from kinetochore_abm.studies.fit import fit
     from kinetochore_abm.studies.fit.ranges import parse_ranges
+    from kinetochore_abm.studies.sources import load_model
 
     scenario = load_model(source, parse_settings(settings), plugin_files)
     vary = parse_ranges(ranges)
@@ -114,7 +93,7 @@ def command(
             noise=noise,
             window=window,
             runs=runs,
-            workers=workers or (1 if scheduler else _usual_workers()),
+            workers=options.chosen_workers(workers, scheduler),
             scheduler=scheduler,
             resume=resume,
             overwrite=overwrite,

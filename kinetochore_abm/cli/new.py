@@ -37,17 +37,9 @@ def scenario(name: str, overwrite: bool) -> None:
 @command.command()
 @click.argument("name")
 @click.option("--package", is_flag=True, help="Write a package that pip can install.")
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    type=click.Path(path_type=Path),
-    default=".",
-    metavar="FOLDER",
-    help="Where to write.  [default: here]",
-)
+@options.output_option("FOLDER", "Where to write.  [default: here]")
 @options.overwrite_option
-def plugin(name: str, package: bool, folder: Path, overwrite: bool) -> None:
+def plugin(name: str, package: bool, output: Path | None, overwrite: bool) -> None:
     """Write a working plugin, with a scenario and a test for it.
 
     \b
@@ -57,7 +49,7 @@ def plugin(name: str, package: bool, folder: Path, overwrite: bool) -> None:
     """
     from kinetochore_abm.scaffold import new_plugin
 
-    paths = new_plugin(name, folder, package=package, overwrite=overwrite)
+    paths = new_plugin(name, output or Path(), package=package, overwrite=overwrite)
     _, scenario_file, test_file, *_ = paths
     install = f"  pip install -e {scenario_file.parent.absolute()}\n" if package else ""
     click.echo(f"Wrote {', '.join(map(str, paths))}. Next:")

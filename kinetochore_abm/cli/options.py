@@ -1,8 +1,14 @@
 """Options that several commands share, so that each means the same everywhere."""
 
+import functools
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
+
+_WORKERS = "Processes to work in. Results do not depend on it."
+_MOST_WORKERS_UNASKED = 8  # Each takes some hundred megabytes.
 
 scenario_argument = click.argument("source", metavar="SCENARIO")
 set_option = click.option(
@@ -21,13 +27,15 @@ overwrite_option = click.option(
 resume_option = click.option(
     "--resume", is_flag=True, help="Go on from what an interrupted command saved."
 )
-workers_option = click.option(
-    "--workers",
-    type=click.IntRange(min=1),
-    default=1,
-    show_default=True,
-    metavar="N",
-    help="Processes to work in. Results do not depend on it.",
+_workers_option = functools.partial(
+    click.option, "--workers", type=click.IntRange(min=1), metavar="N"
+)
+workers_option = _workers_option(default=1, help=f"{_WORKERS}  [default: 1]")
+many_workers_option = _workers_option(
+    help=f"{_WORKERS}  [default: one a core, up to {_MOST_WORKERS_UNASKED}]"
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Work on this Dask scheduler, in place of --workers."
 )
 plugin_option = click.option(
     "--plugin",
@@ -37,3 +45,16 @@ plugin_option = click.option(
     metavar="FILE.py",
     help="Run this plugin file, which the trajectory's scenario names. May be repeated.",
 )
+
+
+def output_option(metavar: str, text: str) -> Callable[[Any], Any]:
+    return click.option(
+        "-o", "--output", type=click.Path(path_type=Path), metavar=metavar, help=text
+    )
+
+
+def chosen_workers(workers: int | None, scheduler: str | None = None) -> int:
+    """The value of `many_workers_option`, with its default worked out."""
+    import loky  # Its count heeds the limits of a batch job or a container.
+
+    return workers or (1 if scheduler is not None else min(loky.cpu_count(), _MOST_WORKERS_UNASKED))

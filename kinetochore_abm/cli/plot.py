@@ -12,7 +12,6 @@ from kinetochore_abm.cli.track_options import track_options
 from kinetochore_abm.errors import InputError
 
 if TYPE_CHECKING:
-    from kinetochore_abm.scenario import Scenario
     from kinetochore_abm.tracks import TrackOptions
 
 # Each kind, and which of the options that only some kinds have are its own.
@@ -39,12 +38,8 @@ _THEORY_KINDS = ("master-curve", "regime-map")
     show_default=True,
     help="What to draw.",
 )
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="A .png, .pdf or .svg; a .gif or .mp4 for an animation.  [default: FILE-KIND.png]",
+@options.output_option(
+    "FILE", "A .png, .pdf or .svg; a .gif or .mp4 for an animation.  [default: FILE-KIND.png]"
 )
 @source_options.start_option
 @source_options.end_option
@@ -89,8 +84,9 @@ def command(
     """
     from kinetochore_abm.files import prepare_output
     from kinetochore_abm.plots import animation, style
-    from kinetochore_abm.studies.pictures import Pictures
-    from kinetochore_abm.studies.pictures.theory import master_curve_figure, regime_map_figure
+    from kinetochore_abm.scenario import parse_range, parse_settings
+    from kinetochore_abm.studies.pictures import Pictures, master_curve_figure, regime_map_figure
+    from kinetochore_abm.studies.sources import load_model
 
     _refuse_foreign_options(kind, given)
     suffixes = animation.ANIMATION_SUFFIXES if kind == "animation" else style.FIGURE_SUFFIXES
@@ -98,14 +94,16 @@ def command(
     style.require_suffix(output, suffixes, f"--kind {kind}")
     prepare_output(output, overwrite)
     if kind in _THEORY_KINDS:
-        scenario = _scenario(files, given["settings"], given["plugin_files"])
+        if len(files) > 1:
+            raise InputError("The theory is that of one scenario or trajectory. Give one FILE.")
+        scenario = load_model(files[0], parse_settings(given["settings"]), given["plugin_files"])
         if kind == "master-curve":
             figure = master_curve_figure(scenario, given["attached"])
             if scenario.linker.detachable and given["attached"] is None:
                 note("All microtubules are taken as attached. --attached gives another number.")
         else:
             with progress_bar("Mapping") as progress:
-                axes = given["x"], given["y"]
+                axes = (given[name] and parse_range(given[name], f"--{name}") for name in "xy")
                 figure = regime_map_figure(
                     scenario, *axes, points=given["points"], progress=progress
                 )
@@ -135,19 +133,3 @@ def _refuse_foreign_options(kind: str, given: dict[str, Any]) -> None:
             raise InputError(
                 f"{option.opts[-1]} has no effect on --kind {kind}. It is for: {takers}."
             )
-
-
-def _scenario(
-    files: tuple[Path, ...], settings: tuple[str, ...], plugin_files: tuple[Path, ...]
-) -> "Scenario":
-    from kinetochore_abm.scenario import load_scenario, parse_settings
-    from kinetochore_abm.studies.sources import is_trajectory
-    from kinetochore_abm.trajectory import open_trajectory
-
-    if len(files) > 1:
-        raise InputError("The theory is that of one scenario or trajectory. Give one FILE.")
-    (file,), changes = files, parse_settings(settings)
-    if (file.suffix or file.is_file()) and file.suffix != ".toml" and is_trajectory(file):
-        scenario = open_trajectory(file).load_scenario(plugin_files)
-        return scenario.replace(changes) if changes else scenario
-    return load_scenario(str(file), changes)

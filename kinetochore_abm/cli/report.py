@@ -14,13 +14,7 @@ if TYPE_CHECKING:
 
 @click.command("report")
 @source_options.files_argument
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="The page to write.  [default: FILE.html]",
-)
+@options.output_option("FILE", "The page to write.  [default: FILE.html]")
 @source_options.start_option
 @source_options.end_option
 @source_options.show_option

@@ -7,34 +7,17 @@ import click
 from kinetochore_abm.cli import options
 from kinetochore_abm.cli.output import note, print_figures, progress_bar
 
-# Each worker takes some hundred megabytes, and the longest script sets the time beyond this many.
-_MOST_WORKERS = 6
-
 
 @click.command("reproduce")
 @click.argument("figures", nargs=-1, metavar="[FIGURE]...")
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    default="paper",
-    show_default=True,
-    metavar="FOLDER",
-    help="The folder to write.",
-)
+@options.output_option("FOLDER", "The folder to write.  [default: paper]")
 @click.option("--quick", is_flag=True, help="Short runs and coarse curves: a preview, not a test.")
-@click.option(
-    "--workers",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Processes to work in. Results do not depend on it.  "
-    f"[default: one a core, up to {_MOST_WORKERS}]",
-)
+@options.many_workers_option
 @options.overwrite_option
 @options.json_option
 def command(
     figures: tuple[str, ...],
-    output: Path,
+    output: Path | None,
     quick: bool,
     workers: int | None,
     overwrite: bool,
@@ -50,12 +33,10 @@ def command(
     Example:
       kinetochore-abm reproduce 14 table6 -o paper
     """
-    import loky
-
     from kinetochore_abm.studies.paper import reproduce
     from kinetochore_abm.studies.paper.tables import QUICK_WARNING, describe, tally
 
-    workers = workers or min(loky.cpu_count(), _MOST_WORKERS)
+    output, workers = output or Path("paper"), options.chosen_workers(workers)
     with progress_bar("Reproducing") as progress:
         table = reproduce(
             output, figures, quick=quick, workers=workers, overwrite=overwrite, progress=progress

@@ -10,13 +10,7 @@ from kinetochore_abm.cli.output import print_figures, progress_bar
 
 @click.command("run")
 @options.scenario_argument
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="The HDF5 file to write.  [default: SCENARIO.h5]",
-)
+@options.output_option("FILE", "The HDF5 file to write.  [default: SCENARIO.h5]")
 @options.set_option
 @options.workers_option
 @options.resume_option

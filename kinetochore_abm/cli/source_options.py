@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 files_argument = click.argument(
     "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE..."
 )
+data_argument = click.argument(
+    "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="TRACKS..."
+)
+noise_option = click.option(
+    "--noise",
+    metavar="LENGTH",
+    help='The SD of the localisation error, as in "20 nm".  [default: from the tracks]',
+)
 start_option = click.option(
     "--start", metavar="TIME", help='Begin here, as in "10 min".  [default: after the warm-up]'
 )

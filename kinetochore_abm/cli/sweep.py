@@ -13,16 +13,10 @@ _MOST_FAILURES_SHOWN = 20
 
 @click.command("sweep")
 @options.scenario_argument
-@click.option(
-    "-o",
-    "--output",
-    type=click.Path(path_type=Path),
-    metavar="FOLDER",
-    help="The folder to write.  [default: SCENARIO-sweep]",
-)
+@options.output_option("FOLDER", "The folder to write.  [default: SCENARIO-sweep]")
 @options.set_option
-@options.workers_option
-@click.option("--scheduler", metavar="ADDRESS", help="Run the points on this Dask scheduler.")
+@options.many_workers_option
+@options.scheduler_option
 @click.option("--trajectories", is_flag=True, help="Keep each point's trajectory too.")
 @click.option(
     "--plot",
@@ -39,7 +33,7 @@ def command(
     source: str,
     output: Path | None,
     settings: tuple[str, ...],
-    workers: int,
+    workers: int | None,
     scheduler: str | None,
     trajectories: bool,
     plots: tuple[str, ...],
@@ -74,7 +68,7 @@ def command(
         summary = run_sweep(
             scenario,
             output,
-            workers=workers,
+            workers=options.chosen_workers(workers, scheduler),
             scheduler=scheduler,
             trajectories=trajectories,
             plots=plots or None,

@@ -1,6 +1,13 @@
 """From TOML to checked objects, and finding the plugins that a scenario names."""
 
-from kinetochore_abm.scenario.reading import bundled_scenarios, parse_settings
+from kinetochore_abm.scenario.reading import bundled_scenarios, parse_range, parse_settings
 from kinetochore_abm.scenario.scenario import Scenario, as_scenario, load_scenario
 
-__all__ = ["Scenario", "as_scenario", "bundled_scenarios", "load_scenario", "parse_settings"]
+__all__ = [
+    "Scenario",
+    "as_scenario",
+    "bundled_scenarios",
+    "load_scenario",
+    "parse_range",
+    "parse_settings",
+]

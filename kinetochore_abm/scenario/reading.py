@@ -16,6 +16,7 @@ from kinetochore_abm.scenario.plugin_sources import PluginSource, anchored
 
 MAX_FILE_BYTES = 1_000_000
 _MOST_EXTENDS = 50
+_BARE_NUMBER = re.compile(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?")
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 
 
@@ -186,6 +187,19 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
             value = text
         changes[key] = text if key == "title" and text[:1] not in "\"'" else value
     return changes
+
+
+def parse_range(text: str, flag: str) -> tuple[str, str, str]:
+    """The three parts of an option's KEY=LOW:HIGH. A unit after HIGH alone holds for both."""
+    key, _, bounds = (part.strip() for part in text.partition("="))
+    ends = [end.strip().strip("\"'") for end in bounds.split(":")]
+    if not key or len(ends) != 2 or not all(ends):
+        example = f'{flag} "linker.stiffness=5 pN/um:50 pN/um"'
+        raise InputError(f"{flag} takes KEY=LOW:HIGH, as in {example}, not '{text}'.")
+    low, high = ends
+    if _BARE_NUMBER.fullmatch(low) and (number := _BARE_NUMBER.match(high)):
+        low += high[number.end() :]
+    return key, low, high
 
 
 def flatten(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

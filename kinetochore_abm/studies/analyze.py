@@ -4,9 +4,10 @@ import numpy as np
 
 from kinetochore_abm.analysis import mean_estimate, sd_estimate, summarize
 from kinetochore_abm.analysis.intervals import ratio_estimate
+from kinetochore_abm.analysis.series import stacked
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.estimate import Estimate
-from kinetochore_abm.studies.sources import Dataset, Sources, Time, load_dataset, stacked
+from kinetochore_abm.studies.sources import Dataset, Sources, Time, load_dataset
 from kinetochore_abm.tracks import TrackOptions
 from kinetochore_abm.units import parse_quantity, seconds
 

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from kinetochore_abm.analysis.series import stacked
 from kinetochore_abm.analysis.sisters import Floats, SisterTracks, frames_between
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath, read_text
@@ -168,10 +169,6 @@ def _joined(cells: list[SisterTracks]) -> SisterTracks:
             f"its cells have frame intervals from {min(intervals):g} s to {max(intervals):g} s. "
             "Choose one cell with --where, or save each in a file of its own."
         )
-    frames = max(cell.frames for cell in cells)
-    padded = [
-        np.pad(cell.position, ((0, 0), (0, frames - cell.frames), (0, 0)), constant_values=np.nan)
-        for cell in cells
-    ]
+    position = stacked([cell.position for cell in cells])
     start = min(cell.start for cell in cells)
-    return SisterTracks(np.concatenate(padded), float(np.median(intervals)), start)
+    return SisterTracks(position, float(np.median(intervals)), start)

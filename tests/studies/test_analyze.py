@@ -9,9 +9,10 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
+from kinetochore_abm import load_dataset
 from kinetochore_abm.analysis import SisterTracks, summarize
-from kinetochore_abm.studies import sources
 from kinetochore_abm.studies.analyze import analyze
+from kinetochore_abm.studies.sources import dataset
 from support.bundled_runs import ptk1_with_tips, run_of, run_to_file
 
 MANY = "spindle.microtubules=100"
@@ -136,7 +137,7 @@ def test_breathing_slows_with_many_microtubules(microtubules, reference):
 @pytest.mark.validation
 def test_intervals_of_short_runs_cover_the_figures_of_a_long_one():
     run = run_of("ptk1", "run.warmup=30 min", "run.duration=6 h", "run.replicas=100")
-    pooled, tracks = analyze(run), sources.load_dataset(run).tracks
+    pooled, tracks = analyze(run), load_dataset(run).tracks
     singles = [analyze(SisterTracks(one[None], tracks.interval)) for one in tracks.position]
     for name in (name for name in singles[0] if pooled[name].low is not None):
         bounded = [single[name] for single in singles if single[name].low is not None]
@@ -164,7 +165,7 @@ def test_tips_are_never_all_in_memory(tmp_path, monkeypatch):
     settings = ("spindle.microtubules=400", "run.record_tips=true", "run.duration=1 h")
     path = run_to_file(tmp_path / "tips.h5", "minimal", *settings)
     whole = analyze(path)["tension_share"]
-    monkeypatch.setattr(sources, "_VALUES_PER_READ", 20_000)
+    monkeypatch.setattr(dataset, "_VALUES_PER_READ", 20_000)
     tracemalloc.start()
     in_pieces = analyze(path)["tension_share"]
     peak = tracemalloc.get_traced_memory()[1]

@@ -8,7 +8,7 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis import mean_estimate
 from kinetochore_abm.studies.check.record import Floats, Record, switching_time
-from kinetochore_abm.studies.check.results import FALSE_ALARM, Comparison, sampling_error
+from kinetochore_abm.studies.check.results import FALSE_ALARM, CheckRow, sampling_error
 
 # Allowances for the time step.
 _EXTENSION_ALLOWANCE = 0.01  # of the extension's SD
@@ -33,12 +33,12 @@ def settle(record: Record, state: fpe.Stationary) -> Record | None:
     )
 
 
-def compare_clamped(record: Record, state: fpe.Stationary) -> list[Comparison]:
+def compare_clamped(record: Record, state: fpe.Stationary) -> list[CheckRow]:
     """Mean extension, growing share and, if tips were recorded, both densities."""
     tips = _Tips(record, state)
     allowance, share = _allowance(state), state.growing_share
     extension = tips.compare(
-        Comparison("mean_extension", state.mean, mean_estimate(record["mean_extension"], "um")),
+        CheckRow("mean_extension", state.mean, mean_estimate(record["mean_extension"], "um")),
         record["mean_extension"],
         band=(state.mean - allowance, state.mean + allowance),
         sd=state.sd,
@@ -65,7 +65,7 @@ def _growing_share(record: Record) -> Floats:
     return np.asarray(record["attached_growing_count"] / np.where(attached, attached, np.nan))
 
 
-def _noted(comparison: Comparison, note: str) -> Comparison:
+def _noted(comparison: CheckRow, note: str) -> CheckRow:
     return comparison if comparison.note else attrs.evolve(comparison, note=note)
 
 
@@ -78,13 +78,13 @@ class _Tips:
 
     def compare(
         self,
-        found: Comparison,
+        found: CheckRow,
         series: Floats,
         band: tuple[float, float],
         sd: float,
         rarity: float,
         false_alarm: float = FALSE_ALARM,
-    ) -> Comparison:
+    ) -> CheckRow:
         """`sd` is that of one tip, and `rarity` the share of samples that make up its variance."""
         tips = len(self.record.replicas) * self.record.trajectory.microtubules
         # Rare values come with rare switches, and are seen only if a sample catches them.
@@ -105,16 +105,16 @@ class _Tips:
         series: Floats,
         shares: tuple[float, float, float],
         false_alarm: float = FALSE_ALARM,
-    ) -> Comparison:
+    ) -> CheckRow:
         """`shares` are the least that theory allows, its prediction, and the most."""
         least, share, most = shares
         variance = max(share * (1 - share), 0.0)
         band = (least - _SHARE_ALLOWANCE, most + _SHARE_ALLOWANCE)
-        found = Comparison(name, share, mean_estimate(series))
+        found = CheckRow(name, share, mean_estimate(series))
         return self.compare(found, series, band, math.sqrt(variance), variance, false_alarm)
 
 
-def _compare_densities(tips: _Tips) -> list[Comparison]:
+def _compare_densities(tips: _Tips) -> list[CheckRow]:
     """Each state's cumulative distribution at its quantiles; the worst point is reported."""
     state, shift = tips.state, _allowance(tips.state)
     low, high = np.clip(state.support, state.mean - 50 * state.sd, state.mean + 50 * state.sd)
@@ -144,7 +144,7 @@ def _compare_densities(tips: _Tips) -> list[Comparison]:
     return found
 
 
-def _strain(comparison: Comparison) -> float:
+def _strain(comparison: CheckRow) -> float:
     """How much of its accepted range a measurement uses: above 1 it disagrees."""
     if comparison.accepted is None or comparison.measured.value is None:
         return -1.0

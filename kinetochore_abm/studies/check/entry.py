@@ -13,7 +13,7 @@ from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.check.clamped import compare_clamped, settle
 from kinetochore_abm.studies.check.loaded import compare_balance, compare_velocity
 from kinetochore_abm.studies.check.record import FEWEST_SAMPLES, Floats, Record, switching_time
-from kinetochore_abm.studies.check.results import Check, Comparison
+from kinetochore_abm.studies.check.results import Check, CheckRow
 from kinetochore_abm.studies.check.sisters import compare_sisters
 from kinetochore_abm.studies.mean_field import Forces, NoTheoryError, master_curve, mean_field
 from kinetochore_abm.trajectory import Trajectory
@@ -139,7 +139,7 @@ def _typical_state(record: Record, field: fpe.MeanField) -> fpe.Stationary:
     return field.curve.stationary(velocity / record.interval)
 
 
-def _compare_motion(record: Record, field: fpe.MeanField, forces: Forces) -> list[Comparison]:
+def _compare_motion(record: Record, field: fpe.MeanField, forces: Forces) -> list[CheckRow]:
     if record.trajectory.sides == 2:
         return compare_sisters(record, field, forces)
     if not forces.is_uniform():

@@ -6,7 +6,7 @@ import numpy as np
 
 from kinetochore_abm import fpe
 from kinetochore_abm.studies.check.record import Floats, Record, switching_time
-from kinetochore_abm.studies.check.results import Comparison, compare
+from kinetochore_abm.studies.check.results import CheckRow, against_band
 
 # Below this number of tips, corrections to the mean field have no simple size.
 FEWEST_TIPS = 20
@@ -18,7 +18,7 @@ _VELOCITY_ALLOWANCE = 0.005
 _WINDOW = 5  # switching times, over which a velocity tells the branch
 
 
-def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list[Comparison]:
+def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list[CheckRow]:
     """friction × velocity = external force - linkers' tension, on average: exact for any M.
 
     The record holds only the mean extension, so this needs a linear linker.
@@ -35,7 +35,7 @@ def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list
     allowance = _BALANCE_ALLOWANCE * math.sqrt(np.mean(force**2) + np.mean(linkers**2)) + 1e-6
     # Both sides fluctuate together, and only their difference is uncertain.
     return [
-        compare(
+        against_band(
             "linker_force",
             predicted,
             linkers - balancing + predicted,
@@ -46,7 +46,7 @@ def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list
     ]
 
 
-def compare_velocity(record: Record, field: fpe.MeanField, force: float) -> Comparison:
+def compare_velocity(record: Record, field: fpe.MeanField, force: float) -> CheckRow:
     """The mean velocity under a constant force, against the branch that the run is on."""
     load = force / field.attached
     velocity = np.diff(record.position, axis=1) / record.interval
@@ -61,7 +61,7 @@ def compare_velocity(record: Record, field: fpe.MeanField, force: float) -> Comp
     slack = _VELOCITY_ALLOWANCE * abs(predicted)
     band = (branch.velocity(load - shift) - slack, branch.velocity(load + shift) + slack)
     note = f"allows {shift * field.attached:.2g} pN in the force for finite M, and 0.5 %"
-    found = compare("velocity", predicted, velocity, "um/s", band, note)
+    found = against_band("velocity", predicted, velocity, "um/s", band, note)
     if field.attached < FEWEST_TIPS:
         return found.withheld(TOO_FEW_TIPS)
     if math.isnan(sum(band)) or not (branch.reaches(load - shift) and branch.reaches(load + shift)):

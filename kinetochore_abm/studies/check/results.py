@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from kinetochore_abm.analysis import mean_estimate
 from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm.studies.text_table import aligned, brief
 
 Verdict = Literal["agrees", "disagrees", "no verdict"]
 
@@ -17,7 +18,7 @@ COLUMNS = ("quantity", "theory", "measured (95 %)", "ratio", "accepted", "verdic
 
 
 @attrs.frozen
-class Comparison:
+class CheckRow:
     """One quantity, in µm, s and pN.
 
     `accepted` is the range of measured values that would agree: the prediction, widened by the
@@ -46,20 +47,17 @@ class Comparison:
         low, high = self.accepted
         return "agrees" if low <= self.measured.value <= high else "disagrees"
 
-    def withheld(self, reason: str) -> "Comparison":
+    def withheld(self, reason: str) -> "CheckRow":
         """The same figures without a verdict."""
         return attrs.evolve(self, accepted=None, note=reason)
 
     def cells(self) -> tuple[str, ...]:
         """A row of texts under `COLUMNS`."""
         unit, found = pretty_unit(self.measured.unit), self.measured
-        measured = "none" if found.value is None else f"{found.value:.4g} {unit}".rstrip()
-        if found.low is not None and found.high is not None:
-            measured += f" ({found.low:.4g} to {found.high:.4g})"
         return (
             self.name,
             "none" if self.prediction is None else f"{self.prediction:.4g} {unit}".rstrip(),
-            measured,
+            brief(found, with_unit=True),
             "" if self.ratio is None else f"{self.ratio:.3g}",
             "" if self.accepted is None else _range(*self.accepted),
             self.verdict,
@@ -84,7 +82,7 @@ class Check:
     `notes` say what was compared, and which assumption fails where there is no verdict.
     """
 
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[CheckRow, ...]
     notes: tuple[str, ...]
     regime: str | None = None
 
@@ -106,15 +104,12 @@ class Check:
         return {"verdict": self.verdict, "regime": self.regime, **rows, "notes": self.notes}
 
     def __str__(self) -> str:
-        rows = [row[:-1] for row in self.table()] if self.comparisons else []
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        lines += [""] if rows else []
+        lines = [aligned([row[:-1] for row in self.table()]), ""] if self.comparisons else []
         lines += [f"{row[0]}: {row[-1]}" for row in self.table()[1:] if row[-1]]
         lines += [f"The theory's regime is {self.regime}."] if self.regime else []
         return "\n".join([*lines, *self.notes, f"Verdict: {self.verdict}"])
 
-    def __getitem__(self, name: str) -> Comparison:
+    def __getitem__(self, name: str) -> CheckRow:
         return {comparison.name: comparison for comparison in self.comparisons}[name]
 
 
@@ -126,11 +121,11 @@ def sampling_error(series: ArrayLike, false_alarm: float = FALSE_ALARM) -> float
     )
 
 
-def compare(
+def against_band(
     name: str, prediction: float, series: ArrayLike, unit: str, band: tuple[float, float], note: str
-) -> Comparison:
+) -> CheckRow:
     """A series' mean against the band in which theory puts it."""
-    found = Comparison(name, prediction, mean_estimate(series, unit), note=note)
+    found = CheckRow(name, prediction, mean_estimate(series, unit), note=note)
     if (error := sampling_error(series)) is None:
         return found.withheld("the run is too short for a sampling error")
     return attrs.evolve(found, accepted=(band[0] - error, band[1] + error))

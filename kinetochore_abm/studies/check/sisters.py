@@ -16,7 +16,7 @@ from kinetochore_abm.analysis.periods import sister_periods
 from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.studies.check.loaded import FEWEST_TIPS, LINKER_SDS, TOO_FEW_TIPS
 from kinetochore_abm.studies.check.record import Floats, Record, switching_time
-from kinetochore_abm.studies.check.results import Comparison, compare
+from kinetochore_abm.studies.check.results import CheckRow, against_band
 from kinetochore_abm.studies.mean_field import Forces
 
 # The limits of the two bounds, as idealised breathing periods in switching times. They come from
@@ -28,7 +28,7 @@ _FEWEST_CYCLES = 16
 _SAFE_DISTANCE = 0.5
 
 
-def compare_sisters(record: Record, field: fpe.MeanField, forces: Forces) -> list[Comparison]:
+def compare_sisters(record: Record, field: fpe.MeanField, forces: Forces) -> list[CheckRow]:
     """AssumptionError if the theory has neither a cycle nor a fixed point for these forces."""
     tracks = SisterTracks(record["kinetochore_position"], record.interval)
     single, breathing = sister_periods(tracks)
@@ -40,7 +40,7 @@ def compare_sisters(record: Record, field: fpe.MeanField, forces: Forces) -> lis
         note = "the mean field is at rest; chance passes through the loop can still look periodic"
         found = [
             *_compare_rest(record, field, forces),
-            Comparison("breathing_period", None, breathing, note=note),
+            CheckRow("breathing_period", None, breathing, note=note),
         ]
     if field.attached < FEWEST_TIPS:
         return [each.withheld(TOO_FEW_TIPS) if each.accepted else each for each in found]
@@ -57,7 +57,7 @@ def _compare_cycle(
     cycle: fpe.Oscillation,
     single: Estimate,
     breathing: Estimate,
-) -> list[Comparison]:
+) -> list[CheckRow]:
     top, bottom = field.turning_points
     switching = max(switching_time(field.curve.stationary(end.velocity)) for end in (top, bottom))
     sweep = cycle.breathing_period / switching if switching else math.inf
@@ -68,7 +68,7 @@ def _compare_cycle(
     cycles = force.reshape(len(force), -1, 2 * window)
     note = "the extreme in each cycle, as a bound; allows a quarter of the loop"
     found = [
-        compare(name, end.force, extremes, "pN", band, note)
+        against_band(name, end.force, extremes, "pN", band, note)
         for name, end, extremes, band in (
             ("force_max", top, cycles.max(axis=2), (top.force - allowance, math.inf)),
             ("force_min", bottom, cycles.min(axis=2), (-math.inf, bottom.force + allowance)),
@@ -77,7 +77,7 @@ def _compare_cycle(
     if not _CROSSES_THE_LOOP[0] <= sweep <= _CROSSES_THE_LOOP[1]:
         pace = "fast for tips to follow" if sweep < _CROSSES_THE_LOOP[0] else "slow to beat chance"
         found = [each.withheld(f"the force sweeps the loop too {pace}") for each in found]
-    period = Comparison("breathing_period", cycle.breathing_period, breathing)
+    period = CheckRow("breathing_period", cycle.breathing_period, breathing)
     if sweep > _LAGS_BEHIND or field.drifting_fixed_point():
         period = period.withheld("chance can shorten so slow a cycle as well as lengthen it")
     elif breathing.value is None or breathing.high is None:
@@ -96,12 +96,12 @@ def _compare_cycle(
     separation = mean_estimate(_separation(record), "um")
     return [
         *found,
-        Comparison("period", cycle.period, single, note="of one kinetochore"),
-        Comparison("mean_separation", cycle.mean_separation, separation),
+        CheckRow("period", cycle.period, single, note="of one kinetochore"),
+        CheckRow("mean_separation", cycle.mean_separation, separation),
     ]
 
 
-def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[Comparison]:
+def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[CheckRow]:
     stall = field.stall.force
     linker_sd = field.curve.stationary(0.0).tension_sd
     allowance = LINKER_SDS * linker_sd + 0.005 * abs(stall)
@@ -109,7 +109,7 @@ def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[
         forces.separation_at(stall + shift) for shift in (0.0, -allowance, allowance)
     )
     note = f"the fixed point; allows {allowance:.2g} pN in the force for finite M"
-    found = compare(
+    found = against_band(
         "mean_separation", predicted, _separation(record), "um", (narrowest, widest), note
     )
     margin = _SAFE_DISTANCE * linker_sd * math.sqrt(field.attached)
@@ -121,5 +121,5 @@ def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[
         found = found.withheld("the fixed point is so near the turning point that sisters escape")
     return [
         found,
-        Comparison("stall_force", stall, mean_estimate(record["kinetochore_force"], "pN")),
+        CheckRow("stall_force", stall, mean_estimate(record["kinetochore_force"], "pN")),
     ]

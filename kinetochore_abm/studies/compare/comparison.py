@@ -1,7 +1,7 @@
 """Data beside model: each statistic, each autocorrelation, and whether they differ."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -16,16 +16,15 @@ from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.files import StrPath, prepare_output
 from kinetochore_abm.plots.style import FIGURE_SUFFIXES, require_suffix, save_figure
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.simulation.running import Progress
 from kinetochore_abm.studies.compare.correlations import Lags
 from kinetochore_abm.studies.compare.drawing import draw_comparison
 from kinetochore_abm.studies.compare.filming import Camera, derived_seed, summarize_copies
-from kinetochore_abm.studies.compare.inputs import Data, load_data, load_model, noise_and_window
+from kinetochore_abm.studies.compare.inputs import Data, load_data, noise_and_window
 from kinetochore_abm.studies.compare.results import Comparison, Curves, Statistic, Verdict
 from kinetochore_abm.studies.compare.summary_table import Z_95, SummaryTable
-from kinetochore_abm.studies.sources import Dataset
+from kinetochore_abm.studies.sources import Dataset, load_model
 from kinetochore_abm.workers import Failure, Pool, open_pool
-
-Progress = Callable[[float], None]
 
 # Among twenty statistics, one would lie two standard errors off by chance.
 _STANDARD_ERRORS = 3.0

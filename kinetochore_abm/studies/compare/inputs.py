@@ -1,42 +1,20 @@
-"""The two sides of a comparison or a fit, from whatever the user has in hand."""
+"""The data of a comparison or a fit, from whatever the user has in hand."""
 
 import os
-from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterable
 
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.files import StrPath
-from kinetochore_abm.scenario import Scenario, load_scenario
 from kinetochore_abm.studies.compare.summary_table import (
     SummaryTable,
     is_summary_table,
     read_summary_table,
 )
-from kinetochore_abm.studies.sources import Dataset, Sources, Time, is_trajectory, load_dataset
+from kinetochore_abm.studies.sources import Dataset, Sources, Time, load_dataset
 from kinetochore_abm.tracks import TrackOptions
-from kinetochore_abm.trajectory import open_trajectory
 from kinetochore_abm.units import parse_quantity, seconds
 
 Data = Sources | SummaryTable
-
-
-def load_model(
-    source: Scenario | StrPath,
-    changes: Mapping[str, Any] | None = None,
-    plugin_files: Iterable[StrPath] = (),
-) -> Scenario:
-    """A scenario: an object, a file, a bundled name, or the one that a trajectory records."""
-    if isinstance(source, Scenario):
-        scenario = source
-    elif Path(source).suffix.lower() in (".csv", ".tsv"):
-        raise InputError(f"{source} is not a scenario. Give the scenario first, then the data.")
-    elif Path(source).is_file() and is_trajectory(source):
-        scenario = open_trajectory(source).load_scenario(plugin_files)
-    else:
-        return load_scenario(source, changes)
-    return scenario.replace(changes) if changes else scenario
 
 
 def load_data(

@@ -13,6 +13,7 @@ from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm.studies.text_table import aligned, brief
 
 
 class Verdict(enum.StrEnum):
@@ -147,17 +148,3 @@ class Comparison:
         if unclear := [name for name, *_, found in rows if found is Verdict.UNCLEAR]:
             lines.append(f"Far off, but the data are too few to tell: {', '.join(unclear)}.")
         return "\n".join(lines)
-
-
-def brief(estimate: Estimate) -> str:
-    """A value with its interval, for a table that has the unit in a column of its own."""
-    if estimate.value is None:
-        return "none"
-    if estimate.low is None or estimate.high is None:
-        return f"{estimate.value:.4g}"
-    return f"{estimate.value:.4g} ({estimate.low:.3g} to {estimate.high:.3g})"
-
-
-def aligned(rows: list[Any]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -16,9 +16,10 @@ from kinetochore_abm.interrupts import deferred_interrupts
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.recorded import differences, plugin_records
 from kinetochore_abm.simulation import build_scheduler
-from kinetochore_abm.studies.compare.comparison import Progress, compare_in
+from kinetochore_abm.simulation.running import Progress
+from kinetochore_abm.studies.compare.comparison import compare_in
 from kinetochore_abm.studies.compare.filming import derived_seed
-from kinetochore_abm.studies.compare.inputs import Data, load_data, load_model, noise_and_window
+from kinetochore_abm.studies.compare.inputs import Data, load_data, noise_and_window
 from kinetochore_abm.studies.compare.summary_table import SummaryTable
 from kinetochore_abm.studies.fit.ranges import Bounds, Range, checked_ranges
 from kinetochore_abm.studies.fit.refinement import Solution, refine
@@ -26,7 +27,7 @@ from kinetochore_abm.studies.fit.results import FILES, JOURNAL, Fit, FittedParam
 from kinetochore_abm.studies.fit.runs import Journal, Runs
 from kinetochore_abm.studies.fit.search import search
 from kinetochore_abm.studies.fit.target import TableTarget, Target, TrackTarget
-from kinetochore_abm.studies.sources import Dataset
+from kinetochore_abm.studies.sources import Dataset, load_model
 from kinetochore_abm.workers import open_pool
 
 _RUNS_PER_PARAMETER, _FEWEST_PER_PARAMETER = 250, 50

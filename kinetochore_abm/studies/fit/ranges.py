@@ -1,19 +1,17 @@
 """The parameters that a fit varies, and their map to the unit cube in which it searches."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 
 import attrs
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario import Scenario, parse_range
 from kinetochore_abm.units import format_quantity, parse_quantity
 
 Bounds = tuple[str | float, str | float]
 
 _EXAMPLE = '--vary "microtubule.growth_velocity=10 nm/s:60 nm/s"'
-_BARE_NUMBER = re.compile(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?")
 
 
 @attrs.frozen
@@ -52,18 +50,12 @@ class Range:
 
 
 def parse_ranges(texts: Iterable[str]) -> dict[str, Bounds]:
-    """Read `--vary KEY=LOW:HIGH`. A unit after HIGH alone holds for both."""
+    """Read the `--vary` options."""
     ranges: dict[str, Bounds] = {}
     for text in texts:
-        key, _, bounds = (part.strip() for part in text.partition("="))
-        ends = [end.strip().strip("\"'") for end in bounds.split(":")]
-        if not key or len(ends) != 2 or not all(ends):
-            raise InputError(f"--vary takes KEY=LOW:HIGH, as in {_EXAMPLE}, not '{text}'.")
+        key, low, high = parse_range(text, "--vary")
         if key in ranges:
             raise InputError(f"--vary names {key} twice. Keep one.")
-        low, high = ends
-        if _BARE_NUMBER.fullmatch(low) and (number := _BARE_NUMBER.match(high)):
-            low += high[number.end() :]
         ranges[key] = (low, high)
     return ranges
 

@@ -13,8 +13,9 @@ from kinetochore_abm.files import csv_text, write_whole
 from kinetochore_abm.plots import save_figure
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.compare.drawing import draw_comparison
-from kinetochore_abm.studies.compare.results import Comparison, aligned, brief
+from kinetochore_abm.studies.compare.results import Comparison
 from kinetochore_abm.studies.fit.ranges import Range
+from kinetochore_abm.studies.text_table import aligned, brief
 
 JOURNAL = "runs.json"
 FILES = ("fitted.toml", "parameters.csv", "comparison.csv", "comparison.png", "summary.txt")

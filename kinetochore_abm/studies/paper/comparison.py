@@ -6,7 +6,7 @@ from typing import Literal
 
 import attrs
 
-from kinetochore_abm.estimate import Estimate
+from kinetochore_abm import Estimate
 from kinetochore_abm.plots.style import MHZ_PER_HZ, NM_PER_UM
 
 Verdict = Literal["agrees", "differs", "undecided", "no claim"]
@@ -26,7 +26,7 @@ _PER_BASE_UNIT = {"nm/s": NM_PER_UM, "mHz": MHZ_PER_HZ, "%": 100}
 
 
 @attrs.frozen
-class Comparison:
+class PaperRow:
     """One row of the table. `ours` and `accepted` are in the paper's unit, which `ours` names.
 
     `ours` is a text where the finding is no number. `needs_long_run` marks a verdict that rests
@@ -51,7 +51,7 @@ def within(
     *,
     unit: str | None = None,
     note: str = "",
-) -> Comparison:
+) -> PaperRow:
     """A claim that a value lies between `low` and `high`, which are in `unit`."""
     ours = _converted(ours, unit or ours.unit)
     verdict: Verdict = "undecided"
@@ -63,12 +63,12 @@ def within(
             verdict = "agrees"
         elif most <= low or high <= least:
             verdict = "differs"
-    return Comparison(quantity, paper, ours, verdict, (low, high), note, ours.value is None)
+    return PaperRow(quantity, paper, ours, verdict, (low, high), note, ours.value is None)
 
 
 def near(
     quantity: str, paper: str, ours: Estimate, tolerance: float = SIMULATION, note: str = ""
-) -> Comparison:
+) -> PaperRow:
     """A number as the paper prints it, such as "21.5 nm/s" or "about 50 pN/µm"."""
     digits, _, unit = paper.removeprefix("about ").partition(" ")
     value, rounding = float(digits), 0.5 * 10 ** float(Decimal(digits).as_tuple().exponent)
@@ -83,21 +83,21 @@ def matches(
     expected: float,
     tolerance: float = SIMULATION,
     unit: str | None = None,
-) -> Comparison:
+) -> PaperRow:
     """A claim in words that puts a value at `expected`, which is in `unit`."""
     slack = tolerance * abs(expected)
     return within(quantity, paper, ours, expected - slack, expected + slack, unit=unit)
 
 
-def same(quantity: str, paper: str, ours: str, note: str = "") -> Comparison:
+def same(quantity: str, paper: str, ours: str, note: str = "") -> PaperRow:
     """A finding of the theory that is a word, such as a regime."""
-    return Comparison(quantity, paper, ours, "agrees" if ours == paper else "differs", note=note)
+    return PaperRow(quantity, paper, ours, "agrees" if ours == paper else "differs", note=note)
 
 
-def oscillates(quantity: str, paper: bool, *periods: Estimate, note: str = "") -> Comparison:
+def oscillates(quantity: str, paper: bool, *periods: Estimate, note: str = "") -> PaperRow:
     """Whether a run oscillates: it does if the analysis finds any of these periods."""
     found = [period.value for period in periods if period.value is not None]
-    return Comparison(
+    return PaperRow(
         quantity,
         "oscillates" if paper else "does not oscillate",
         f"period {found[0]:.0f} s" if found else "no period",
@@ -107,9 +107,9 @@ def oscillates(quantity: str, paper: bool, *periods: Estimate, note: str = "") -
     )
 
 
-def measured(quantity: str, ours: Estimate, unit: str | None = None) -> Comparison:
+def measured(quantity: str, ours: Estimate, unit: str | None = None) -> PaperRow:
     """A value that the paper shows only in a picture."""
-    return Comparison(quantity, "", _converted(ours, unit or ours.unit), "no claim")
+    return PaperRow(quantity, "", _converted(ours, unit or ours.unit), "no claim")
 
 
 def ratio(top: Estimate, bottom: Estimate, unit: str = "1") -> Estimate:

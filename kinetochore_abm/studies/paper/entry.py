@@ -7,7 +7,7 @@ from kinetochore_abm.errors import RunError
 from kinetochore_abm.files import StrPath, prepare_output, sole_writer, write_whole
 from kinetochore_abm.plots import save_figure
 from kinetochore_abm.studies.paper.catalogue import SCRIPTS, reproduce_figure, script_name
-from kinetochore_abm.studies.paper.comparison import Comparison
+from kinetochore_abm.studies.paper.comparison import PaperRow
 from kinetochore_abm.studies.paper.tables import as_csv, as_markdown
 from kinetochore_abm.workers import Failure, open_pool
 
@@ -21,7 +21,7 @@ def reproduce(
     workers: int = 1,
     overwrite: bool = False,
     progress: Callable[[float], None] | None = None,
-) -> dict[str, list[Comparison]]:
+) -> dict[str, list[PaperRow]]:
     """Write these figures and tables, by default all, and return each script's comparisons.
 
     The folder gets a PNG for each figure, comparison.csv and comparison.md. A difference from the
@@ -38,7 +38,7 @@ def reproduce(
     # The longest go first, so that workers finish together.
     queue = sorted(names, key=lambda name: -SCRIPTS[name].seconds)
     tasks = [(name, folder.absolute(), quick, seed) for name in queue]
-    outcomes: dict[str, list[Comparison] | Failure] = {}
+    outcomes: dict[str, list[PaperRow] | Failure] = {}
     report = progress or (lambda share: None)
     with sole_writer(csv), open_pool(min(workers, len(names))) as pool:
         report(0.0)
@@ -55,7 +55,7 @@ def reproduce(
     return table
 
 
-def _run_and_save(task: tuple[str, Path, bool, int]) -> list[Comparison]:
+def _run_and_save(task: tuple[str, Path, bool, int]) -> list[PaperRow]:
     name, folder, quick, seed = task
     result = reproduce_figure(name, quick=quick, seed=seed)
     if result.figure:

@@ -2,12 +2,9 @@
 
 import numpy as np
 
-from kinetochore_abm import analysis, fpe, plots
+from kinetochore_abm import Scenario, analysis, fpe, mean_field, plots, simulate
 from kinetochore_abm.fpe.mean_field import BranchName
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.simulation import simulate
-from kinetochore_abm.studies.mean_field import mean_field
 from kinetochore_abm.studies.paper.comparison import matches
 from kinetochore_abm.studies.paper.runs import COUNT, Effort, Result, variant
 

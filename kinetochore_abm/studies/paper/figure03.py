@@ -1,9 +1,9 @@
 """Figure 3: two sisters go round the hysteresis loop in turn."""
 
+from kinetochore_abm import theory
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import THEORY, near
 from kinetochore_abm.studies.paper.runs import COUNT, Effort, Result, variant
-from kinetochore_abm.studies.theory import theory
 
 # For M microtubules: one kinetochore's period, the breathing period, and its part in state 0.
 PAPER = {20: ("206 s", "103 s", "96 s"), 25: ("258 s", "129 s", "119 s")}

@@ -2,10 +2,8 @@
 
 from matplotlib.axes import Axes
 
-from kinetochore_abm import plots
-from kinetochore_abm.estimate import Estimate
+from kinetochore_abm import Estimate, load_scenario, plots, theory
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import (
     ROUGH,
@@ -16,7 +14,6 @@ from kinetochore_abm.studies.paper.comparison import (
     within,
 )
 from kinetochore_abm.studies.paper.runs import COUNT, Effort, Result, variant
-from kinetochore_abm.studies.theory import theory
 
 COUNTS = (5, 10, 25, 50, 100, 200, 500)
 MAIN_COUNTS = (25, 100, 500)

@@ -4,14 +4,11 @@ import math
 
 import numpy as np
 
-from kinetochore_abm import plots
+from kinetochore_abm import load_scenario, master_curve, plots, threshold
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import load_scenario
-from kinetochore_abm.studies.mean_field import master_curve
 from kinetochore_abm.studies.paper.comparison import THEORY, near
 from kinetochore_abm.studies.paper.regimes import stiffness_count_plane
 from kinetochore_abm.studies.paper.runs import STIFFNESS, Effort, Result, variant
-from kinetochore_abm.studies.theory_regimes import threshold
 
 STIFFNESSES = (5, 7.737, 10, 20)
 

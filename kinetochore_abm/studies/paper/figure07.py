@@ -1,11 +1,10 @@
 """Figure 7: below the threshold of oscillation, sisters fluctuate about a fixed point."""
 
-from kinetochore_abm import plots
+from kinetochore_abm import plots, theory
 from kinetochore_abm.plots import style
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import matches, oscillates
 from kinetochore_abm.studies.paper.runs import COUNT, STIFFNESS, Effort, Result, variant
-from kinetochore_abm.studies.theory import theory
 
 NOTE = "The paper calls the passes through the loop random; ours keep a rough rhythm."
 

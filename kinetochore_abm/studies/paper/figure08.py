@@ -4,16 +4,13 @@ import math
 
 import numpy as np
 
-from kinetochore_abm import plots
-from kinetochore_abm.estimate import Estimate
+from kinetochore_abm import Estimate, load_scenario, plots, threshold
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.studies.mean_field import Forces, mean_field
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import THEORY, matches, near, ratio, within
 from kinetochore_abm.studies.paper.regimes import stiffness_count_plane
 from kinetochore_abm.studies.paper.runs import COUNT, STIFFNESS, Effort, Result, variant
-from kinetochore_abm.studies.theory_regimes import threshold
 
 STIFFNESSES = (4, 6, 8, 10, 12, 14, 16, 18, 20, 24, 28)
 COMPARED = (6, 12, 20)

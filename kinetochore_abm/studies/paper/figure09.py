@@ -1,8 +1,7 @@
 """Figure 9: where the figures so far lie among the regimes."""
 
-from kinetochore_abm import plots
+from kinetochore_abm import mean_field, plots
 from kinetochore_abm.plots import style
-from kinetochore_abm.studies.mean_field import mean_field
 from kinetochore_abm.studies.paper import figure02, figure04, figure06, figure08
 from kinetochore_abm.studies.paper.comparison import same
 from kinetochore_abm.studies.paper.regimes import stiffness_count_plane

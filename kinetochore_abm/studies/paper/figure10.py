@@ -5,10 +5,8 @@ import math
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from kinetochore_abm import plots
-from kinetochore_abm.estimate import Estimate
+from kinetochore_abm import Estimate, mean_field, plots
 from kinetochore_abm.plots import style
-from kinetochore_abm.studies.mean_field import mean_field
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import ROUGH, THEORY, measured, near, oscillates
 from kinetochore_abm.studies.paper.runs import FLUX, STIFFNESS, Effort, Result, variant

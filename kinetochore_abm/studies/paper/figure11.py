@@ -1,9 +1,9 @@
 """Figure 11: polar ejection forces make the sisters take turns, in the mean field."""
 
+from kinetochore_abm import theory
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import THEORY, matches, measured, ratio, same
 from kinetochore_abm.studies.paper.runs import PEF, Effort, Result, variant
-from kinetochore_abm.studies.theory import theory
 
 
 def reproduce(effort: Effort) -> Result:

@@ -6,10 +6,17 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from kinetochore_abm import fpe, plots
+from kinetochore_abm import (
+    Scenario,
+    fpe,
+    load_scenario,
+    master_curve,
+    mean_field,
+    plots,
+    regime_map,
+    threshold,
+)
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import Scenario, load_scenario
-from kinetochore_abm.studies.mean_field import master_curve, mean_field
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import ROUGH, THEORY, near, same
 from kinetochore_abm.studies.paper.regimes import onset
@@ -22,7 +29,6 @@ from kinetochore_abm.studies.paper.runs import (
     Result,
     variant,
 )
-from kinetochore_abm.studies.theory_regimes import regime_map, threshold
 
 NOTE = "The paper's one value is for all c from 10 to 200 pN/µm."
 

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from kinetochore_abm import analysis, plots
+from kinetochore_abm import analysis, load_scenario, plots, theory
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import THEORY, near, within
 from kinetochore_abm.studies.paper.runs import Effort, Result
-from kinetochore_abm.studies.theory import theory
 
 SECONDS_SHOWN = 1200
 

@@ -7,13 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from kinetochore_abm import analysis, plots
-from kinetochore_abm.estimate import Estimate
+from kinetochore_abm import Estimate, Theory, analysis, mean_field, plots
 from kinetochore_abm.plots import style
-from kinetochore_abm.studies.mean_field import mean_field
 from kinetochore_abm.studies.paper.runs import Run
 from kinetochore_abm.studies.pictures.phase_space import draw_phase_space
-from kinetochore_abm.studies.theory import Theory
 
 STIFFNESS_LABEL = "linker stiffness c (pN/µm)"
 COUNT_LABEL = "microtubules M"

@@ -7,9 +7,8 @@ import math
 
 import numpy as np
 
-from kinetochore_abm import plots
+from kinetochore_abm import load_scenario, plots
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import ROUGH, matches, ratio, within
 from kinetochore_abm.studies.paper.runs import COUNT, Effort, Result

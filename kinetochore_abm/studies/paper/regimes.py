@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.optimize import bisect
 
+from kinetochore_abm import mean_field
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.plots import style
-from kinetochore_abm.studies.mean_field import mean_field
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.runs import STIFFNESS, Effort, variant
 

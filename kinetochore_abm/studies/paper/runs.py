@@ -6,13 +6,17 @@ from collections.abc import Mapping
 import attrs
 from matplotlib.figure import Figure
 
+from kinetochore_abm import (
+    Dataset,
+    Estimate,
+    Scenario,
+    analyze,
+    load_dataset,
+    load_scenario,
+    simulate,
+)
 from kinetochore_abm.analysis import SisterTracks
-from kinetochore_abm.estimate import Estimate
-from kinetochore_abm.scenario import Scenario, load_scenario
-from kinetochore_abm.simulation import simulate
-from kinetochore_abm.studies.analyze import analyze
-from kinetochore_abm.studies.paper.comparison import Comparison
-from kinetochore_abm.studies.sources import Dataset, load_dataset
+from kinetochore_abm.studies.paper.comparison import PaperRow
 
 # The paper's c, M, v_f, k, n and c_k.
 STIFFNESS = "linker.stiffness"
@@ -30,7 +34,7 @@ class Result:
     """What a script gives: its picture, if it has one, and its rows of the comparison."""
 
     figure: Figure | None
-    comparisons: list[Comparison]
+    comparisons: list[PaperRow]
 
 
 @attrs.frozen(slots=False)

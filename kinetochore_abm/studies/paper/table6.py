@@ -3,9 +3,7 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from kinetochore_abm import analysis
-from kinetochore_abm.estimate import Estimate
-from kinetochore_abm.scenario import load_scenario
+from kinetochore_abm import Estimate, analysis, load_scenario
 from kinetochore_abm.studies.paper.comparison import frequency, near
 from kinetochore_abm.studies.paper.runs import Effort, Result
 

@@ -3,13 +3,13 @@
 import functools
 from typing import NamedTuple
 
-from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm import Estimate, Scenario, theory
+from kinetochore_abm.estimate import pretty_unit
 from kinetochore_abm.plots.style import NM_PER_UM
-from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.paper.comparison import (
     SIMULATION,
     THEORY,
-    Comparison,
+    PaperRow,
     matches,
     ratio,
     same,
@@ -26,7 +26,6 @@ from kinetochore_abm.studies.paper.runs import (
     Result,
     variant,
 )
-from kinetochore_abm.studies.theory import theory
 
 
 class Parameter(NamedTuple):
@@ -99,7 +98,7 @@ def _change(name: str, parameter: Parameter, values: tuple[float, float]) -> str
     return f"{name} {values[0]:g} → {values[1]:g} {unit}".rstrip()
 
 
-def _direction(quantity: str, paper: str, ours: Estimate, tolerance: float) -> Comparison:
+def _direction(quantity: str, paper: str, ours: Estimate, tolerance: float) -> PaperRow:
     if paper == "none":
         return matches(quantity, paper, ours, 1, tolerance)
     if paper == "increase":

@@ -7,12 +7,13 @@ import math
 from collections.abc import Mapping
 from typing import get_args
 
-from kinetochore_abm.estimate import Estimate, pretty_unit
+from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.studies.paper.catalogue import SCRIPTS
-from kinetochore_abm.studies.paper.comparison import RULE, Comparison, Verdict
+from kinetochore_abm.studies.paper.comparison import RULE, PaperRow, Verdict
 from kinetochore_abm.studies.paper.runs import QUICK_FACTOR
+from kinetochore_abm.studies.text_table import brief
 
-Table = Mapping[str, list[Comparison]]
+Table = Mapping[str, list[PaperRow]]
 
 QUICK_WARNING = (
     f"Quick mode: runs are {QUICK_FACTOR} times shorter than in full, so many rows are undecided, "
@@ -69,15 +70,13 @@ def describe(ours: Estimate | str) -> str:
     """Our result in few characters."""
     if isinstance(ours, str):
         return ours
+    text = brief(ours, with_unit=True)
     if ours.value is None:
-        return f"none ({ours.reason})"
-    text = f"{ours.value:.4g} {pretty_unit(ours.unit)}".rstrip()
-    if ours.low is None or ours.high is None:
-        return f"{text} (too short for an interval)" if ours.reason else text
-    return f"{text} ({ours.low:.4g} to {ours.high:.4g})"
+        return f"{text} ({ours.reason})"
+    return f"{text} (too short for an interval)" if ours.reason and ours.low is None else text
 
 
-def _accepted(row: Comparison) -> str:
+def _accepted(row: PaperRow) -> str:
     if row.accepted is None:
         return ""
     low, high = row.accepted

@@ -1,5 +1,6 @@
 """Whole figures of runs, tracks and theory, put together from `plots`."""
 
-from kinetochore_abm.studies.pictures.entry import KINDS, Pictures, plot
+from kinetochore_abm.studies.pictures.entry import KINDS, Pictures, animate, plot
+from kinetochore_abm.studies.pictures.theory import master_curve_figure, regime_map_figure
 
-__all__ = ["KINDS", "Pictures", "plot"]
+__all__ = ["KINDS", "Pictures", "animate", "master_curve_figure", "plot", "regime_map_figure"]

@@ -44,12 +44,28 @@ def plot(
     window: str | float = SPEED_WINDOW,
     plugin_files: Iterable[StrPath] = (),
 ) -> Figure:
-    """A figure of one of the `KINDS`. Sources and times are as for `analyze`.
+    """A figure: "tracks", "kymograph", "phase-space", "spectra" or "distributions".
 
-    Time courses show one `pair`, and only its first few periods unless `end` is given.
+    Sources and times are as for `analyze`. Time courses show one `pair`, and only its first few
+    periods unless `end` is given.
     """
     dataset = load_dataset(sources, options, start, end)
     return Pictures(dataset, pair, end is not None, window, plugin_files).figure(kind)
+
+
+def animate(
+    sources: Sources,
+    *,
+    start: Time = None,
+    end: Time = None,
+    options: TrackOptions | None = None,
+    pair: int = 0,
+    window: str | float = SPEED_WINDOW,
+    plugin_files: Iterable[StrPath] = (),
+) -> plots.Animation:
+    """The spindle in motion, to `save` as GIF or MP4. The arguments are those of `plot`."""
+    dataset = load_dataset(sources, options, start, end)
+    return Pictures(dataset, pair, end is not None, window, plugin_files).animation()
 
 
 @attrs.define(slots=False)

@@ -8,11 +8,14 @@ from matplotlib.figure import Figure
 from kinetochore_abm import fpe, plots
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
+from kinetochore_abm.files import StrPath
 from kinetochore_abm.plots import style
-from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.studies.mean_field import assumptions_of, mean_field
 from kinetochore_abm.studies.theory_regimes import regime_map
 from kinetochore_abm.units import parse_quantity
+
+KeyRange = tuple[str, str | float, str | float]
 
 _COUNT = "spindle.microtubules"
 _POINTS = 600
@@ -20,8 +23,9 @@ _POINTS = 600
 _WIDE = 20
 
 
-def master_curve_figure(scenario: Scenario, attached: float | None = None) -> Figure:
+def master_curve_figure(scenario: Scenario | StrPath, attached: float | None = None) -> Figure:
     """The master curve, beside the force-velocity relation of `attached` microtubules."""
+    scenario = as_scenario(scenario)
     with assumptions_of(scenario):
         return _master_curve_figure(scenario, mean_field(scenario, attached))
 
@@ -49,21 +53,23 @@ def _master_curve_figure(scenario: Scenario, field: fpe.MeanField) -> Figure:
 
 
 def regime_map_figure(
-    scenario: Scenario,
-    x: str | None = None,
-    y: str | None = None,
+    scenario: Scenario | StrPath,
+    x: KeyRange | None = None,
+    y: KeyRange | None = None,
     *,
     points: int = 30,
     progress: Callable[[float], None] | None = None,
 ) -> Figure:
-    """The regimes over two keys, each given as "KEY=LOW:HIGH", with a mark at the scenario.
+    """The regimes over two keys, with a mark at the scenario.
 
-    The defaults are the linker's stiffness and the number of microtubules.
+    Each axis is (key, low, high), with texts that have a unit or numbers in µm, s and pN. The
+    defaults are the linker's stiffness and the number of microtubules.
     """
+    scenario = as_scenario(scenario)
     stiffness, count = scenario.linker.stiffness, scenario.spindle.microtubules
-    x = x or f"linker.stiffness={stiffness / 10} pN/um:{stiffness * 10} pN/um"
-    y = y or f"{_COUNT}=1:{max(100, 2 * count)}"
-    (x_key, xs, x_log), (y_key, ys, y_log) = (_axis(scenario, text, points) for text in (x, y))
+    x = x or ("linker.stiffness", stiffness / 10, stiffness * 10)
+    y = y or (_COUNT, 1, max(100, 2 * count))
+    (x_key, xs, x_log), (y_key, ys, y_log) = (_axis(scenario, axis, points) for axis in (x, y))
     found = regime_map(scenario, x_key, xs, y_key, ys, progress=progress)
     figure, (ax,) = plots.new_figure(size=(5.6, 4.2), title=scenario.title)
     xlabel, ylabel = (style.axis_label(key, scenario.unit(key)) for key in (x_key, y_key))
@@ -75,20 +81,18 @@ def regime_map_figure(
     return figure
 
 
-def _axis(scenario: Scenario, text: str, points: int) -> tuple[str, Floats, bool]:
+def _axis(scenario: Scenario, axis: KeyRange, points: int) -> tuple[str, Floats, bool]:
     """The key, its values, and whether they are spaced logarithmically."""
-    key, _, limits = (part.strip() for part in text.partition("="))
-    if limits.count(":") != 1:
-        raise InputError(
-            f'"{text}" is not KEY=LOW:HIGH. Write e.g. "linker.stiffness=1 pN/um:100 pN/um".'
-        )
+    key, limits = axis[0], axis[1:]
     unit = scenario.unit(key)
     try:
-        low, high = (parse_quantity(limit, unit) for limit in limits.split(":"))
+        low, high = (parse_quantity(x, unit) if isinstance(x, str) else x for x in limits)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
     if not low < high:
-        raise InputError(f'"{text}" is an empty range. Give the lower end first.')
+        raise InputError(
+            f"{key}: {limits[0]} to {limits[1]} is an empty range. Give the lower end first."
+        )
     log = low > 0 and high >= _WIDE * low
     values = np.geomspace(low, high, points) if log else np.linspace(low, high, points)
     return key, np.unique(values.round()) if isinstance(scenario.get(key), int) else values, log

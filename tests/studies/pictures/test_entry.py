@@ -7,9 +7,9 @@ import pytest
 from PIL import Image
 
 from kinetochore_abm.errors import InputError, RunError
-from kinetochore_abm.scenario import load_scenario
+from kinetochore_abm.scenario import load_scenario, parse_range
 from kinetochore_abm.studies.analyze import analyze
-from kinetochore_abm.studies.pictures import KINDS, Pictures, plot
+from kinetochore_abm.studies.pictures import KINDS, Pictures, animate, plot
 from kinetochore_abm.studies.pictures.phase_space import phase_samples
 from kinetochore_abm.studies.pictures.theory import master_curve_figure, regime_map_figure
 from kinetochore_abm.studies.sources import load_dataset
@@ -106,7 +106,7 @@ def test_the_master_curve_is_in_nanometres():
 
 
 def test_the_regime_map_changes_at_the_thresholds():
-    x, y = "linker.stiffness=4 pN/um:20 pN/um", "spindle.microtubules=20:40"
+    x, y = ("linker.stiffness", "4 pN/um", 20), ("spindle.microtubules", 20, 40)
     ax = regime_map_figure(load_scenario("minimal"), x, y, points=3).axes[0]
     assert ax.collections[0].get_array().tolist() == [[0, 1, 2]] * 3
     assert ax.get_xlabel() == "linker.stiffness (pN/µm)"
@@ -117,17 +117,17 @@ def test_the_regime_map_changes_at_the_thresholds():
     [
         ("linker.stiffness", "KEY=LOW:HIGH"),
         ("linker.stiffness=1:9", "no unit"),
-        ("linker.stiffness=9 pN/um:1 pN/um", "lower end first"),
+        ("linker.stiffness=9:1 pN/um", "lower end first"),
     ],
 )
 def test_a_bad_axis_is_refused(text, message):
     with pytest.raises(InputError, match=message):
-        regime_map_figure(load_scenario("minimal"), text)
+        regime_map_figure("minimal", parse_range(text, "--x"))
 
 
 @pytest.fixture(scope="module")
 def animation():
-    return attrs.evolve(Pictures(load_dataset(ptk1_with_tips())).animation(), frames=5)
+    return attrs.evolve(animate(ptk1_with_tips()), frames=5)
 
 
 def test_a_gif_moves_and_leaves_no_trace_of_earlier_frames(animation, tmp_path):

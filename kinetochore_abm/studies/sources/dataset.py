@@ -1,0 +1,135 @@
+"""Trajectories or measured tracks once they are read, in one form."""
+
+import json
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+from kinetochore_abm.analysis.series import Floats, stacked
+from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.trajectory import Trajectory
+from kinetochore_abm.units import parse_quantity
+
+_VALUES_PER_READ = 1 << 21
+
+
+@attrs.frozen(eq=False)
+class Source:
+    """One file or object: its tracks in the chosen times and, for a run, its other samples."""
+
+    label: str
+    tracks: SisterTracks
+    notes: tuple[str, ...] = ()
+    path: Path | None = None
+    trajectory: Trajectory | None = None
+    first_sample: int = 0
+
+    def run(self, purpose: str) -> Trajectory:
+        """The trajectory, for a purpose that tracks alone cannot serve."""
+        if self.trajectory is None:
+            raise InputError(f"{self.label}: holds tracks only, and {purpose} needs a trajectory.")
+        return self.trajectory
+
+    def require_tips(self, purpose: str) -> None:
+        if not self.run(purpose).has_tips:
+            raise InputError(
+                f"{self.label}: has no tips, and {purpose} needs them. "
+                "Run with --set run.record_tips=true."
+            )
+
+    def setting(self, table: str, key: str, unit: str) -> float | None:
+        """A quantity of the run's scenario, if it is set. No plugin is loaded for it."""
+        text = tomllib.loads(self.run(key).scenario_text).get(table, {}).get(key)
+        return None if text is None else parse_quantity(str(text), unit)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether no event or callback has changed the scenario by the last frame."""
+        run, end = self.trajectory, self.tracks.time[-1]
+        return run is None or not (run.steered or any(at < end for at in event_times(run)))
+
+    def recorded(
+        self, name: str, replica: int | slice = slice(None), frames: slice = slice(None)
+    ) -> Floats:
+        """A trajectory's array at these frames of the tracks. Only that part is read."""
+        start, stop, step = frames.indices(self.tracks.frames)
+        samples = slice(self.first_sample + start, self.first_sample + stop, step)
+        return self.run(name).read(name, (replica, samples)).astype(np.float64, copy=False)
+
+    def pieces(self, step: int = 1) -> Iterator[tuple[int, slice]]:
+        """Each replica's frames, every `step`, in pieces whose tips fit in memory."""
+        tips = self.trajectory.microtubules if self.trajectory else 1
+        length = step * max(1, _VALUES_PER_READ // (tips * self.tracks.sides))
+        for replica in range(self.tracks.pairs):
+            for start in range(0, self.tracks.frames, length):
+                yield replica, slice(start, start + length, step)
+
+    def extensions(self, replica: int, frames: slice) -> Floats:
+        """Each linker's extension, (time, side, microtubule); NaN where its tip is detached."""
+        kinetochore = self.tracks.position[replica, frames, :, None]
+        lab_frame = self.recorded("tip_position", replica, frames) - kinetochore
+        own_frame = lab_frame * np.array([[1.0], [-1.0]])[: self.tracks.sides]
+        return np.where(self.recorded("tip_attached", replica, frames) == 1, own_frame, np.nan)
+
+
+@attrs.frozen(eq=False)
+class Dataset:
+    """Sources, their pooled tracks, and sentences on what was kept, dropped and assumed."""
+
+    sources: tuple[Source, ...]
+    tracks: SisterTracks
+    notes: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        titles = [s.trajectory.title if s.trajectory else Path(s.label).name for s in self.sources]
+        distinct = list(dict.fromkeys(filter(None, titles))) or [self.sources[0].label]
+        more = f" and {len(distinct) - 3} more" if len(distinct) > 3 else ""
+        return ", ".join(distinct[:3]) + more
+
+    @property
+    def is_simulated(self) -> bool:
+        return all(source.trajectory for source in self.sources)
+
+    @property
+    def is_clamped(self) -> bool:
+        runs = (source for source in self.sources if source.trajectory)
+        return any(run.setting("kinetochore", "clamp_velocity", "um/s") is not None for run in runs)
+
+    @property
+    def has_tips(self) -> bool:
+        return all(source.trajectory and source.trajectory.has_tips for source in self.sources)
+
+    def recorded(self, name: str) -> Floats:
+        """A recorded array without a tip axis, for all replicas; shorter runs end in NaN."""
+        return stacked([source.recorded(name) for source in self.sources])
+
+    def protect(self, output: Path) -> None:
+        """Refuse to write over a source, which --overwrite does not mean."""
+        for source in self.sources:
+            if (
+                source.path
+                and source.path.exists()
+                and output.exists()
+                and output.samefile(source.path)
+            ):
+                raise InputError(f"{output} is the file being read. Give the output another name.")
+
+    def locate(self, pair: int) -> tuple[Source, int]:
+        """The source of a pair, counted from 0 over all sources, and its number there."""
+        rest = pair
+        for source in self.sources:
+            if 0 <= rest < source.tracks.pairs:
+                return source, rest
+            rest -= source.tracks.pairs
+        raise InputError(
+            f"There is no pair or replica {pair}. They are numbered 0 to {self.tracks.pairs - 1}."
+        )
+
+
+def event_times(run: Trajectory) -> list[float]:
+    return [event["time"] for event in json.loads(run.attributes.get("events", "[]"))]
