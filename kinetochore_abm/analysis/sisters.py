@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kinetochore_abm.analysis.series import Floats as Floats
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 
 

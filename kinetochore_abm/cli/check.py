@@ -29,9 +29,8 @@ def command(
     """
     from kinetochore_abm.scenario import parse_settings
     from kinetochore_abm.studies.check import check
-    from kinetochore_abm.trajectory import open_trajectory
 
-    found = check(open_trajectory(file), parse_settings(settings), plugin_files)
+    found = check(file, parse_settings(settings), plugin_files)
     if as_json:
         print_figures(found.figures(), as_json)
     else:

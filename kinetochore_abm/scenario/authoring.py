@@ -16,9 +16,9 @@ import numpy as np
 from kinetochore_abm.errors import suggest
 from kinetochore_abm.hooks import HOOK_ARGUMENTS, PROJECT, is_law
 from kinetochore_abm.parameters import parameters_of
+from kinetochore_abm.scenario.tables import PLUGIN_KEYS
 from kinetochore_abm.units import working_unit_problem
 
-_RESERVED_FIELDS = ("use", "enabled")
 _TRIAL_STATE = {
     "position": -0.5,
     "separation": 1.1,
@@ -52,7 +52,7 @@ def class_mistakes(cls: Any) -> Iterator[str]:
         yield "it is not an attrs class. Put @attrs.frozen above it."
         return
     for name, parameter in parameters_of(cls).items():
-        if name in _RESERVED_FIELDS:
+        if name in PLUGIN_KEYS:
             yield f"the field '{name}' has a name that scenario files keep for themselves."
         if problem := working_unit_problem(parameter.unit):
             yield f"the field '{name}': {problem}"

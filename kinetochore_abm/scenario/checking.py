@@ -18,13 +18,11 @@ from kinetochore_abm.scenario.plugin_sources import (
     plugin_of_object,
 )
 from kinetochore_abm.scenario.reading import Draft, flatten
-from kinetochore_abm.scenario.tables import TABLES, Event
+from kinetochore_abm.scenario.tables import PLUGIN_KEYS, TABLES, Event
 
 _TOP_LEVEL = ("extends", "title", *TABLES, "plugins", "events", "sweep")
 _CHANGEABLE_TABLES = ("kinetochore", "microtubule", "linker")
 _TITLE = Parameter("title", "title", str, "1", "", {})
-_ENABLED = Parameter("enabled", "enabled", bool, "1", True, {})
-_USE = Parameter("use", "use", str, "1", "", {})
 
 
 def check(draft: Draft) -> dict[str, Any]:
@@ -132,10 +130,13 @@ class _Checker:
                 continue
             is_object = hasattr(type(entry), "__attrs_attrs__") or hasattr(entry, "__dict__")
             table = {} if is_object else self.table(key, entry)
-            if self.read(f"{key}.enabled", _ENABLED, table.pop("enabled", True)) is not True:
+            if (
+                self.read(f"{key}.enabled", PLUGIN_KEYS["enabled"], table.pop("enabled", True))
+                is not True
+            ):
                 self.check_disabled(name, table)
                 continue
-            use = self.read(f"{key}.use", _USE, table.pop("use", name))
+            use = self.read(f"{key}.use", PLUGIN_KEYS["use"], table.pop("use", name))
             if use is attrs.NOTHING or key in self.faulty_keys:
                 continue
             try:

@@ -7,7 +7,7 @@ import attrs
 
 from kinetochore_abm.model import LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.spindle import KinetochoreMotion
-from kinetochore_abm.parameters import count, quantity
+from kinetochore_abm.parameters import Parameter, count, quantity
 
 ENGINES = ("compiled", "agents")
 LARGEST_SEED = 2**63 - 1
@@ -59,4 +59,9 @@ TABLES: dict[str, type] = {
     "microtubule": MicrotubuleLaws,
     "linker": LinkerLaws,
     "initial": InitialState,
+}
+# What every [plugins.NAME] table may hold beside the plugin's own parameters.
+PLUGIN_KEYS = {
+    "enabled": Parameter("enabled", "enabled", bool, "1", True, {}),
+    "use": Parameter("use", "use", str, "1", "", {}),
 }

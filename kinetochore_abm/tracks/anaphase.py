@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.analysis.series import Floats
 
 _FEWEST_FRAMES = 10
 # The final distance must exceed the metaphase one by this many of its standard deviations.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 
 # Sisters tilt a little, so their mean direction is never quite the true axis.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.tracks.column_units import FRAMES, PIXELS, unit_named
 from kinetochore_abm.tracks.layouts import KIT, Layout

@@ -5,7 +5,7 @@ from collections import Counter
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.tracks.pairing import Rows
 from kinetochore_abm.tracks.wording import counted

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.tracks import calibration, clock
 from kinetochore_abm.tracks.layouts import Layout

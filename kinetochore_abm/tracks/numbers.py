@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.analysis.series import Floats
 
 _BLANKS = frozenset(
     ("", "nan", "-nan", "nan+nani", "na", "n/a", "n.a.", "<na>", "nd", "n.d.", "null", "none")

@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.series import stacked
-from kinetochore_abm.analysis.sisters import Floats, SisterTracks, frames_between
+from kinetochore_abm.analysis.series import Floats, stacked
+from kinetochore_abm.analysis.sisters import SisterTracks, frames_between
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath, read_text
 from kinetochore_abm.tracks.anaphase import metaphase_frames

@@ -10,7 +10,7 @@ from typing import Self
 
 import attrs
 
-from kinetochore_abm.analysis.sisters import Floats
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError, suggest
 from kinetochore_abm.tracks import numbers
 from kinetochore_abm.tracks.column_units import split_title, unit_named

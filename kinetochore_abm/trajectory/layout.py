@@ -71,8 +71,12 @@ def check_format(attributes: Mapping[str, Any], label: object) -> None:
     version = attributes.get("format_version")
     if not isinstance(version, int | np.integer) or version < 1 or "scenario" not in attributes:
         raise InputError(f"{label}: is not a kinetochore-abm trajectory.")
-    if version > FORMAT_VERSION:
+    refuse_newer_format(int(version), FORMAT_VERSION, label)
+
+
+def refuse_newer_format(version: int, newest_known: int, label: object) -> None:
+    if version > newest_known:
         raise InputError(
             f"{label}: has format version {version}, and kinetochore-abm {__version__} reads up "
-            f"to version {FORMAT_VERSION}. Upgrade kinetochore-abm."
+            f"to version {newest_known}. Upgrade kinetochore-abm."
         )

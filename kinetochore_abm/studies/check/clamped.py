@@ -7,7 +7,8 @@ import numpy as np
 
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis import mean_estimate
-from kinetochore_abm.studies.check.record import Floats, Record, switching_time
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.studies.check.record import Record, switching_time
 from kinetochore_abm.studies.check.results import FALSE_ALARM, CheckRow, sampling_error
 
 # Allowances for the time step.

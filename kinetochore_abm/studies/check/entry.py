@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from kinetochore_abm import fpe
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.studies.check.clamped import compare_clamped, settle
 from kinetochore_abm.studies.check.loaded import compare_balance, compare_velocity
-from kinetochore_abm.studies.check.record import FEWEST_SAMPLES, Floats, Record, switching_time
+from kinetochore_abm.studies.check.record import FEWEST_SAMPLES, Record, switching_time
 from kinetochore_abm.studies.check.results import Check, CheckRow
 from kinetochore_abm.studies.check.sisters import compare_sisters
 from kinetochore_abm.studies.mean_field import Forces, NoTheoryError, master_curve, mean_field
-from kinetochore_abm.trajectory import Trajectory
+from kinetochore_abm.trajectory import Trajectory, open_trajectory
 
 _UNSETTLED = "The run is too short to forget how it began, and the theory is of a stationary state."
 _DETACHMENT = "linkers let go, and the theory's never do"
@@ -25,16 +26,18 @@ _NEGLIGIBLE_FORCE = 1e-3  # pN
 
 
 def check(
-    trajectory: Trajectory,
+    trajectory: Trajectory | StrPath,
     changes: Mapping[str, Any] | None = None,
     plugin_files: Iterable[StrPath] = (),
 ) -> Check:
-    """Compare a run with the theory, quantity by quantity.
+    """Compare a run, or its file, with the theory, quantity by quantity.
 
     `changes`, as for `Scenario.replace`, alter the theory's side only. `plugin_files` are as for
     `Trajectory.load_scenario`. Where an assumption of the theory fails, the result says which and
     has no verdict.
     """
+    if not isinstance(trajectory, Trajectory):
+        trajectory = open_trajectory(trajectory)
     ran = trajectory.load_scenario(plugin_files)
     supposed = ran.replace(changes) if changes else ran
     if _kind(supposed) != _kind(ran):

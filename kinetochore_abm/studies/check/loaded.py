@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from kinetochore_abm import fpe
-from kinetochore_abm.studies.check.record import Floats, Record, switching_time
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.studies.check.record import Record, switching_time
 from kinetochore_abm.studies.check.results import CheckRow, against_band
 
 # Below this number of tips, corrections to the mean field have no simple size.

@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinetochore_abm import fpe
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.trajectory import Trajectory
-
-Floats = NDArray[np.float64]
 
 FEWEST_SAMPLES = 64
 _SWITCHING_TIMES_TO_SETTLE = 8

@@ -13,9 +13,10 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis import SisterTracks, mean_estimate
 from kinetochore_abm.analysis.periods import sister_periods
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.studies.check.loaded import FEWEST_TIPS, LINKER_SDS, TOO_FEW_TIPS
-from kinetochore_abm.studies.check.record import Floats, Record, switching_time
+from kinetochore_abm.studies.check.record import Record, switching_time
 from kinetochore_abm.studies.check.results import CheckRow, against_band
 from kinetochore_abm.studies.mean_field import Forces
 

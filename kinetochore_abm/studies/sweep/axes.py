@@ -16,16 +16,12 @@ from kinetochore_abm.parameters import Parameter, parameters_of
 from kinetochore_abm.scenario import Scenario, parse_settings
 from kinetochore_abm.scenario.plugin_sources import anchored, installed_names, installed_plugin
 from kinetochore_abm.scenario.reading import flatten
-from kinetochore_abm.scenario.tables import TABLES
+from kinetochore_abm.scenario.tables import PLUGIN_KEYS, TABLES
 from kinetochore_abm.units import format_quantity
 
 MOST_POINTS = 100_000
 _RANGE_KEYS = ("from", "to", "count", "scale")
 _COUNT = Parameter("count", "count", int, "1", 1, {"at least": 1, "at most": MOST_POINTS})
-_PLUGIN_KEYS = {
-    "enabled": Parameter("enabled", "enabled", bool, "1", True, {}),
-    "use": Parameter("use", "use", str, "1", "", {}),
-}
 
 
 @attrs.frozen
@@ -117,7 +113,7 @@ def _with_empty_tables_as_lists(table: Mapping[str, Any]) -> dict[str, Any]:
 def _parameter(scenario: Scenario, key: str, swept: Mapping[str, Any]) -> Parameter:
     owners = {name: parameters_of(cls) for name, cls in TABLES.items()}
     for name, source in scenario.sources.items():
-        owners[f"plugins.{name}"] = parameters_of(source.cls) | _PLUGIN_KEYS
+        owners[f"plugins.{name}"] = parameters_of(source.cls) | PLUGIN_KEYS
     table = key.rpartition(".")[0]
     if table not in owners and (name := table.removeprefix("plugins.")) in installed_names():
         # A scenario forgets the values of a plugin that it disables, so none may be left to that.
@@ -126,7 +122,7 @@ def _parameter(scenario: Scenario, key: str, swept: Mapping[str, Any]) -> Parame
             raise InputError(
                 f"the scenario has no enabled [plugins.{name}]. List it there, with its parameters."
             )
-        owners[table] = own | _PLUGIN_KEYS
+        owners[table] = own | PLUGIN_KEYS
     known = {f"{owner}.{name}": p for owner, found in owners.items() for name, p in found.items()}
     if key not in known:
         raise InputError(f"this is not a key that can be swept. {suggest(key, known)}")
@@ -150,7 +146,7 @@ def _listed(key: str, parameter: Parameter, entry: Any, folder: Path) -> Axis:
             problems += error.problems
     if problems:
         raise InputError(*problems)
-    if parameter is _PLUGIN_KEYS["use"]:
+    if parameter is PLUGIN_KEYS["use"]:
         values = [anchored(str(use).strip(), folder) for use in values]
     if parameter.kind in (float, int, bool) and all(value is not None for value in values):
         return Axis(key, parameter.unit, _distinct(values))

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm._version import __version__
 from kinetochore_abm.errors import InputError, suggest
 from kinetochore_abm.studies.sweep.axes import Axis
 from kinetochore_abm.studies.sweep.grid import Grid
+from kinetochore_abm.trajectory.layout import refuse_newer_format
 
 if TYPE_CHECKING:
     import xarray
@@ -100,8 +100,4 @@ def check_format(attributes: Mapping[str, Any], label: object) -> None:
     version = attributes.get("format_version")
     if attributes.get("format") != FORMAT or not isinstance(version, int):
         raise InputError(f"{label}: is not from a kinetochore-abm sweep.")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{label}: has format version {version}, and kinetochore-abm {__version__} reads up "
-            f"to version {FORMAT_VERSION}. Upgrade kinetochore-abm."
-        )
+    refuse_newer_format(version, FORMAT_VERSION, label)
