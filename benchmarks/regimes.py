@@ -73,7 +73,7 @@ REGIMES = {
     "friction 1,000 pN s/µm": Regime("ptk1", {"kinetochore.friction": "1000 pN s/um"}, 2e6),
     "poles at 1 µm, PtK1": Regime("ptk1", {"spindle.pole_distance": "1 um"}, 1e6),
     "poles at 1 µm, permanent": Regime("pef", {"spindle.pole_distance": "1 um"}, 2e6),
-    "fast microtubules": Regime("ptk1", _FAST, 3e5),
+    "fast microtubules": Regime("ptk1", _FAST, 1.2e6),
     "kinesin8": Regime("kinesin8", {"plugins.kinesin8.rate_per_length": "0.005 /um/s"}, 6e6),
     "a sharp rate plugin": Regime("pef", {"plugins.sharp": SharpSwitch()}, 2e6),
     "a 3 s force plugin": Regime("pef", {"plugins.shaker": Shaker()}, 5e5),

@@ -1,7 +1,7 @@
 from . import analysis, fpe, plots, testing
 from ._version import __version__
 from .analysis import SisterTracks
-from .errors import InputError, RunError
+from .errors import DataWarning, InputError, RunError
 from .estimate import Estimate
 from .hooks import hookimpl
 from .model import Kinetochore, Linker, Microtubule, Spindle
@@ -23,18 +23,20 @@ from .studies.sources import Dataset, load_dataset
 from .studies.sweep import SweepSummary, open_sweep, plan_sweep, plot_sweep, run_sweep
 from .studies.theory import Theory, theory
 from .studies.theory_regimes import regime_map, threshold
-from .tracks import TrackOptions, read_tracks
+from .tracks import MeasuredTracks, TrackOptions, read_tracks
 from .trajectory import Trajectory, open_trajectory
 
 __all__ = [
     "Check",
     "Comparison",
+    "DataWarning",
     "Dataset",
     "Estimate",
     "Fit",
     "InputError",
     "Kinetochore",
     "Linker",
+    "MeasuredTracks",
     "Microtubule",
     "RunError",
     "Scenario",

@@ -19,6 +19,10 @@ class RunError(RuntimeError):
     """Work that started and could not finish (exit status 1)."""
 
 
+class DataWarning(UserWarning):
+    """A doubt about the data, which also stands among the notes that commands print."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of the known words, or else all of them."""
     choices = sorted(known)

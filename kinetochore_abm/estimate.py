@@ -1,5 +1,6 @@
 """A figure as it is reported: with its unit, its uncertainty, or the reason it has no value."""
 
+import math
 from typing import Any, Self
 
 import attrs
@@ -19,6 +20,12 @@ class Estimate:
     def missing(cls, unit: str, reason: str) -> Self:
         """A figure that has no value, and why."""
         return cls(None, unit, reason=reason)
+
+    def clipped(self, least: float, most: float = math.inf) -> Self:
+        """With its interval cut to the values that the figure can take."""
+        if self.low is None or self.high is None:
+            return self
+        return attrs.evolve(self, low=max(self.low, least), high=min(self.high, most))
 
     def to_json(self) -> dict[str, Any]:
         """The form that `--json` prints."""

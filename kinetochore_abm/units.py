@@ -61,9 +61,14 @@ def format_quantity(value: float, unit: str) -> str:
     return number if unit == "1" else f"{number} {unit.removeprefix('1')}"
 
 
+def in_unit(value: str | float, unit: str) -> float:
+    """A quantity given to a function: a text with a unit, or a number that is in `unit` already."""
+    return parse_quantity(value, unit) if isinstance(value, str) else float(value)
+
+
 def seconds(time: str | float) -> float:
     """A time given to a function: a text with a unit, or a number of seconds."""
-    value = parse_quantity(time, "s") if isinstance(time, str) else float(time)
+    value = in_unit(time, "s")
     if not math.isfinite(value):
         raise InputError(f'{time} is not a finite time. Write e.g. "10 min".')
     return value

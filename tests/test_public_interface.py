@@ -2,6 +2,7 @@ import importlib
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import kinetochore_abm
@@ -22,3 +23,14 @@ def test_a_scenario_may_be_given_by_name(function):
     assert type(by_name) is type(
         getattr(kinetochore_abm, function)(kinetochore_abm.load_scenario("minimal"))
     )
+
+
+def test_quantities_may_be_texts_with_a_unit():
+    key, count = "linker.stiffness", "spindle.microtubules"
+    found = kinetochore_abm.threshold("minimal", key, between=("7 pN/um", "0.008 pN/nm"))
+    assert found.bistable.value == pytest.approx(7.772, abs=1e-3)
+    plane = kinetochore_abm.regime_map("minimal", key, ["0.005 pN/nm", 20], count, [25])
+    assert plane.regime.tolist() == [["monostable", "oscillatory"]]
+    tracks = kinetochore_abm.SisterTracks(np.arange(200.0).reshape(1, -1, 2), interval=2)
+    assert tracks.between("1 min", "2 min").time[[0, -1]].tolist() == [60, 120]
+    assert kinetochore_abm.analysis.summarize(tracks, window="0.5 min")["speed_window"].value == 30

@@ -41,7 +41,7 @@ def sister_phase(tracks: SisterTracks, frames: float) -> Estimate:
     """The size of the sisters' phase difference in the lab frame, averaged over cycles."""
     phasors = _phasors(tracks.position, frames, frames)
     difference = np.angle(phasors[:, :, 0] * phasors[:, :, 1].conj(), deg=True)
-    return mean_estimate(np.abs(difference), "deg")
+    return mean_estimate(np.abs(difference), "deg").clipped(0.0, 180.0)
 
 
 def is_frequency_doubled(tracks: SisterTracks, frames: float) -> bool:

@@ -60,14 +60,14 @@ def mean_estimate(
 
 
 def ratio_estimate(part: Floats, whole: Floats) -> Estimate:
-    """The sum of one series as a share of the sum of another."""
+    """The sum of one series as a share of the sum of another, of which it is a part."""
     part = np.where(np.isnan(whole), np.nan, part)
     mean_whole = mean_over(whole).item()
     if not mean_whole > 0:
         return Estimate.missing("1", NO_DATA)
     share = mean_over(part).item() / mean_whole
     # A series that has the share as its mean and, to first order, its error.
-    return mean_estimate(share + (part - share * whole) / mean_whole)
+    return mean_estimate(share + (part - share * whole) / mean_whole).clipped(0.0, 1.0)
 
 
 def sd_estimate(

@@ -1,6 +1,7 @@
 """Operations on series with gaps. A series has the axes (pair, time, side), and NaN in gaps."""
 
 import math
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +11,8 @@ from kinetochore_abm.errors import InputError
 
 Floats = NDArray[np.float64]
 
+_SUSPICIOUSLY_MANY_PAIRS = 30  # for tracks of one or two frames
+
 
 def as_series(values: ArrayLike) -> Floats:
     """An array of the axes (time), (pair, time) or (pair, time, side), given all three."""
@@ -18,6 +21,12 @@ def as_series(values: ArrayLike) -> Floats:
         raise InputError(
             "A series has the axes (time), (pair, time) or (pair, time, side), "
             f"not the shape {series.shape}."
+        )
+    if series.ndim == 2 and series.shape[1] <= 2 and len(series) >= _SUSPICIOUSLY_MANY_PAIRS:
+        warnings.warn(
+            f"A series of the shape {series.shape} is read as {len(series)} pairs. If it is one "
+            "pair's (time, side), give it a first axis: series[None].",
+            stacklevel=3,
         )
     if np.isinf(series).any():
         raise InputError("A series holds infinite values; mark a gap with NaN.")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
+from kinetochore_abm.units import seconds
 
 
 def _positions(values: ArrayLike) -> Floats:
@@ -71,9 +72,11 @@ class SisterTracks:
         """The midpoint of each pair, (pair, time)."""
         return np.asarray(self.position.mean(axis=2))
 
-    def between(self, start: float | None = None, end: float | None = None) -> SisterTracks:
-        """The frames from `start` to `end` seconds, both included."""
-        frames = frames_between(self.time, start, end)
+    def between(
+        self, start: str | float | None = None, end: str | float | None = None
+    ) -> SisterTracks:
+        """The frames from `start` to `end`, both included: texts with a unit, or seconds."""
+        frames = frames_between(self.time, *(x if x is None else seconds(x) for x in (start, end)))
         first = self.start + self.interval * frames.start
         return SisterTracks(self.position[:, frames], self.interval, first)
 

@@ -8,6 +8,7 @@ from kinetochore_abm.analysis.periods import NEEDS_SISTERS, sister_periods
 from kinetochore_abm.analysis.series import Floats, as_series, increments, whole_frames
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.estimate import Estimate
+from kinetochore_abm.units import in_unit, seconds
 
 SPEED_WINDOW = 10.0
 
@@ -21,8 +22,8 @@ _STATE_NAMES = (*switching.STATE_SHARES, "lead_switch_share", "alternation")
 def summarize(
     tracks: SisterTracks,
     *,
-    window: float = SPEED_WINDOW,
-    reversal: float | None = None,
+    window: str | float = SPEED_WINDOW,
+    reversal: str | float | None = None,
     quick: bool = False,
 ) -> dict[str, Estimate]:
     """Periods, distances, speeds and switching, pooled over pairs, with 95 % intervals.
@@ -32,6 +33,8 @@ def summarize(
     oscillation. `quick` leaves out the intervals, and everything after `speed_window`: the values
     that remain are the same.
     """
+    window = seconds(window)
+    reversal = None if reversal is None else in_unit(reversal, "um")
     lag = whole_frames(window, tracks.interval)
     confidence = None if quick else 0.95
     figures = {}
@@ -58,9 +61,9 @@ def summarize(
     return figures | _switches(tracks, scale, reversal)
 
 
-def antipoleward_velocity(tracks: SisterTracks, window: float = SPEED_WINDOW) -> Floats:
+def antipoleward_velocity(tracks: SisterTracks, window: str | float = SPEED_WINDOW) -> Floats:
     """Each kinetochore's velocity over the `window` seconds that follow a frame, AP positive."""
-    lag = whole_frames(window, tracks.interval)
+    lag = whole_frames(seconds(window), tracks.interval)
     return increments(switching.antipoleward_position(tracks), lag) / (lag * tracks.interval)
 
 
@@ -69,7 +72,9 @@ def _speed(velocity: Floats, direction: str, confidence: float | None) -> Estima
     if not moving.any():
         reason = NO_DATA if np.isnan(velocity).all() else f"no {direction} motion"
         return Estimate.missing("um/s", reason)
-    return mean_estimate(np.where(moving, velocity, np.nan), "um/s", confidence=confidence)
+    return mean_estimate(np.where(moving, velocity, np.nan), "um/s", confidence=confidence).clipped(
+        0.0
+    )
 
 
 def _resolved(period: Estimate, tracks: SisterTracks) -> float | None:

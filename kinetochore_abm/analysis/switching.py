@@ -99,7 +99,7 @@ def sister_states(direction: Floats) -> Floats:
 
 def switch_rate(direction: Floats, interval: float) -> Estimate:
     """Changes of direction of one kinetochore per second."""
-    return mean_estimate(np.abs(increments(direction, 1)) / (2 * interval), "1/s")
+    return mean_estimate(np.abs(increments(direction, 1)) / (2 * interval), "1/s").clipped(0.0)
 
 
 def state_statistics(direction: Floats) -> dict[str, Estimate]:

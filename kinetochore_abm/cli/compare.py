@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from kinetochore_abm.cli import options, source_options
-from kinetochore_abm.cli.output import note, print_figures, progress_bar
+from kinetochore_abm.cli.output import print_figures, progress_bar
 from kinetochore_abm.cli.track_options import track_options
 
 if TYPE_CHECKING:
@@ -53,15 +53,11 @@ def command(
       kinetochore-abm compare ptk1 cell.csv -o comparison.png
       kinetochore-abm compare ptk1 ptk1_measured
     """
-    from kinetochore_abm.scenario import parse_settings
     from kinetochore_abm.studies.compare import compare
-    from kinetochore_abm.studies.compare.inputs import load_data
-    from kinetochore_abm.studies.sources import load_model
 
-    scenario = load_model(source, parse_settings(settings), plugin_files)
-    data = load_data(files, track_options, start, end)
-    for sentence in data.notes:
-        note(sentence)
+    scenario, data = source_options.read_model_and_data(
+        source, settings, plugin_files, files, track_options, start, end
+    )
     with progress_bar("Comparing") as progress:
         comparison = compare(
             scenario,

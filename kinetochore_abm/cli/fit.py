@@ -72,17 +72,13 @@ def command(
         --vary "microtubule.growth_velocity=10 nm/s:100 nm/s" \\
         --vary "plugins.cohesin.stiffness=10 pN/um:300 pN/um"
     """
-    from kinetochore_abm.scenario import parse_settings
-    from kinetochore_abm.studies.compare.inputs import load_data
     from kinetochore_abm.studies.fit import fit
     from kinetochore_abm.studies.fit.ranges import parse_ranges
-    from kinetochore_abm.studies.sources import load_model
 
-    scenario = load_model(source, parse_settings(settings), plugin_files)
     vary = parse_ranges(ranges)
-    data = load_data(files, track_options, start, end)
-    for sentence in data.notes:
-        note(sentence)
+    scenario, data = source_options.read_model_and_data(
+        source, settings, plugin_files, files, track_options, start, end
+    )
     output = output or Path(f"{Path(source).stem}-fit")
     with progress_bar("Fitting") as progress:
         result = fit(

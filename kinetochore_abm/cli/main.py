@@ -10,7 +10,7 @@ import click
 
 from kinetochore_abm._version import __version__
 from kinetochore_abm.cli.output import note
-from kinetochore_abm.errors import InputError, RunError, suggest
+from kinetochore_abm.errors import DataWarning, InputError, RunError, suggest
 from kinetochore_abm.interrupts import Interrupted
 
 # Each is the function `command` in the module of the same name. Those modules import the
@@ -51,6 +51,7 @@ class _Commands(click.Group):
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda text, *_, **__: note(f"Warning: {text}")
+                warnings.simplefilter("ignore", DataWarning)
                 return super().invoke(ctx)
         except Interrupted as interruption:
             note(str(interruption))

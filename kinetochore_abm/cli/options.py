@@ -16,7 +16,7 @@ set_option = click.option(
     "settings",
     multiple=True,
     metavar="KEY=VALUE",
-    help='Change a scenario key, as in --set "run.duration=2 h". May be repeated.',
+    help='Change a scenario key, as in --set "linker.stiffness=30 pN/um". May be repeated.',
 )
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object, in µm, s and pN."

@@ -9,6 +9,8 @@ import click
 from kinetochore_abm.cli.output import note
 
 if TYPE_CHECKING:
+    from kinetochore_abm.scenario import Scenario
+    from kinetochore_abm.studies.compare import SummaryTable
     from kinetochore_abm.studies.sources import Dataset
     from kinetochore_abm.tracks import TrackOptions
 
@@ -60,3 +62,29 @@ def read_dataset(
     for sentence in dataset.notes:
         note(sentence)
     return dataset
+
+
+def read_model_and_data(
+    source: str,
+    settings: Iterable[str],
+    plugin_files: Iterable[Path],
+    files: Iterable[Path],
+    track_options: "TrackOptions",
+    start: str | None,
+    end: str | None,
+) -> tuple["Scenario", "Dataset | SummaryTable"]:
+    """Read the two sides of a comparison or a fit, and tell the user what is left out."""
+    from kinetochore_abm.scenario import parse_settings
+    from kinetochore_abm.studies.compare.filming import SET_BY_THE_TRACKS
+    from kinetochore_abm.studies.compare.inputs import load_data
+    from kinetochore_abm.studies.sources import Dataset, load_model
+
+    changes = parse_settings(settings)
+    scenario = load_model(source, changes, plugin_files)
+    data = load_data(files, track_options, start, end)
+    for sentence in data.notes:
+        note(sentence)
+    for key in changes:
+        if key in SET_BY_THE_TRACKS and isinstance(data, Dataset):
+            note(f"Warning: {key} is not used here: the model is observed as the data were.")
+    return scenario, data

@@ -54,6 +54,8 @@ def command(
     from kinetochore_abm.scenario import load_scenario, parse_settings
     from kinetochore_abm.studies.sweep import plan_sweep, run_sweep
     from kinetochore_abm.studies.sweep.axes import warn_of_overridden
+    from kinetochore_abm.studies.sweep.figures import check_statistics
+    from kinetochore_abm.studies.sweep.statistics import statistic_units
 
     if resume and overwrite:
         raise InputError("Give --resume to go on or --overwrite to start anew, not both.")
@@ -61,6 +63,7 @@ def command(
     scenario = load_scenario(source, changes)
     warn_of_overridden(scenario, changes)
     if dry_run:
+        check_statistics(plots, statistic_units())
         print_figures(plan_sweep(scenario, trajectories=trajectories).figures(), as_json)
         return
     output = output or Path(f"{Path(scenario.name).stem}-sweep")

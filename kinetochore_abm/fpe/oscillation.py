@@ -37,7 +37,7 @@ class Path:
 
 @dataclass(frozen=True)
 class Oscillation:
-    """One cycle, in µm and s. Amplitudes are from peak to peak.
+    """One cycle, in µm and s. Amplitudes are half of peak to peak.
 
     `period` is that of one kinetochore. `antipoleward_time` is the part of a breathing period in
     which both sisters are on the upper branch. `pattern` says whether sisters take turns on the
@@ -155,8 +155,8 @@ def _describe(sisters: Sisters, cycle: list[Phase]) -> Oscillation:
         period=period / max(passes),
         breathing_period=period / breaths,
         antipoleward_time=resting / breaths,
-        amplitude=float(np.ptp(positions, axis=1).max()),
-        breathing_amplitude=float(np.ptp(separation)),
+        amplitude=float(np.ptp(positions, axis=1).max()) / 2,
+        breathing_amplitude=float(np.ptp(separation)) / 2,
         mean_separation=float(np.trapezoid(separation, times) / period),
         pattern="other" if passes != [1, 1] else "antiphase" if breaths == 1 else "alternating",
         _sisters=sisters,

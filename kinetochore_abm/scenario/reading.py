@@ -1,5 +1,6 @@
 """From files and `--set` to one unchecked document that remembers where each key came from."""
 
+import contextlib
 import copy
 import importlib.resources
 import re
@@ -93,6 +94,7 @@ def read_draft(source: StrPath) -> Draft:
     draft = Draft(label, path.resolve().parent)
     chain: dict[Path, tuple[str, dict[str, Any]]] = {}
     while True:
+        _refuse_trajectory(path, label)
         tables = parse_toml(read_text(path, MAX_FILE_BYTES), label)
         if not tables:
             raise InputError(f"{label}: is empty. `kinetochore-abm new scenario` writes a start.")
@@ -109,6 +111,15 @@ def read_draft(source: StrPath) -> Draft:
     for path, (label, tables) in reversed(chain.items()):
         draft.overlay(tables, label, path.parent)
     return draft
+
+
+def _refuse_trajectory(path: Path, label: str) -> None:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        if file.read(4) == b"\x89HDF":
+            raise InputError(
+                f"{label}: is an HDF5 file, not a scenario. To get a trajectory's scenario: "
+                f"kinetochore-abm show {label} > scenario.toml"
+            )
 
 
 def _locate(name: str, folder: Path, where: str) -> tuple[Path, str]:

@@ -8,6 +8,7 @@ from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath, format_size, memory_size
 from kinetochore_abm.samples import VARIABLES
 from kinetochore_abm.scenario import Scenario, as_scenario
+from kinetochore_abm.scenario.idle import idle_settings
 from kinetochore_abm.simulation.replica import Steer
 from kinetochore_abm.simulation.running import Progress, Runner
 from kinetochore_abm.simulation.to_file import simulate_to_file
@@ -38,9 +39,8 @@ def simulate(
         raise InputError("A run steered by callbacks cannot be resumed or sent to workers.")
     if resume and output is None:
         raise InputError("resume needs the output file of the run to go on with.")
-    for event in scenario.events:
-        if event.at > scenario.run.duration:
-            warnings.warn(f"The run ends before its event at {event.at:g} s.", stacklevel=2)
+    for sentence in idle_settings(scenario):
+        warnings.warn(sentence, stacklevel=2)
     if output is not None:
         return simulate_to_file(scenario, output, overwrite, resume, workers, steer, progress)
 

@@ -24,6 +24,7 @@ from kinetochore_abm.trajectory.reader import open_finished
 from kinetochore_abm.trajectory.writer import merge
 
 _log = logging.getLogger(__name__)
+_NOT_HDF5 = (".csv", ".tsv", ".txt", ".json", ".toml", ".py", ".html", ".png", ".pdf", ".svg")
 
 
 def simulate_to_file(
@@ -35,6 +36,11 @@ def simulate_to_file(
     steer: Steer | None,
     progress: Progress | None,
 ) -> Trajectory:
+    if Path(name).suffix.lower() in _NOT_HDF5:
+        raise InputError(
+            f"{name}: a trajectory is HDF5. Name it FILE.h5; `export`, `plot` and `report` make "
+            "tables, pictures and pages from it."
+        )
     output = prepare_output(name, overwrite or resume)
     with sole_writer(output):
         # Again, because another writer may have finished before we had the lock.

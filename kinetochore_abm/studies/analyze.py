@@ -9,7 +9,6 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.studies.sources import Dataset, Sources, Time, load_dataset
 from kinetochore_abm.tracks import TrackOptions
-from kinetochore_abm.units import parse_quantity, seconds
 
 
 def analyze(
@@ -28,8 +27,6 @@ def analyze(
     was. Speeds are measured over `window`, and a change of direction must undo `reversal`.
     Quantities are texts with a unit, or numbers in µm and s.
     """
-    window = seconds(window)
-    reversal = parse_quantity(reversal, "um") if isinstance(reversal, str) else reversal
     dataset = load_dataset(sources, options, start, end)
     tracks = dataset.tracks
     figures = summarize(tracks, window=window, reversal=reversal)
@@ -46,9 +43,10 @@ def analyze(
 def _linkers(dataset: Dataset) -> dict[str, Estimate]:
     """What a run records and a microscope does not."""
     attached, extension = dataset.recorded("attached_count"), dataset.recorded("mean_extension")
+    most = float(max(source.run("the count").microtubules for source in dataset.sources))
     figures = {
         "kinetochore_force": mean_estimate(dataset.recorded("kinetochore_force"), "pN"),
-        "attached_count": mean_estimate(attached),
+        "attached_count": mean_estimate(attached).clipped(0.0, most),
         "attached_count_sd": sd_estimate(attached, "1"),
         "growing_share": ratio_estimate(dataset.recorded("attached_growing_count"), attached),
         "mean_extension": mean_estimate(extension, "um"),

@@ -14,7 +14,7 @@ from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.studies.mean_field import Forces, assumptions_of, mean_field
 from kinetochore_abm.studies.theory_regimes import Thresholds
 from kinetochore_abm.studies.theory_regimes import threshold as find_thresholds
-from kinetochore_abm.units import parse_quantity
+from kinetochore_abm.units import in_unit
 
 _MANY = "infinite with infinitely many microtubules"
 _CYCLE_FIGURES = {
@@ -104,7 +104,7 @@ def theory(
 
 def _velocities(scenario: Scenario, velocities: Iterable[str | float]) -> list[float]:
     given = [velocities] if isinstance(velocities, str) else velocities
-    speeds = [parse_quantity(v, "um/s") if isinstance(v, str) else float(v) for v in given]
+    speeds = [in_unit(v, "um/s") for v in given]
     if not all(map(math.isfinite, speeds)):
         raise InputError('A velocity must be finite. Write e.g. "-20 nm/s".')
     clamp = scenario.kinetochore.clamp_velocity

@@ -15,6 +15,7 @@ from kinetochore_abm.files import StrPath
 from kinetochore_abm.parameters import changed
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.studies.mean_field import Forces, NoTheoryError, mean_field
+from kinetochore_abm.units import in_unit
 
 _COUNT = "spindle.microtubules"
 _FACTORS = np.logspace(-3, 3, 49)
@@ -57,7 +58,7 @@ def threshold(
     scenario: Scenario | StrPath,
     key: str,
     attached: float | None = None,
-    between: tuple[float, float] | None = None,
+    between: tuple[str | float, str | float] | None = None,
 ) -> Thresholds:
     """The values of a key at which bistability and oscillation begin or end, in µm, s and pN.
 
@@ -77,7 +78,7 @@ def threshold(
             return None
         return regimes[value]
 
-    values = _search_values(own, between)
+    values = _search_values(own, between and (in_unit(between[0], unit), in_unit(between[1], unit)))
     found = fpe.transitions(
         regime_at, np.unique(values.round() if whole else values).tolist(), whole
     )
@@ -110,7 +111,7 @@ def regime_map(
     drifting: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> RegimeMap:
-    """The regime at every pair of values of two keys, given as numbers in µm, s and pN.
+    """The regime at every pair of values of two keys, as texts with a unit or in µm, s and pN.
 
     `attached` is as for `mean_field`. `drifting` also maps the drifting fixed point, at about ten
     times the cost. `progress` is told the share done.
@@ -118,9 +119,12 @@ def regime_map(
     scenario = as_scenario(scenario)
     if x_key == y_key:
         raise InputError(f"A regime map needs two different keys, and both are {x_key}.")
-    xs, ys = (np.array(values, dtype=float).ravel() for values in (x, y))
     for key in (x_key, y_key):
         _number(scenario, key, attached)
+    xs, ys = (
+        np.array([in_unit(value, scenario.unit(key)) for value in np.array(values, object).flat])
+        for key, values in ((x_key, x), (y_key, y))
+    )
     # Every value is checked here, so that a bad one fails at once and no point needs it again.
     for value in xs.tolist():
         scenario.replace_numbers({x_key: value})

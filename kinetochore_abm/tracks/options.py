@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import attrs
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.units import parse_quantity
+from kinetochore_abm.units import in_unit
 
 AXES = ("auto", "sisters", "x", "y", "z")
 
@@ -15,7 +15,7 @@ def _positive(value: str | float | None, unit: str, option: str) -> float | None
     if value is None:
         return None
     try:
-        number = parse_quantity(value, unit) if isinstance(value, str) else float(value)
+        number = in_unit(value, unit)
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
     if not (math.isfinite(number) and number > 0):

@@ -96,3 +96,14 @@ def test_a_ratio_weights_by_the_whole_and_covers():
 def test_a_unanimous_share_keeps_wilsons_width():
     estimate = share_estimate(np.ones((1, 100)), 100)
     assert (estimate.low, estimate.value, estimate.high) == pytest.approx((0.963, 1, 1), abs=1e-3)
+
+
+def test_one_pair_without_its_first_axis_is_noticed():
+    with pytest.warns(UserWarning, match=r"read as 100 pairs.*series\[None\]"):
+        sd_estimate(np.arange(200.0).reshape(100, 2), "um", within_tracks=True)
+
+
+def test_the_interval_of_a_share_stays_between_zero_and_one():
+    part = np.repeat([0.1, 0.9], 3).reshape(2, 3, 1)
+    found = ratio_estimate(part, np.ones_like(part))
+    assert (found.low, found.value, found.high) == pytest.approx((0, 0.5, 1))

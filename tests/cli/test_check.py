@@ -3,11 +3,13 @@ import json
 import pytest
 from click.testing import CliRunner
 
+import kinetochore_abm
 from kinetochore_abm import load_scenario, simulate
 from kinetochore_abm.cli.main import main
 
 PLUGIN = """
 import attrs
+import kinetochore_abm
 from kinetochore_abm import hookimpl
 
 @attrs.frozen
@@ -71,3 +73,20 @@ def test_a_plugin_file_runs_only_when_it_is_named(tmp_path):
     assert "--plugin" in refused.stderr
     assert allowed.exit_code == 0
     assert allowed.stdout.endswith("Verdict: no verdict\n")
+
+
+def test_a_verdict_says_what_it_rests_on(tmp_path):
+    simulate(load_scenario("ptk1", {"run.duration": "2 h"}), tmp_path / "run.h5")
+    text = check(tmp_path / "run.h5").stdout
+    assert "does not confirm the mean field" in text
+    assert text.endswith("Verdict: agrees (tested: linker_force)\n")
+
+
+def test_the_run_cannot_be_changed_after_the_fact(clamped):
+    refused = check(clamped, "--set", "run.warmup=10 min")
+    assert (refused.exit_code, "has no [run]" in refused.stderr) == (2, True)
+
+
+def test_in_python_a_check_is_false_if_it_disagrees(clamped):
+    assert kinetochore_abm.check(clamped)
+    assert not kinetochore_abm.check(clamped, {"linker.stiffness": "200 pN/um"})

@@ -97,3 +97,9 @@ def test_bad_input_has_status_2_and_writes_nothing(arguments, message, tmp_path,
     result = invoke(*arguments)
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert message in result.stderr
+
+
+def test_a_setting_that_the_tracks_override_is_pointed_out(run, tmp_path):
+    (tmp_path / "model.toml").write_text(small_spindle().to_toml())
+    result = invoke("compare", tmp_path / "model.toml", run.path, "--set", "run.replicas=3")
+    assert (result.exit_code, "run.replicas is not used" in result.stderr) == (0, True)

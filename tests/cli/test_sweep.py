@@ -98,3 +98,8 @@ def test_a_signal_keeps_the_points_done_and_a_rerun_finishes(tmp_path, number, s
         assert "Traceback" not in errors
     assert set(open_sweep("out")["status"]) == {"done", "missing"}
     assert_same(run_sweep(scenario, "out", plots=[]), run_sweep(scenario, "unbroken", plots=[]))
+
+
+def test_a_dry_run_checks_the_plots_too():
+    refused = sweep("regime_plane", "--dry-run", "--plot", "perod")
+    assert (refused.exit_code, "period" in refused.stderr) == (2, True)

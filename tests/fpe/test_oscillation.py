@@ -25,7 +25,7 @@ def test_periods_without_pefs(attached, period, together):
     assert cycle.antipoleward_time == pytest.approx(together, abs=0.005)
     assert (cycle.pattern, cycle.period) == ("alternating", pytest.approx(2 * period, abs=0.01))
     top, bottom = field.turning_points
-    assert cycle.breathing_amplitude == pytest.approx((top.force - bottom.force) / 20, rel=1e-5)
+    assert cycle.breathing_amplitude == pytest.approx((top.force - bottom.force) / 40, rel=1e-5)
 
 
 @pytest.mark.parametrize(("attached", "millihertz"), [(25, 7.73), (100, 1.93), (500, 0.386)])
@@ -84,7 +84,7 @@ def test_the_trajectory_obeys_the_equations_of_motion_under_a_non_linear_pef():
     measured = np.gradient(path.position, path.time, axis=0) * [1, -1]
     assert np.quantile(np.abs(measured / path.velocity - 1), 0.98) < 1e-3
     assert path.position[2000] == pytest.approx(path.position[0], abs=1e-3)
-    assert np.ptp(path.separation) == pytest.approx(cycle.breathing_amplitude, rel=0.01)
+    assert np.ptp(path.separation) == pytest.approx(2 * cycle.breathing_amplitude, rel=0.01)
     assert path.separation.mean() == pytest.approx(cycle.mean_separation, rel=1e-3)
 
 

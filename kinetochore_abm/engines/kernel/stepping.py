@@ -27,7 +27,10 @@ _REJECTED_MISS = 0.35
 _TYPICAL_TIPS = 50
 # The share of tips that may have an event, or need sub-steps, in one step.
 _BUSY_SHARE = 0.1
+# Running means smooth out the jerks. With many tips there is little to smooth, and a long memory
+# would shorten the step only once a fast phase is over.
 _STEPS_REMEMBERED = 64
+_LARGEST_WEIGHT = 0.25
 _STEPS_BETWEEN_PROBES = 128
 _TIPS_PER_BALANCE = 50  # what the rest of a step costs, in tips
 
@@ -103,9 +106,10 @@ def _try_one_step(
     state.time = stop if steps_left == 1 else state.time + step
     if settings.wall == 0:
         settle_waiting(settings, state, moved, step, (miss_left, miss_right))
-    memory.recent_step = _updated(memory.recent_step, step)
-    memory.recent_miss = _updated(memory.recent_miss, miss * larger(size, 1.0))
-    memory.recent_busy_share = _updated(memory.recent_busy_share, busy / settings.tips)
+    weight = smaller(larger(float(math.floor(size)), 1.0) / _STEPS_REMEMBERED, _LARGEST_WEIGHT)
+    memory.recent_step += weight * (step - memory.recent_step)
+    memory.recent_miss += weight * (miss * larger(size, 1.0) - memory.recent_miss)
+    memory.recent_busy_share += weight * (busy / settings.tips - memory.recent_busy_share)
     sudden = step * math.sqrt(_LARGE_MISS / jerk)
     memory.next_step = smaller(smaller(2 * wanted, sudden), _steady_step(memory))
     memory.last_step = step
@@ -123,8 +127,3 @@ def _steady_step(memory: Any) -> float:
     """
     factor = math.sqrt(_MEAN_MISS / memory.recent_miss)  # A miss goes as step².
     return float(memory.recent_step * smaller(factor, _BUSY_SHARE / memory.recent_busy_share))
-
-
-@inlined
-def _updated(running_mean: float, value: float) -> float:
-    return running_mean + (value - running_mean) / _STEPS_REMEMBERED

@@ -21,6 +21,10 @@ from kinetochore_abm.trajectory import Trajectory, open_trajectory
 
 _UNSETTLED = "The run is too short to forget how it began, and the theory is of a stationary state."
 _DETACHMENT = "linkers let go, and the theory's never do"
+_BALANCE_ONLY = (
+    "Only the balance of forces can be tested here. It holds whatever the tips' laws are, so it "
+    "does not confirm the mean field. A run with a clamped velocity tests those laws."
+)
 _POLE_CLEARANCE = 6  # SDs of the extension
 _NEGLIGIBLE_FORCE = 1e-3  # pN
 
@@ -38,6 +42,8 @@ def check(
     """
     if not isinstance(trajectory, Trajectory):
         trajectory = open_trajectory(trajectory)
+    if idle := [key for key in changes or {} if key.startswith("run.")]:
+        raise InputError(f"{idle[0]}: a check changes the theory's side only, which has no [run].")
     ran = trajectory.load_scenario(plugin_files)
     supposed = ran.replace(changes) if changes else ran
     if _kind(supposed) != _kind(ran):
@@ -133,7 +139,10 @@ def _check_free(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
     if ran.linker.detachable:
         found = [each.withheld(_DETACHMENT) if each.accepted else each for each in found]
         notes.append(f"The theory is for the measured {attached:.3g} attached microtubules.")
-    return Check((*compare_balance(record, field, force), *found), tuple(notes), field.regime)
+    balance = compare_balance(record, field, force)
+    if balance and not any(each.accepted for each in found):
+        notes.append(_BALANCE_ONLY)
+    return Check((*balance, *found), tuple(notes), field.regime)
 
 
 def _typical_state(record: Record, field: fpe.MeanField) -> fpe.Stationary:

@@ -94,6 +94,11 @@ class Check:
             return "disagrees"
         return "agrees" if "agrees" in verdicts else "no verdict"
 
+    @property
+    def tested(self) -> list[str]:
+        """The quantities that `verdict` rests on. It says nothing of the others."""
+        return [row.name for row in self.comparisons if row.verdict != "no verdict"]
+
     def table(self) -> list[tuple[str, ...]]:
         """The column titles, then a row of texts for each comparison."""
         return [COLUMNS, *(comparison.cells() for comparison in self.comparisons)]
@@ -101,13 +106,20 @@ class Check:
     def figures(self) -> dict[str, Any]:
         """What `--json` prints, by name."""
         rows = {comparison.name: comparison for comparison in self.comparisons}
-        return {"verdict": self.verdict, "regime": self.regime, **rows, "notes": self.notes}
+        summary = {"verdict": self.verdict, "tested": self.tested, "regime": self.regime}
+        return {**summary, **rows, "notes": self.notes}
 
     def __str__(self) -> str:
         lines = [aligned([row[:-1] for row in self.table()]), ""] if self.comparisons else []
         lines += [f"{row[0]}: {row[-1]}" for row in self.table()[1:] if row[-1]]
         lines += [f"The theory's regime is {self.regime}."] if self.regime else []
-        return "\n".join([*lines, *self.notes, f"Verdict: {self.verdict}"])
+        is_partial = 0 < len(self.tested) < len(self.comparisons)
+        scope = f" (tested: {', '.join(self.tested)})" if is_partial else ""
+        return "\n".join([*lines, *self.notes, f"Verdict: {self.verdict}{scope}"])
+
+    def __bool__(self) -> bool:
+        """False if anything disagrees, like the command's exit status."""
+        return self.verdict != "disagrees"
 
     def __getitem__(self, name: str) -> CheckRow:
         return {comparison.name: comparison for comparison in self.comparisons}[name]

@@ -17,6 +17,8 @@ from kinetochore_abm.scenario.authoring import laws_of
 from kinetochore_abm.simulation import simulate
 from kinetochore_abm.trajectory import Trajectory
 
+SET_BY_THE_TRACKS = ("run.duration", "run.sample_interval", "run.replicas", "run.record_tips")
+
 # The least time that the model gets to forget its start, in s.
 _SETTLING_TIME = 600.0
 _FEWEST_FRAMES = 10

@@ -7,7 +7,8 @@ import attrs
 
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.scenario import Scenario, parse_range
-from kinetochore_abm.units import format_quantity, parse_quantity
+from kinetochore_abm.scenario.idle import idle_bond_key
+from kinetochore_abm.units import format_quantity, in_unit
 
 Bounds = tuple[str | float, str | float]
 
@@ -78,9 +79,11 @@ def _checked(scenario: Scenario, key: str, bounds: Bounds) -> Range:
     current, unit = scenario.get(key), scenario.unit(key)
     if key.startswith("run.") or key == "spindle.sides":
         raise InputError("this is a setting of the run, not a parameter of the model.")
+    if idle := idle_bond_key(scenario, key):
+        raise InputError(idle)
     if isinstance(current, bool) or not isinstance(current, int | float | None):
         raise InputError("only a single number can be varied.")
-    low, high = sorted(parse_quantity(x, unit) if isinstance(x, str) else float(x) for x in bounds)
+    low, high = sorted(in_unit(x, unit) for x in bounds)
     for value in (low, high, *([0.0] if low < 0 < high else [])):
         trial = scenario.replace_numbers({key: value})
     if low == high:

@@ -28,6 +28,11 @@ from kinetochore_abm.units import seconds
 
 KINDS = ("tracks", "kymograph", "phase-space", "spectra", "distributions")
 
+_OWN_FUNCTIONS = {
+    "animation": "animate",
+    "master-curve": "master_curve_figure",
+    "regime-map": "regime_map_figure",
+}
 _WIDTH = 8.0  # inches
 _MOST_KYMOGRAPH_FRAMES = 1500
 _MOST_ANIMATION_FRAMES = 160
@@ -49,6 +54,8 @@ def plot(
     Sources and times are as for `analyze`. Time courses show one `pair`, and only its first few
     periods unless `end` is given.
     """
+    if kind in _OWN_FUNCTIONS:
+        raise InputError(f"In Python, '{kind}' has a function of its own: {_OWN_FUNCTIONS[kind]}.")
     dataset = load_dataset(sources, options, start, end)
     return Pictures(dataset, pair, end is not None, window, plugin_files).figure(kind)
 

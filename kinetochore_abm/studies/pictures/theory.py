@@ -13,7 +13,7 @@ from kinetochore_abm.plots import style
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.studies.mean_field import assumptions_of, mean_field
 from kinetochore_abm.studies.theory_regimes import regime_map
-from kinetochore_abm.units import parse_quantity
+from kinetochore_abm.units import in_unit
 
 KeyRange = tuple[str, str | float, str | float]
 
@@ -86,7 +86,7 @@ def _axis(scenario: Scenario, axis: KeyRange, points: int) -> tuple[str, Floats,
     key, limits = axis[0], axis[1:]
     unit = scenario.unit(key)
     try:
-        low, high = (parse_quantity(x, unit) if isinstance(x, str) else x for x in limits)
+        low, high = (in_unit(x, unit) for x in limits)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
     if not low < high:

@@ -1,6 +1,7 @@
 """Reading trajectories and tracks, as objects or files, into a dataset."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import h5py
 import numpy as np
 
 from kinetochore_abm.analysis.sisters import SisterTracks, frames_between
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.errors import DataWarning, InputError
 from kinetochore_abm.files import StrPath
 from kinetochore_abm.studies.sources.dataset import Dataset, Source, event_times
 from kinetochore_abm.studies.sources.pooling import pooled_tracks
@@ -44,9 +45,14 @@ def load_dataset(
     if options not in (None, TrackOptions()) and all(source.trajectory for source in loaded):
         raise InputError("The track options are for track files, and a trajectory takes none.")
     if len(loaded) == 1:
-        return Dataset(loaded, loaded[0].tracks, loaded[0].notes)
-    notes = [f"{source.label}: {note}" for source in loaded for note in source.notes]
-    return Dataset(loaded, pooled_tracks(loaded, notes), tuple(notes))
+        tracks, notes = loaded[0].tracks, list(loaded[0].notes)
+    else:
+        notes = [f"{source.label}: {note}" for source in loaded for note in source.notes]
+        tracks = pooled_tracks(loaded, notes)
+    for note in notes:
+        if "Warning: " in note:
+            warnings.warn(note.replace("Warning: ", "", 1), DataWarning, stacklevel=3)
+    return Dataset(loaded, tracks, tuple(notes))
 
 
 def is_trajectory(path: StrPath) -> bool:

@@ -10,6 +10,7 @@ from kinetochore_abm.errors import InputError
 from kinetochore_abm.estimate import Estimate
 from kinetochore_abm.files import StrPath, format_size, memory_size
 from kinetochore_abm.scenario import Scenario, as_scenario, parse_settings
+from kinetochore_abm.scenario.idle import idle_settings
 from kinetochore_abm.scenario.recorded import plugin_records
 from kinetochore_abm.studies.sweep.axes import MOST_POINTS, read_axes
 from kinetochore_abm.studies.sweep.grid import Grid
@@ -89,7 +90,7 @@ class SweepPlan:
 
     def _check_points(self) -> None:
         problems: dict[str, list[int]] = {}
-        late_events = set()
+        idle: dict[str, None] = {}
         for number in range(self.points):
             try:
                 point = self.point(number)
@@ -105,11 +106,11 @@ class SweepPlan:
             self.costs.append(run.replicas * (run.duration * tips + 100 * point.sampling.count))
             self._sample_bytes.append(layout.file_size(point))
             self.kinds.setdefault((run.engine, *(s.use for s in point.sources.values())), number)
-            late_events |= {event.at for event in point.events if event.at > run.duration}
+            idle |= dict.fromkeys(idle_settings(point))
         if problems:
             raise InputError(*self._named(problems))
-        for time in sorted(late_events):
-            warnings.warn(f"Points of the sweep end before the event at {time:g} s.", stacklevel=4)
+        for sentence in idle:
+            warnings.warn(f"At some points of the sweep: {sentence}", stacklevel=4)
 
     def _named(self, problems: dict[str, list[int]]) -> list[str]:
         lines = [

@@ -8,6 +8,7 @@ from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.studies.fit import fit
 from kinetochore_abm.studies.fit.target import TableTarget
 from support.filmed import COHESIN, GROWTH, PEF, TABLE_HEADER, filmed, small_spindle
+from support.sweeps import dask_cluster
 
 REST = "plugins.cohesin.rest_length"
 BOUNDS = {GROWTH: ("12 nm/s", "60 nm/s"), COHESIN: (10, 200), PEF: (3, 60)}
@@ -134,3 +135,10 @@ def test_a_fit_in_which_every_run_fails_says_why(table, monkeypatch):
     monkeypatch.setattr(TableTarget, "measure", failing_above(0))
     with pytest.raises(RunError, match=r"Every run .* it ran away"):
         quick_fit(table)
+
+
+@pytest.mark.validation
+def test_a_fit_on_a_dask_cluster_equals_a_local_one(table):
+    with dask_cluster() as cluster:
+        there = quick_fit(table, scheduler=cluster.scheduler_address)
+    assert there.figures() == quick_fit(table).figures()

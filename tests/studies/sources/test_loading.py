@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from kinetochore_abm import DataWarning
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.studies.analyze import analyze
@@ -40,7 +41,8 @@ def test_runs_of_unequal_length_pool_by_their_samples():
 
 
 def test_pooling_different_models_is_flagged():
-    dataset = load_dataset([run_of("ptk1", SHORT), run_of("minimal", SHORT)])
+    with pytest.warns(DataWarning, match="different parameters"):
+        dataset = load_dataset([run_of("ptk1", SHORT), run_of("minimal", SHORT)])
     assert "different parameters" in dataset.notes[-1]
 
 

@@ -137,5 +137,5 @@ def test_a_bad_table_is_refused_with_the_cause(table, message):
 
 
 def test_an_event_that_points_never_reach_is_a_warning():
-    with pytest.warns(UserWarning, match="end before the event"):
+    with pytest.warns(UserWarning, match="ends before its event"):
         plan_sweep(swept({M: [2]}, "severed_cohesin", duration="2 min"))

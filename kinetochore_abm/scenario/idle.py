@@ -1,0 +1,30 @@
+"""Settings that are allowed but have no effect, which a user should be told of."""
+
+from collections.abc import Iterator
+
+from kinetochore_abm.model import LinkerLaws
+from kinetochore_abm.parameters import written_values
+from kinetochore_abm.scenario.scenario import Scenario
+
+_DEFAULT_LINKER = written_values(LinkerLaws())
+_BOND_KEYS = [
+    f"linker.{name}" for name in _DEFAULT_LINKER if name not in ("stiffness", "detachable")
+]
+
+
+def idle_bond_key(scenario: Scenario, key: str) -> str | None:
+    """Why a key does nothing, if it is one of the bond's and linkers are permanent."""
+    if key in _BOND_KEYS and not scenario.linker.detachable:
+        return f"{key} has no effect on permanent linkers. Write linker.detachable = true."
+    return None
+
+
+def idle_settings(scenario: Scenario) -> Iterator[str]:
+    """A sentence for each."""
+    linker = written_values(scenario.linker)
+    keys = [f"linker.{name}" for name, value in linker.items() if value != _DEFAULT_LINKER[name]]
+    for event in scenario.events:
+        keys += event.set
+        if event.at > scenario.run.duration:
+            yield f"The run ends before its event at {event.at:g} s."
+    yield from filter(None, (idle_bond_key(scenario, key) for key in dict.fromkeys(keys)))
