@@ -23,7 +23,7 @@ REPEATS = 3
 CASES = {
     "ptk1": ("ptk1", 35, 2e6),
     "pef": ("pef", 25, 3e6),
-    "minimal, M = 5": ("minimal", 5, 3e6),
+    "minimal, M = 5": ("minimal", 5, 2e6),
     "minimal, M = 100": ("minimal", 100, 1e6),
     "minimal, M = 1,000": ("minimal", 1000, 1e5),
     "minimal, M = 10,000": ("minimal", 10_000, 2e4),
@@ -81,13 +81,30 @@ def per_second(name: str, duration: float, *settings: str) -> Cost:
 def baseline_per_second(name: str, *settings: str) -> float:
     scenario = load_scenario(name, parse_settings(settings))
     step, tips = baseline.stable_step(scenario), 2 * scenario.spindle.microtubules
-    steps, times = int(4e7 / tips), []
+    steps = int(8e7 / tips)
     baseline.library()
-    for seed in range(REPEATS):
-        start = time.perf_counter()
-        baseline.run(scenario, 1, steps, step, seed)
-        times.append(time.perf_counter() - start)
-    return min(times) / (steps * step)
+    start = time.perf_counter()
+    baseline.run(scenario, 1, steps, step, seed=1)
+    return (time.perf_counter() - start) / (steps * step)
+
+
+def in_turns(name: str, duration: float, *settings: str) -> tuple[Cost, float]:
+    """Our cost and the baseline's, from the round with the median ratio.
+
+    A shared machine's speed drifts, so each of our runs is set against the two beside it.
+    """
+    start_up = run(name, 1, *settings).seconds
+    before, rounds = baseline_per_second(name, *settings), []
+    for _ in range(REPEATS):
+        whole, after = (
+            run(name, duration, *settings, repeats=1),
+            baseline_per_second(name, *settings),
+        )
+        rounds.append(
+            (Cost((whole.seconds - start_up) / duration, whole.megabytes), (before + after) / 2)
+        )
+        before = after
+    return sorted(rounds, key=lambda pair: pair[1] / pair[0].seconds)[REPEATS // 2]
 
 
 def report() -> None:
@@ -98,16 +115,16 @@ def report() -> None:
     print("|---" * 6 + "|")
     for label, (name, count, duration) in CASES.items():
         setting = f"spindle.microtubules={count}"
-        ours, theirs = per_second(name, duration, setting), baseline_per_second(name, setting)
+        ours, theirs = in_turns(name, duration, setting)
         print(
             f"| {label} | {open_trajectory('run.h5').time_step:.2f} | {1e6 * ours.seconds:.3g} | "
             f"{1e6 * theirs:,.0f} | {theirs / ours.seconds:,.0f} | {ours.megabytes:.0f} |",
             flush=True,
         )
 
-    short, long = (per_second("ptk1", duration) for duration in (1e6, 1e7))
+    short, long = (per_second("ptk1", duration) for duration in (5e5, 5e6))
     print(
-        f"\nptk1, 1e7 s against 1e6 s: {long.seconds / short.seconds:.2f} times the time for each "
+        f"\nptk1, 5e6 s against 5e5 s: {long.seconds / short.seconds:.2f} times the time for each "
         f"second, {long.megabytes / short.megabytes:.2f} times the peak memory"
     )
     Path("switching.py").write_text(FILE_PLUGIN)

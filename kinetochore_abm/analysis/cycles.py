@@ -40,7 +40,7 @@ def amplitude(series: Floats, period: Estimate, interval: float) -> Estimate:
 def sister_phase(tracks: SisterTracks, frames: float) -> Estimate:
     """The size of the sisters' phase difference in the lab frame, averaged over cycles."""
     phasors = _phasors(tracks.position, frames, frames)
-    difference = np.angle(phasors[:, :, 0] * phasors[:, :, 1].conj(), deg=True)
+    difference = np.angle(phasors[:, :, :1] * phasors[:, :, 1:].conj(), deg=True)
     return mean_estimate(np.abs(difference), "deg").clipped(0.0, 180.0)
 
 

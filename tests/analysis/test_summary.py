@@ -134,5 +134,5 @@ def test_any_tracks_give_finite_figures_or_reasons(position, reversal):
 
 @pytest.mark.parametrize("arguments", [{"window": 0}, {"window": np.inf}, {"reversal": -1}])
 def test_bad_settings_are_refused(arguments):
-    with pytest.raises(InputError, match="must be a positive"):
+    with pytest.raises(InputError, match=r"must be a positive|not a finite time"):
         summarize(SisterTracks(np.zeros((1, 50, 2)), 1), **arguments)

@@ -83,7 +83,7 @@ def test_bad_input_gives_status_2_before_anything_runs(tmp_path, words, message)
 def test_a_signal_keeps_the_points_done_and_a_rerun_finishes(tmp_path, number, send):
     scenario = swept({"run.seed": {"from": 1, "to": 12, "count": 12}})
     (tmp_path / "s.toml").write_text(scenario.to_toml())
-    command = [sys.executable, "-m", "kinetochore_abm", "sweep", "s.toml", "-o", "out"]
+    command = [sys.executable, "-m", "kinetochore_abm", "sweep", "s.toml", "-oout", "--workers=1"]
     with subprocess.Popen(
         command, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as process:

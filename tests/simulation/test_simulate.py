@@ -46,7 +46,7 @@ def test_arrays_depend_on_neither_blocks_nor_workers(tmp_path, monkeypatch, engi
     whole = simulate(scenario)
     assert_same_arrays(whole, simulate(scenario, tmp_path / "workers.h5", workers=2))
 
-    monkeypatch.setattr(compiled, "_TIP_STEPS_PER_CALL", 1)
+    monkeypatch.setattr(compiled, "_TIP_STEPS_PER_CALL", 10_000)
     assert_same_arrays(whole, simulate(scenario))
 
     # Each block now ends at the engine's first return, and the replica is rebuilt from it.

@@ -5,9 +5,9 @@ import pytest
 
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.studies import export, sources
+from kinetochore_abm.studies import export
 from kinetochore_abm.studies.export import export_csv
-from kinetochore_abm.studies.sources import load_dataset
+from kinetochore_abm.studies.sources import dataset, load_dataset
 from support.bundled_runs import ptk1_with_tips, run_of, run_to_file
 
 
@@ -17,7 +17,7 @@ def rows_of(path):
 
 
 def test_every_row_is_one_kinetochore_at_one_time(tmp_path, monkeypatch):
-    monkeypatch.setattr(sources, "_VALUES_PER_READ", 500)
+    monkeypatch.setattr(dataset, "_VALUES_PER_READ", 500)
     monkeypatch.setattr(export, "_ROWS_PER_WRITE", 5)
     run = ptk1_with_tips()
     rows = rows_of(export_csv(run, tmp_path / "a.csv", start="1 min", end="5 min", every="3 s"))

@@ -16,7 +16,11 @@ from kinetochore_abm.studies.sources import load_dataset
 from support.bundled_runs import ptk1_with_tips, run_of
 from support.signals import sawtooth_sisters
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+# The last is for the oldest matplotlib, whose calls a newer pyparsing warns of.
+pytestmark = pytest.mark.filterwarnings(
+    "error::UserWarning", "error::RuntimeWarning", "ignore:.*deprecated"
+)
+
 
 # Labels of pure numbers; every other one must end in a unit.
 NUMBERS = "microtubules$|^probability$|^autocorrelation"

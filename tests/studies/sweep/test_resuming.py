@@ -136,6 +136,7 @@ def test_a_leg_ends_when_its_time_is_up(tmp_path, monkeypatch):
     scenario = fragile(tmp_path, {M: [2]}).replace({"run.duration": "6 s"})
     whole = sweep(tmp_path / "whole", scenario)
     monkeypatch.setattr(running, "LEG_SECONDS", 0.0)
+    monkeypatch.setattr("kinetochore_abm.engines.agents._SECONDS_PER_CALL", 0.005)
     shares = []
     assert_same(sweep(tmp_path / "legs", scenario, progress=shares.append), whole)
     assert any(0 < share < 1 for share in shares)
