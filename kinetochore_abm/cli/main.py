@@ -1,5 +1,7 @@
 """The `kinetochore-abm` program: its table of commands, and errors as exit statuses."""
 
+import atexit
+import gc
 import importlib
 import io
 import sys
@@ -79,3 +81,5 @@ def main() -> None:
 
     Exit status: 0 done, 1 a run or check failed, 2 bad input.
     """
+    # Python's last look for garbage would take a fifth of a short run.
+    atexit.register(gc.freeze)

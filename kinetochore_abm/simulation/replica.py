@@ -1,7 +1,9 @@
 """One replica of a scenario: built, advanced a block at a time, and rebuilt from a checkpoint."""
 
+import contextlib
 import functools
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
 from time import monotonic
 
 import numpy as np
@@ -29,6 +31,19 @@ def build_scheduler(scenario: Scenario | StrPath, replica: int = 0) -> Scheduler
     return _scheduler(as_scenario(scenario).seeded(), replica, None)
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Loading numba makes so many lasting objects that looking for garbage takes a fifth of it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) -> Scheduler:
     spindle, engine = _spindle(scenario, replica), _engine(scenario)
     if checkpoint is not None:
