@@ -51,11 +51,15 @@ def mean_estimate(
         return Estimate(mean, unit)
     if not 0 < confidence < 1:
         raise InputError(f"The confidence must lie between 0 and 1, not {confidence}.")
-    sums, counts = _independent_blocks(values - mean)
+    by_pair, counts = _independent_blocks(values - mean)
+    sums, counts = by_pair[counts > 0], counts[counts > 0]
     if counts.size < 2:
         return Estimate(mean, unit, reason=TOO_SHORT)
     left_out = (sums.sum() - sums) / (counts.sum() - counts)
     error = float(jackknife_error(left_out, counts, confidence))
+    # A faint, slow component leaves neighbouring blocks correlated, however fast the rest is.
+    neighbours = float(ratio(np.sum(by_pair[:, 1:] * by_pair[:, :-1]), np.sum(sums**2)))
+    error *= math.sqrt(1 + 2 * neighbours) if neighbours > 0 else 1.0
     return Estimate(mean, unit, mean - error, mean + error)
 
 
@@ -80,7 +84,7 @@ def sd_estimate(
         return Estimate.missing(unit, NO_DATA)
     deviations = centred(values) if within_tracks else values - mean_over(values)
     variance = mean_estimate(deviations**2, unit, confidence=confidence)
-    if confidence is not None and _independent_blocks(deviations)[1].size < 2:
+    if confidence is not None and np.count_nonzero(_independent_blocks(deviations)[1]) < 2:
         # Squares hide the wandering that shows in the values: a random walk has no SD to bound.
         variance = Estimate(variance.value, unit, reason=TOO_SHORT)
     return square_root(variance)
@@ -143,7 +147,7 @@ def observed_part(series: Floats) -> Floats:
 
 
 def _independent_blocks(deviations: Floats) -> tuple[Floats, Floats]:
-    """The sum and the count in each of as many nearly independent blocks as the data hold."""
+    """Sums and counts by (pair, block), in as many nearly independent blocks as the data hold."""
     deviations = observed_part(deviations)
     filled, seen = zero_gaps(deviations), (~np.isnan(deviations)).astype(np.float64)
     pairs, frames = deviations.shape[:2]
@@ -157,5 +161,4 @@ def _independent_blocks(deviations: Floats) -> tuple[Floats, Floats]:
             if not correlation > (_STRONG_CORRELATION if last_chance else _SLIGHT_CORRELATION):
                 break
         splits = 1 if last_chance else splits // 2
-    sums, counts = block_sums(filled, splits), block_sums(seen, splits)
-    return sums[counts > 0], counts[counts > 0]
+    return block_sums(filled, splits), block_sums(seen, splits)

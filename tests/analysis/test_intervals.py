@@ -107,3 +107,15 @@ def test_the_interval_of_a_share_stays_between_zero_and_one():
     part = np.repeat([0.1, 0.9], 3).reshape(2, 3, 1)
     found = ratio_estimate(part, np.ones_like(part))
     assert (found.low, found.value, found.high) == pytest.approx((0, 0.5, 1))
+
+
+def test_correlation_between_neighbouring_blocks_widens_the_interval():
+    blocks = np.random.default_rng(5).standard_normal((32, 400))
+    blocks -= blocks.mean(axis=1, keepdims=True)
+
+    def half_width(signs):
+        return mean_estimate((blocks + 0.01 * np.resize(signs, (32, 1))).ravel()).high
+
+    # In runs of four, 24 neighbours are alike and 7 opposite.
+    in_runs, alternating = half_width([1] * 4 + [-1] * 4), half_width([1, -1])
+    assert in_runs / alternating == pytest.approx(np.sqrt(1 + 2 * (24 - 7) / 32))
