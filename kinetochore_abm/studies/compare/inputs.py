@@ -12,7 +12,7 @@ from kinetochore_abm.studies.compare.summary_table import (
 )
 from kinetochore_abm.studies.sources import Dataset, Sources, Time, load_dataset
 from kinetochore_abm.tracks import TrackOptions
-from kinetochore_abm.units import parse_quantity, seconds
+from kinetochore_abm.units import in_unit, seconds
 
 Data = Sources | SummaryTable
 
@@ -40,10 +40,7 @@ def noise_and_window(
     data: Dataset | SummaryTable, noise: str | float | None, window: str | float
 ) -> tuple[float | None, float]:
     """The localisation noise in µm, if it is given, and the speeds' window in s."""
-    noise, window = (
-        parse_quantity(noise, "um") if isinstance(noise, str) else noise,
-        seconds(window),
-    )
+    noise, window = None if noise is None else in_unit(noise, "um"), seconds(window)
     if isinstance(data, SummaryTable) and (noise or window not in (SPEED_WINDOW, data.window)):
         raise InputError(
             "--noise and --window are for tracks. A summary table gives its window in a "
