@@ -175,13 +175,13 @@ def _sister_figures(
         figures = {
             name: Estimate.missing(unit, str(error)) for name, unit in _CYCLE_FIGURES.items()
         }
-        figures["mean_separation"] = Estimate.missing("um", str(error))
+        figures["separation"] = Estimate.missing("um", str(error))
         if field.fixed_point and math.isfinite(field.attached):
             at_rest = _figure("um", lambda: forces.separation_at(field.stall.force))
-            figures["mean_separation"] = at_rest
+            figures["separation"] = at_rest
         return None, figures
     figures = {name: Estimate(getattr(cycle, name), unit) for name, unit in _CYCLE_FIGURES.items()}
-    figures["mean_separation"] = Estimate(cycle.mean_separation, "um")
+    figures["separation"] = Estimate(cycle.mean_separation, "um")
     return cycle, figures | {"pattern": cycle.pattern}
 
 

@@ -50,7 +50,7 @@ def test_the_limit_of_many_gives_forces_for_each_microtubule():
 def test_a_fixed_point_gives_the_mean_separation():
     found = theory(MINIMAL.replace_numbers({"linker.stiffness": 10, "spindle.microtubules": 100}))
     assert (found["regime"], found["fixed_point_branch"]) == ("bistable", "upper")
-    assert found["mean_separation"].value == pytest.approx(2.54, abs=0.005)
+    assert found["separation"].value == pytest.approx(2.54, abs=0.005)
     assert "bistable" in found["breathing_period"].reason
 
 

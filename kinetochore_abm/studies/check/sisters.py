@@ -98,7 +98,7 @@ def _compare_cycle(
     return [
         *found,
         CheckRow("period", cycle.period, single, note="of one kinetochore"),
-        CheckRow("mean_separation", cycle.mean_separation, separation),
+        CheckRow("separation", cycle.mean_separation, separation),
     ]
 
 
@@ -111,7 +111,7 @@ def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[
     )
     note = f"the fixed point; allows {allowance:.2g} pN in the force for finite M"
     found = against_band(
-        "mean_separation", predicted, _separation(record), "um", (narrowest, widest), note
+        "separation", predicted, _separation(record), "um", (narrowest, widest), note
     )
     margin = _SAFE_DISTANCE * linker_sd * math.sqrt(field.attached)
     if field.fixed_point not in ("only", "upper"):

@@ -24,7 +24,7 @@ def reproduce(effort: Effort) -> Result:
         panels.phase_space(plane, runs[stiffness], title)
         panels.tracks(tracks, runs[stiffness], 15_000, title)
 
-    fixed = theories[10]["mean_separation"].value
+    fixed = theories[10]["separation"].value
     paper = f"the fixed point, {fixed:.3g} µm"
     rows = [
         matches("mean separation, c = 10 pN/µm", paper, runs[10]["separation"], fixed),

@@ -96,7 +96,7 @@ def test_bundled_scenarios_agree(name, expected):
         ("minimal", {STIFFNESS: "150 pN/um"}, "force_max"),
         ("minimal", {STIFFNESS: "400 pN/um", "plugins.cohesin.stiffness": "80 pN/um"}, "force_min"),
         ("reflecting", {"spindle.microtubules": 50}, "force_max"),
-        ("flux", {"plugins.flux.velocity": "6 nm/s"}, "mean_separation"),
+        ("flux", {"plugins.flux.velocity": "6 nm/s"}, "separation"),
         ("ptk1", {STIFFNESS: "22 pN/um"}, "linker_force"),
     ],
 )
@@ -112,7 +112,7 @@ def test_a_period_shorter_than_the_theorys_fails():
 
 def test_sisters_rest_at_the_fixed_point():
     found = check(run("minimal", {STIFFNESS: "10 pN/um", "spindle.microtubules": 100}))
-    separation = found["mean_separation"]
+    separation = found["separation"]
     assert (found.regime, separation.verdict) == ("bistable", "agrees")
     assert separation.prediction == pytest.approx(2.54, abs=0.005)
 
