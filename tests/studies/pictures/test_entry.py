@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.errors import DataWarning, InputError, RunError
 from kinetochore_abm.scenario import load_scenario, parse_range
 from kinetochore_abm.studies.analyze import analyze
-from kinetochore_abm.studies.pictures import KINDS, Pictures, animate, plot
+from kinetochore_abm.studies.pictures import KINDS, animate, plot
 from kinetochore_abm.studies.pictures.phase_space import phase_samples
 from kinetochore_abm.studies.pictures.theory import master_curve_figure, regime_map_figure
 from kinetochore_abm.studies.sources import load_dataset
@@ -69,9 +69,9 @@ def test_force_and_velocity_belong_to_the_same_moment(window):
     ("name", "reason"), [("severed_cohesin", "An event"), ("kinesin8", "reads length")]
 )
 def test_without_a_valid_theory_the_samples_stand_alone(name, reason):
-    pictures = Pictures(load_dataset(run_of(name, "run.duration=20 min")))
-    assert labelled(pictures.figure("phase-space").axes[0], "mean field") == []
-    assert reason in pictures.notes[0]
+    with pytest.warns(DataWarning, match=f"mean field is not drawn.*{reason}"):
+        figure = plot(run_of(name, "run.duration=20 min"), "phase-space")
+    assert labelled(figure.axes[0], "mean field") == []
 
 
 def test_spectra_peak_at_the_marked_frequencies():
@@ -94,6 +94,8 @@ def test_a_title_is_not_read_as_mathematics():
         ("ptk1", {"kind": "kymograph"}, "record_tips"),
         ("ptk1", {"kind": "spectrum"}, "Did you mean 'spectra'"),
         ("ptk1", {"pair": 1}, "numbered 0 to 0"),
+        ("ptk1", {"kind": "spectra", "pair": 0}, "no effect on 'spectra'"),
+        ("ptk1", {"window": "5 s"}, "no effect on 'tracks'"),
         ("ptk1", {"kind": "phase-space", "window": "1 h"}, "too short"),
         ("clamped", {"kind": "phase-space"}, "clamped"),
         ("clamped", {"kind": "spectra"}, "clamped"),
