@@ -6,13 +6,14 @@ It knows nothing of scenarios or of the simulator. All is in µm, s and pN, anti
 from .equal_extension import equal_extension_velocity, lockstep_velocity
 from .laws import AssumptionError, TipLaws
 from .master_curve import MasterCurve
-from .mean_field import Drift, MeanField, Point, Regime
+from .mean_field import BranchName, Drift, MeanField, Point, Regime
 from .oscillation import Oscillation, idealised_oscillation, separation_at
 from .stationary import Stationary
 from .thresholds import Transition, transitions
 
 __all__ = [
     "AssumptionError",
+    "BranchName",
     "Drift",
     "MasterCurve",
     "MeanField",

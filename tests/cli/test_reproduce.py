@@ -5,13 +5,12 @@ import json
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 from matplotlib.image import imread
 
-from kinetochore_abm.cli.main import main
 from kinetochore_abm.errors import RunError
 from kinetochore_abm.studies import paper
 from kinetochore_abm.studies.paper import figure11
+from support.runs import cli
 
 
 @pytest.fixture(autouse=True)
@@ -20,7 +19,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def reproduce(*words):
-    return CliRunner().invoke(main, ["reproduce", "--quick", *words])
+    return cli("reproduce", "--quick", *words)
 
 
 def written(folder):
@@ -59,6 +58,10 @@ def test_nothing_runs_if_a_file_is_in_the_way(name):
     assert (refused.exit_code, written("paper")) == (2, [name])
     assert "--overwrite" in refused.stderr
     assert Path("paper", name).read_text() == "mine"
+
+
+def test_in_python_one_figure_may_be_a_bare_number():
+    assert list(paper.reproduce("out", 3, quick=True)) == ["figure03"]
 
 
 def test_overwrite_replaces():

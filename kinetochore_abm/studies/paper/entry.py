@@ -14,7 +14,7 @@ from kinetochore_abm.workers import Failure, open_pool
 
 def reproduce(
     output: StrPath,
-    figures: Iterable[str | int] = (),
+    figures: Iterable[str | int] | int = (),
     *,
     quick: bool = False,
     seed: int = 1,
@@ -27,7 +27,7 @@ def reproduce(
     The folder gets a PNG for each figure, comparison.csv and comparison.md. A difference from the
     paper is a result. A script that fails raises RunError once the others are written.
     """
-    chosen = {script_name(x) for x in ([figures] if isinstance(figures, str) else figures)}
+    chosen = set(map(script_name, [figures] if isinstance(figures, str | int) else figures))
     names = [name for name in SCRIPTS if name in chosen or not chosen]
     folder = Path(output)
     csv, markdown = (prepare_output(folder / f"comparison.{x}", overwrite) for x in ("csv", "md"))

@@ -3,7 +3,6 @@
 import numpy as np
 
 from kinetochore_abm import Scenario, analysis, fpe, mean_field, plots, simulate
-from kinetochore_abm.fpe.mean_field import BranchName
 from kinetochore_abm.plots import style
 from kinetochore_abm.studies.paper.comparison import matches
 from kinetochore_abm.studies.paper.runs import COUNT, Effort, Result, variant
@@ -48,7 +47,7 @@ def reproduce(effort: Effort) -> Result:
     upper.set(title="Upper branches", xlim=(-130, 330), ylim=(0, 7))
 
     rows = []
-    cases: dict[BranchName, float] = {"lower": 0.2, "upper": 0.6}
+    cases: dict[fpe.BranchName, float] = {"lower": 0.2, "upper": 0.6}
     for branch, load in cases.items():
         force = load * field.attached
         predicted = float(field.velocity(force, branch)) * NM

@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from kinetochore_abm import Estimate, load_scenario, plots, threshold
+from kinetochore_abm import Estimate, fpe, load_scenario, mean_field, plots, threshold
 from kinetochore_abm.plots import style
-from kinetochore_abm.studies.mean_field import Forces, mean_field
 from kinetochore_abm.studies.paper import panels
 from kinetochore_abm.studies.paper.comparison import THEORY, matches, near, ratio, within
 from kinetochore_abm.studies.paper.regimes import stiffness_count_plane
@@ -56,4 +55,5 @@ def reproduce(effort: Effort) -> Result:
 def _fixed_point(stiffness: float) -> float:
     """The separation at which cohesin stalls both kinetochores."""
     scenario = variant("minimal", {STIFFNESS: stiffness, COUNT: 100})
-    return Forces(scenario).separation_at(mean_field(scenario).stall.force)
+    pull, stall = scenario.plugins["cohesin"].kinetochore_force, mean_field(scenario).stall.force
+    return fpe.separation_at(lambda position, separation, side: pull(separation), stall)
