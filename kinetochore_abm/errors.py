@@ -1,7 +1,8 @@
 """The errors that users see. The command line turns each into a message and an exit status."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class InputError(ValueError):
@@ -21,6 +22,15 @@ class RunError(RuntimeError):
 
 class DataWarning(UserWarning):
     """A doubt about the data, which also stands among the notes that commands print."""
+
+
+@contextlib.contextmanager
+def optional_import(user: str, package: str) -> Iterator[None]:
+    """Around the import of an extra, so that its absence says what to install."""
+    try:
+        yield
+    except ImportError:
+        raise InputError(f'{user} needs {package}. Install it: pip install "{package}"') from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -13,9 +13,9 @@ from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize, to_rgba
 from numpy.typing import NDArray
 
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.plots import style
-
-Floats = NDArray[np.float64]
+from kinetochore_abm.plots.cells import cell_edges
 
 _LINE_STYLES: dict[str, Literal["--", "-"]] = {"bistable": "--", "oscillatory": "-"}
 _NO_VALUE = "#DDDDDD"
@@ -48,13 +48,7 @@ class Swept:
     @property
     def edges(self) -> Floats:
         """The borders of the cells around the places."""
-        sign = np.sign(self.places[0])
-        places = np.log(sign * self.places) if self.log else self.places
-        steps = np.diff(places) if places.size > 1 else np.array([abs(places[0]) / 5 or 1.0])
-        edges = np.append(
-            places[0] - steps[0] / 2, places + np.append(steps, steps[-1])[: places.size] / 2
-        )
-        return np.sort(sign * np.exp(edges)) if self.log else edges
+        return np.sort(cell_edges(self.places, self.log))
 
 
 @attrs.frozen(eq=False)

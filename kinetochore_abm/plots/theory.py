@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike
 
-from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.fpe import MeanField
 from kinetochore_abm.plots import style
+from kinetochore_abm.plots.cells import cell_edges
 
 _FORCE = "force on the kinetochore (pN)"
 _VELOCITY = "anti-poleward velocity (nm/s)"
@@ -115,19 +115,11 @@ def plot_regime_map(
         ax.patch.set(hatch="////", edgecolor=style.GREY)
         ax.fill([], [], fill=False, hatch="////", color=style.GREY, linewidth=0, label="no theory")
     colors = ListedColormap(list(style.REGIMES.values()))
-    edges = _edges(x, xlog), _edges(y, ylog)
+    edges = cell_edges(x, xlog), cell_edges(y, ylog)
     ax.pcolormesh(*edges, codes, cmap=colors, vmin=-0.5, vmax=colors.N - 0.5, rasterized=True)
     ax.set(xscale="log" if xlog else "linear", yscale="log" if ylog else "linear")
     ax.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]], xlabel=xlabel, ylabel=ylabel)
     style.legend(ax, above=True)
-
-
-def _edges(centres: ArrayLike, log: bool) -> Floats:
-    values = np.log(centres) if log else np.asarray(centres, dtype=float)
-    steps = np.diff(values) if values.size > 1 else np.ones(1)
-    inner = (values[1:] + values[:-1]) / 2
-    edges = np.concatenate(([values[0] - steps[0] / 2], inner, [values[-1] + steps[-1] / 2]))
-    return np.exp(edges) if log else edges
 
 
 def _label_plane(ax: Axes) -> None:

@@ -1,5 +1,6 @@
 """A block: a stretch of one replica's samples, with the state to go on from."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,12 @@ class Block:
     first: int
     samples: dict[str, NDArray[Any]]
     checkpoint: Checkpoint
+
+
+def mean_step(checkpoints: Iterable[Checkpoint | None]) -> float:
+    """The mean time step over all replicas, in seconds."""
+    saved = [checkpoint for checkpoint in checkpoints if checkpoint]
+    return sum(c.time for c in saved) / max(1, sum(c.steps for c in saved))
 
 
 def write_block(path: Path, block: Block) -> None:

@@ -1,6 +1,5 @@
 """Opening a trajectory file, or what an unfinished run has saved."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.files import StrPath
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.trajectory.blocks import Checkpoint
+from kinetochore_abm.trajectory.blocks import mean_step
 from kinetochore_abm.trajectory.partial import SUFFIX, PartialRun
 from kinetochore_abm.trajectory.stores import BlockStore, FileStore, open_hdf5
 from kinetochore_abm.trajectory.trajectory import RunRecord, Trajectory
@@ -47,12 +46,6 @@ def open_finished(path: Path, scenario: Scenario | None = None) -> Trajectory:
     except (OSError, KeyError, RuntimeError):
         raise InputError(f"{path}: is truncated or damaged. Copy or make it again.") from None
     return Trajectory(attributes, FileStore(path, samples), path, scenario=scenario)
-
-
-def mean_step(checkpoints: Iterable[Checkpoint | None]) -> float:
-    """The mean time step over all replicas, in seconds."""
-    saved = [checkpoint for checkpoint in checkpoints if checkpoint]
-    return sum(c.time for c in saved) / max(1, sum(c.steps for c in saved))
 
 
 def _plain(value: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.errors import InputError, suggest
+from kinetochore_abm.errors import InputError, optional_import, suggest
 from kinetochore_abm.files import StrPath
 from kinetochore_abm.samples import VARIABLES, Sampling
 from kinetochore_abm.scenario import Scenario
@@ -129,10 +129,8 @@ class Trajectory:
 
     def to_xarray(self) -> "xarray.Dataset":
         """The arrays with named axes and units. Needs the extra `xarray`."""
-        try:
+        with optional_import("to_xarray", "xarray"):
             import xarray
-        except ImportError:
-            raise InputError("to_xarray needs xarray. Install it: pip install xarray") from None
         variables = {
             name: (
                 layout.axes_of(name),

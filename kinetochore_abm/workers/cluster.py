@@ -14,7 +14,7 @@ from typing import Any
 import attrs
 
 from kinetochore_abm._version import __version__
-from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.errors import InputError, RunError, optional_import
 from kinetochore_abm.workers.pool import WORKER_DIED, Failure, Pool, attempt
 
 _log = logging.getLogger(__name__)
@@ -143,12 +143,8 @@ class ClusterPool(Pool):
 
 
 def _connect(address: str) -> Any:
-    try:
+    with optional_import("--scheduler", "dask[distributed]"):
         import distributed
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install it: pip install "dask[distributed]"'
-        ) from None
     hint = "Give the address that `dask scheduler` prints, as in tcp://HOST:8786."
     if not address.strip():  # Dask would choose a cluster by itself.
         raise InputError(f"--scheduler: the address is empty. {hint}")

@@ -5,9 +5,8 @@ from kinetochore_abm.studies.sweep.folder import SweepFolder
 from kinetochore_abm.studies.sweep.legs import Starts
 from kinetochore_abm.studies.sweep.statistics import Arrays, joined
 from kinetochore_abm.trajectory import layout
-from kinetochore_abm.trajectory.blocks import Block
+from kinetochore_abm.trajectory.blocks import Block, mean_step
 from kinetochore_abm.trajectory.partial import SUFFIX, PartialRun
-from kinetochore_abm.trajectory.reader import mean_step
 from kinetochore_abm.trajectory.writer import merge
 
 

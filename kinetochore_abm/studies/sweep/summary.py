@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.errors import InputError, suggest
+from kinetochore_abm.errors import InputError, optional_import, suggest
 from kinetochore_abm.studies.sweep.axes import Axis
 from kinetochore_abm.studies.sweep.grid import Grid
 from kinetochore_abm.trajectory.layout import refuse_newer_format
@@ -75,10 +75,8 @@ class SweepSummary:
 
     def to_xarray(self) -> "xarray.Dataset":
         """The arrays with named axes and units. Needs the extra `xarray`."""
-        try:
+        with optional_import("to_xarray", "xarray"):
             import xarray
-        except ImportError:
-            raise InputError("to_xarray needs xarray. Install it: pip install xarray") from None
         keys = [axis.key for axis in self.axes]
         return xarray.Dataset(
             {name: (keys, array, self.descriptions[name]) for name, array in self._arrays.items()},
