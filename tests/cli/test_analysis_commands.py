@@ -4,10 +4,9 @@ import json
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from kinetochore_abm.cli.main import main
 from support.bundled_runs import run_to_file
+from support.runs import cli
 
 
 @pytest.fixture(autouse=True)
@@ -16,12 +15,8 @@ def _beside_a_run(tmp_path, monkeypatch):
     run_to_file("run.h5", "ptk1", "run.duration=3 h", "run.warmup=10 min")
 
 
-def command(*words):
-    return CliRunner().invoke(main, words)
-
-
 def test_analyze_prints_json_and_its_notes_apart():
-    result = command("analyze", "run.h5", "--json", "--window", "0.5 min", "--reversal", "300 nm")
+    result = cli("analyze", "run.h5", "--json", "--window", "0.5 min", "--reversal", "300 nm")
     figures = json.loads(result.stdout)
     assert figures["period"]["low"] < figures["period"]["value"] < figures["period"]["high"]
     assert figures["speed_window"] == {"value": 30, "unit": "s"}
@@ -32,8 +27,8 @@ def test_analyze_prints_json_and_its_notes_apart():
 
 
 def test_an_export_analyses_as_its_run_does():
-    assert command("export", "run.h5").stdout == "run.csv\n"
-    table, run = (command("analyze", name, "--json") for name in ("run.csv", "run.h5"))
+    assert cli("export", "run.h5").stdout == "run.csv\n"
+    table, run = (cli("analyze", name, "--json") for name in ("run.csv", "run.h5"))
     assert "Kept 1 pair" in table.stderr
     for name, figure in json.loads(table.stdout).items():
         for part in ("value", "low", "high"):
@@ -51,9 +46,9 @@ def test_an_export_analyses_as_its_run_does():
     ],
 )
 def test_outputs_are_named_and_not_replaced_unasked(words, name):
-    assert command(*words).stdout == f"{name}\n"
+    assert cli(*words).stdout == f"{name}\n"
     assert Path(name).stat().st_size > 5000
-    again = command(*words)
+    again = cli(*words)
     assert again.exit_code == 2
     assert "--overwrite" in again.stderr
 
@@ -77,6 +72,6 @@ def test_outputs_are_named_and_not_replaced_unasked(words, name):
 def test_bad_input_has_status_2_and_a_plain_message(words, message):
     Path("cut.h5").write_bytes(Path("run.h5").read_bytes()[:50_000])
     Path("text.h5").write_text("time,position\n")
-    result = command(*words)
+    result = cli(*words)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr

@@ -1,15 +1,13 @@
 import json
 
 import pytest
-from click.testing import CliRunner
 
 import kinetochore_abm
 from kinetochore_abm import load_scenario, simulate
-from kinetochore_abm.cli.main import main
+from support.runs import cli
 
 PLUGIN = """
 import attrs
-import kinetochore_abm
 from kinetochore_abm import hookimpl
 
 @attrs.frozen
@@ -21,7 +19,7 @@ class Stiffer:
 
 
 def check(*words):
-    return CliRunner().invoke(main, ["check", *map(str, words)])
+    return cli("check", *words)
 
 
 @pytest.fixture(scope="module")
@@ -48,11 +46,8 @@ def test_disagreement_has_status_1(clamped):
     result = check(clamped, "--set", "linker.stiffness=14 pN/um", "--json")
     figures = json.loads(result.stdout)
     extension = figures["mean_extension"]
-    assert (result.exit_code, figures["verdict"], extension["verdict"]) == (
-        1,
-        "disagrees",
-        "disagrees",
-    )
+    assert result.exit_code == 1
+    assert figures["verdict"] == extension["verdict"] == "disagrees"
     assert extension["low"] < extension["value"] < extension["high"] < extension["accepted"][0]
     assert extension["ratio"] == pytest.approx(extension["value"] / extension["prediction"])
 

@@ -4,14 +4,13 @@ import json
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
-from kinetochore_abm.cli.main import main
 from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.simulation import simulate
 from kinetochore_abm.studies.export import export_csv
 from kinetochore_abm.tracks import read_tracks
 from support.filmed import TABLE_HEADER, small_spindle
+from support.runs import cli
 
 SPRING = """
 import attrs
@@ -25,10 +24,6 @@ class Spring:
     def kinetochore_force(self, separation: float) -> float:
         return 100.0 * (separation - self.length)
 """
-
-
-def invoke(*arguments):
-    return CliRunner().invoke(main, [str(argument) for argument in arguments])
 
 
 @pytest.fixture
@@ -45,14 +40,14 @@ def test_an_export_is_read_back_as_it_was_simulated(run, tmp_path):
 
 def test_compare_takes_a_trajectorys_scenario_and_draws(run, tmp_path):
     tracks, picture = export_csv(run, tmp_path / "run.csv"), tmp_path / "both.svg"
-    result = invoke("compare", run.path, tracks, "-o", picture, "--json", "--noise", "0 nm")
+    result = cli("compare", run.path, tracks, "-o", picture, "--json", "--noise", "0 nm")
     assert result.exit_code == 0, result.output
     figures = json.loads(result.stdout)
     assert figures["data_separation"]["value"] == pytest.approx(run.separation[:, 150:].mean())
     assert figures["model_separation"]["value"] == pytest.approx(run.separation.mean(), rel=0.1)
     assert "Kept 3 pairs" in result.stderr
     assert "<svg" in picture.read_text()
-    again = invoke("compare", run.path, tracks, "-o", picture)
+    again = cli("compare", run.path, tracks, "-o", picture)
     assert (again.exit_code, "--overwrite" in again.stderr) == (2, True)
 
 
@@ -67,7 +62,7 @@ def test_fit_varies_a_file_plugins_parameter_and_writes_a_scenario(tmp_path):
     (tmp_path / "table.csv").write_text(TABLE_HEADER + "separation,1.5,0.01,um\n")
     folder = tmp_path / "out"
     arguments = ("fit", tmp_path / "cell.toml", tmp_path / "table.csv", "-o", folder, "--runs", 200)
-    result = invoke(*arguments, "--vary", "plugins.spring.length=1:3 um", "--json", "--workers", 1)
+    result = cli(*arguments, "--vary", "plugins.spring.length=1:3 um", "--json", "--workers", 1)
     assert result.exit_code == 0, result.output
     # Tips that stand still 1 µm apart hold the sisters: 100 (L - s) = 200 (s - 1) / 2.
     length = json.loads(result.stdout)["plugins.spring.length"]
@@ -94,12 +89,12 @@ def test_fit_varies_a_file_plugins_parameter_and_writes_a_scenario(tmp_path):
 )
 def test_bad_input_has_status_2_and_writes_nothing(arguments, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    result = invoke(*arguments)
+    result = cli(*arguments)
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert message in result.stderr
 
 
 def test_a_setting_that_the_tracks_override_is_pointed_out(run, tmp_path):
     (tmp_path / "model.toml").write_text(small_spindle().to_toml())
-    result = invoke("compare", tmp_path / "model.toml", run.path, "--set", "run.replicas=3")
+    result = cli("compare", tmp_path / "model.toml", run.path, "--set", "run.replicas=3")
     assert (result.exit_code, "run.replicas is not used" in result.stderr) == (0, True)

@@ -100,11 +100,8 @@ def test_help_imports_no_heavy_library():
 
 def test_trajectories_and_other_files_are_not_mistaken_for_each_other(tmp_path):
     refused = cli("run", "minimal", "-o", "tracks.csv")
-    assert (refused.exit_code, "is HDF5" in refused.stderr, list(tmp_path.iterdir())) == (
-        2,
-        True,
-        [],
-    )
+    assert (refused.exit_code, "is HDF5" in refused.stderr) == (2, True)
+    assert not list(tmp_path.iterdir())
     cli("run", "minimal", "--set", "run.duration=2 s")
     refused = cli("theory", "minimal.h5")
     assert (refused.exit_code, "show minimal.h5" in refused.stderr) == (2, True)

@@ -8,10 +8,9 @@ import sys
 import time
 
 import pytest
-from click.testing import CliRunner
 
-from kinetochore_abm.cli.main import main
 from kinetochore_abm.studies.sweep import open_sweep, run_sweep
+from support.runs import cli
 from support.sweeps import assert_same, fragile, sweep_in_this_process, swept
 
 
@@ -22,7 +21,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def sweep(*words):
-    return CliRunner().invoke(main, ["sweep", *words])
+    return cli("sweep", *words)
 
 
 def test_a_dry_run_counts_and_sizes_and_writes_nothing(tmp_path):

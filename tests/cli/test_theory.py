@@ -1,13 +1,12 @@
 import json
 
 import pytest
-from click.testing import CliRunner
 
-from kinetochore_abm.cli.main import main
+from support.runs import cli
 
 
 def theory(*words):
-    return CliRunner().invoke(main, ["theory", *words])
+    return cli("theory", *words)
 
 
 def test_json_has_the_public_names():

@@ -55,10 +55,10 @@ def test_at_the_pole_a_tip_is_rescued_and_lets_go_if_it_can(engine, detachable):
         "initial.growing_fraction": 0,
         "microtubule.shrink_force": "-1e9 pN",
         "microtubule.growth_force": "1e9 pN",
-        "linker.detachable": detachable,
-        "linker.shrinking_detach_rate": "0 /s",
         "run.duration": "5 s",
     }
+    if detachable:
+        changes |= {"linker.detachable": True, "linker.shrinking_detach_rate": "0 /s"}
     result = run("clamped", engine, NO_SWITCHING | changes)
     assert result.tip_position[0, -1, 0, 0] == pytest.approx(
         -1 + 0.0052 * (5 - 0.5 / 0.21), abs=1e-4

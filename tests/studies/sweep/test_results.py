@@ -9,12 +9,11 @@ import h5py
 import numpy as np
 import pytest
 import xarray
-from click.testing import CliRunner
 
 from kinetochore_abm import InputError, load_scenario, open_trajectory, simulate
-from kinetochore_abm.cli import run
 from kinetochore_abm.studies.analyze import analyze
 from kinetochore_abm.studies.sweep import open_sweep, plan_sweep, plot_sweep, run_sweep
+from support.runs import cli
 from support.sweeps import assert_same, plane, sweep_in_this_process, swept, use_short_legs
 
 C, M = "linker.stiffness", "spindle.microtubules"
@@ -51,7 +50,7 @@ def test_every_point_reruns_alone_to_the_same_arrays_and_figures(folder, tmp_pat
     assert rows_of(folder)[0]["rerun"] in (folder / "README.txt").read_text()
     for point, row in enumerate(rows_of(folder)):
         words = shlex.split(row["rerun"])
-        assert CliRunner().invoke(run.command, words[2:]).exit_code == 0
+        assert cli(*words[1:]).exit_code == 0
         alone, kept = (open_trajectory(p / words[-1]) for p in (tmp_path, folder / "trajectories"))
         xarray.testing.assert_equal(alone.to_xarray(), kept.to_xarray())
         assert alone.time_step == kept.time_step
