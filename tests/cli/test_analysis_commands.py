@@ -12,7 +12,7 @@ from support.runs import cli
 @pytest.fixture(autouse=True)
 def _beside_a_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_to_file("run.h5", "ptk1", "run.duration=3 h", "run.warmup=10 min")
+    run_to_file("run.h5", "ptk1", "run.duration=6 h", "run.warmup=10 min")
 
 
 def test_analyze_prints_json_and_its_notes_apart():
@@ -56,7 +56,7 @@ def test_outputs_are_named_and_not_replaced_unasked(words, name):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (("analyze", "run.h5", "--start", "4 h"), "frames run from 0 s to 10800 s"),
+        (("analyze", "run.h5", "--start", "7 h"), "frames run from 0 s to 21600 s"),
         (("analyze", "run.h5", "--start", "60"), "no unit"),
         (("analyze", "run.h5", "run.h5"), "count twice"),
         (("analyze", "cut.h5"), "truncated"),

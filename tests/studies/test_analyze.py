@@ -122,9 +122,9 @@ def test_flux_suppresses_the_oscillation():
     )
     assert slow["breathing_period"].value is not None
     assert fast["breathing_period"].value is None
-    # These two references have two digits, from runs no longer than this one.
-    assert slow["separation_sd"].value == pytest.approx(2.1, rel=0.15)
-    assert fast["separation_sd"].value == pytest.approx(0.28, rel=0.15)
+    # Rare excursions set the second, so the errors are the SDs over twelve seeds.
+    assert slow["separation_sd"].value == pytest.approx(2.1, abs=4 * 0.05)
+    assert fast["separation_sd"].value == pytest.approx(0.28, abs=4 * 0.026)
 
 
 @pytest.mark.validation

@@ -28,8 +28,8 @@ def small_spindle(changes=None):
 
 
 def filmed(scenario, seed, pairs=20, frames=200, interval=2, noise=0.02, gaps=0.05):
-    """One replica for each pair, after ten minutes of settling."""
-    first = round(600 / interval)
+    """One replica for each pair, after half an hour: ten minutes leave it 1 % too wide."""
+    first = round(1800 / interval)
     run = {
         "run.seed": seed,
         "run.replicas": pairs,

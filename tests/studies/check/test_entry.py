@@ -148,7 +148,7 @@ def test_detachable_linkers_use_the_measured_number():
     [
         ("kinesin8", {}, "10 min", "reads length"),
         ("severed_cohesin", {}, "30 min", "event at 600 s"),
-        ("confined", {}, "6 h", "pole"),
+        ("confined", {"spindle.pole_distance": "2 um"}, "6 h", "pole"),
         ("clamped", {"spindle.pole_distance": "6.8 um"}, "320 s", "pole"),
         ("one_sided", {"plugins.external_force.ramp": "1 pN/h"}, "10 min", "changes with time"),
         ("clamped", {}, "30 s", "31 samples"),

@@ -18,7 +18,10 @@ def test_a_known_parameter_is_recovered_from_tracks():
     data = filmed(small_spindle({GROWTH: "35 nm/s"}), 3, interval=1)
     result = fit(small_spindle(), data, {GROWTH: BOUNDS[GROWTH]}, runs=100)
     found = result.parameters[GROWTH].estimate
-    assert 0.030 < found.low < 0.035 < found.high < 0.041
+    # Over 24 seeds the value has an SD of 0.8 nm/s, and its interval is 5 ± 1 nm/s wide.
+    assert found.value == pytest.approx(0.035, abs=4 * 0.0008)
+    assert found.high - found.low == pytest.approx(0.005, abs=4 * 0.001)
+    assert found.low < found.value < found.high
     assert result.scenario.get(GROWTH) == found.value
     assert result.unconstrained == {}
 
