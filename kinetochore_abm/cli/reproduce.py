@@ -12,6 +12,9 @@ from kinetochore_abm.cli.output import note, print_figures, progress_bar
 @click.argument("figures", nargs=-1, metavar="[FIGURE]...")
 @options.output_option("FOLDER", "The folder to write.  [default: paper]")
 @click.option("--quick", is_flag=True, help="Short runs and coarse curves: a preview, not a test.")
+@click.option(
+    "--seed", type=click.IntRange(min=0), default=1, metavar="N", help="Of every run.  [default: 1]"
+)
 @options.many_workers_option
 @options.overwrite_option
 @options.json_option
@@ -19,6 +22,7 @@ def command(
     figures: tuple[str, ...],
     output: Path | None,
     quick: bool,
+    seed: int,
     workers: int | None,
     overwrite: bool,
     as_json: bool,
@@ -39,7 +43,13 @@ def command(
     output, workers = output or Path("paper"), options.chosen_workers(workers)
     with progress_bar("Reproducing") as progress:
         table = reproduce(
-            output, figures, quick=quick, workers=workers, overwrite=overwrite, progress=progress
+            output,
+            figures,
+            quick=quick,
+            seed=seed,
+            workers=workers,
+            overwrite=overwrite,
+            progress=progress,
         )
     counts = {verdict.replace(" ", "_"): count for verdict, count in tally(table).items()}
     print_figures({"folder": str(output), "mode": "quick" if quick else "full", **counts}, as_json)

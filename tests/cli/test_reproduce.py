@@ -60,6 +60,13 @@ def test_nothing_runs_if_a_file_is_in_the_way(name):
     assert Path("paper", name).read_text() == "mine"
 
 
+def test_another_seed_gives_other_runs_and_is_recorded():
+    for seed in (1, 7):
+        assert reproduce("table6", "-o", f"seed-{seed}", "--seed", seed).exit_code == 0
+    assert table("seed-1") != table("seed-7")
+    assert "with seed 7" in Path("seed-7/comparison.md").read_text(encoding="utf-8")
+
+
 def test_in_python_one_figure_may_be_a_bare_number():
     assert list(paper.reproduce("out", 3, quick=True)) == ["figure03"]
 

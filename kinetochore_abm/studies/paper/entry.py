@@ -48,7 +48,7 @@ def reproduce(
         table = {name: rows for name in names if isinstance(rows := outcomes[name], list)}
         if table:
             write_whole(csv, as_csv(table, quick))
-            write_whole(markdown, as_markdown(table, quick))
+            write_whole(markdown, as_markdown(table, quick, seed))
     failures = [f"{name}: {x.message}" for name, x in outcomes.items() if isinstance(x, Failure)]
     if failures:
         raise RunError(f"Not every script finished; any others are written. {' '.join(failures)}")

@@ -45,12 +45,12 @@ def as_csv(table: Table, quick: bool) -> str:
     return text.getvalue()
 
 
-def as_markdown(table: Table, quick: bool) -> str:
+def as_markdown(table: Table, quick: bool, seed: int) -> str:
     lines = ["# Comparison with the paper", ""]
     if quick:
         lines += [f"**{QUICK_WARNING}**", ""]
     counts = ", ".join(f"{verdict}: {count}" for verdict, count in tally(table).items())
-    lines += [RULE, "", f"Rows by verdict: {counts}."]
+    lines += [RULE, "", f"Rows by verdict, with seed {seed}: {counts}."]
     for name, rows in table.items():
         lines += ["", f"### {SCRIPTS[name].label}: {SCRIPTS[name].title}", ""]
         lines += [

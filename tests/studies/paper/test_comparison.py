@@ -118,7 +118,7 @@ def test_both_tables_hold_every_kind_of_row():
     ]
     assert (phase["accepted_low"], phase["accepted_high"], phase["low"]) == ("", "90", "")
     assert (breathing["ours"], breathing["finding"]) == ("", "no period")
-    page = as_markdown(table, quick=False)
+    page = as_markdown(table, quick=False, seed=1)
     assert "| share, attached | 75 % | 71.25 to 78.75 | 26 % (25 to 27) | **differs** |" in page
     assert "| phase | in phase | below 90 | 30 deg | agrees |" in page
     assert "agrees: 2, differs: 1, undecided: 0" in page
