@@ -23,6 +23,12 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def require_path(value: object, expected: str) -> None:
+    """Refuse another kind of object where a file's name, or `expected`, belongs."""
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"Expected {expected}, not {type(value).__name__}.")
+
+
 def read_text(path: StrPath, max_bytes: int | None = None) -> str:
     """The text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with "\\n" for line ends."""
     try:

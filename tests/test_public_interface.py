@@ -34,3 +34,16 @@ def test_quantities_may_be_texts_with_a_unit():
     tracks = kinetochore_abm.SisterTracks(np.arange(200.0).reshape(1, -1, 2), interval=2)
     assert tracks.between("1 min", "2 min").time[[0, -1]].tolist() == [60, 120]
     assert kinetochore_abm.analysis.summarize(tracks, window="0.5 min")["speed_window"].value == 30
+
+
+def test_one_velocity_needs_no_list():
+    found = kinetochore_abm.theory("minimal", -0.02)["mean_extension"]
+    assert found.value == pytest.approx([-0.022070], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "name", ["simulate", "theory", "load_scenario", "check", "open_trajectory", "read_tracks"]
+)
+def test_another_kind_of_object_in_place_of_a_file_is_named(name):
+    with pytest.raises(kinetochore_abm.InputError, match=r"Expected .*, not dict"):
+        getattr(kinetochore_abm, name)({"run.duration": "1 s"})

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +66,8 @@ class MeanField:
 
         Without bistability the two names mean the same branch.
         """
+        if branch not in get_args(BranchName):
+            raise ValueError(f'The branch is "lower" or "upper", not {branch!r}.')
         if math.isinf(self.attached):
             raise ValueError("With infinitely many microtubules use branches[i].velocity(load).")
         loads = np.asarray(force, dtype=float) / self.attached

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike
 
-from kinetochore_abm.fpe import MeanField
+from kinetochore_abm.fpe import BranchName, MeanField, Point
 from kinetochore_abm.plots import style
 from kinetochore_abm.plots.cells import cell_edges
 
@@ -68,8 +68,9 @@ def plot_force_velocity(
             "shrinkA": 0,
             "shrinkB": 0,
         }
-        for point, branch in ((turning[0], "upper"), (turning[-1], "lower")):
-            landing = mean_field.velocity(point.force, "upper" if branch == "upper" else "lower")
+        jumps: dict[BranchName, Point] = {"upper": turning[0], "lower": turning[-1]}
+        for branch, point in jumps.items():
+            landing = mean_field.velocity(point.force, branch)
             jump = np.clip([point.velocity, float(landing)], low, high) * style.NM_PER_UM
             if np.isfinite(jump).all():
                 ax.annotate("", (point.force, jump[1]), (point.force, jump[0]), arrowprops=arrow)

@@ -10,7 +10,7 @@ import numpy as np
 import tomli_w
 
 from kinetochore_abm.errors import InputError, suggest
-from kinetochore_abm.files import StrPath
+from kinetochore_abm.files import StrPath, require_path
 from kinetochore_abm.model import Laws, LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.spindle import KinetochoreMotion
 from kinetochore_abm.parameters import Parameter, parameters_of, written_values
@@ -54,6 +54,8 @@ class Scenario:
 
     def with_plugin(self, name: str, plugin: object) -> "Scenario":
         """A copy with this plugin object added, or put in the place of one of that name."""
+        if "." in name:
+            raise InputError(f"'{name}' cannot name a plugin: a dot separates the parts of a key.")
         return self.replace({f"plugins.{name}": plugin})
 
     def get(self, key: str) -> Any:
@@ -128,6 +130,7 @@ def load_scenario(source: StrPath, changes: Mapping[str, Any] | None = None) -> 
 
     `changes` are applied first, as by `Scenario.replace`. A plugin file that it names is run.
     """
+    require_path(source, "a scenario's file or bundled name")
     draft = read_draft(source)
     draft.change(changes or {}, f"{draft.name} (as changed)")
     return from_draft(draft)
@@ -135,7 +138,10 @@ def load_scenario(source: StrPath, changes: Mapping[str, Any] | None = None) -> 
 
 def as_scenario(source: Scenario | StrPath) -> Scenario:
     """A scenario that a caller gave as an object, a path or a bundled name."""
-    return source if isinstance(source, Scenario) else load_scenario(source)
+    if isinstance(source, Scenario):
+        return source
+    require_path(source, "a Scenario (a run's is its load_scenario()), a file or a bundled name")
+    return load_scenario(source)
 
 
 def from_draft(draft: Draft) -> Scenario:

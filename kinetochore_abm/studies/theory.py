@@ -75,7 +75,7 @@ class Theory:
 
 def theory(
     scenario: Scenario | StrPath,
-    velocities: Iterable[str | float] = (),
+    velocities: Iterable[str | float] | float = (),
     threshold: str | None = None,
     attached: float | None = None,
 ) -> Theory:
@@ -102,8 +102,8 @@ def theory(
     return Theory(figures, _assumptions(scenario, attached), field, cycle, thresholds)
 
 
-def _velocities(scenario: Scenario, velocities: Iterable[str | float]) -> list[float]:
-    given = [velocities] if isinstance(velocities, str) else velocities
+def _velocities(scenario: Scenario, velocities: Iterable[str | float] | float) -> list[float]:
+    given = [velocities] if isinstance(velocities, str | int | float) else velocities
     speeds = [in_unit(v, "um/s") for v in given]
     if not all(map(math.isfinite, speeds)):
         raise InputError('A velocity must be finite. Write e.g. "-20 nm/s".')

@@ -6,7 +6,7 @@ import numpy as np
 from kinetochore_abm.analysis.series import Floats, stacked
 from kinetochore_abm.analysis.sisters import SisterTracks, frames_between
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.files import StrPath, read_text
+from kinetochore_abm.files import StrPath, read_text, require_path
 from kinetochore_abm.tracks.anaphase import metaphase_frames
 from kinetochore_abm.tracks.axis import along_axis, left_first
 from kinetochore_abm.tracks.layouts import EXPORT, KIT, Layout, expected_names, find_layout
@@ -39,6 +39,7 @@ def read_tracks(
 
     `start` and `end` are texts with a unit, or seconds. Without `end`, anaphase is left out.
     """
+    require_path(path, "a track file's name")
     options = options or TrackOptions()
     first, last = (None if time is None else seconds(time) for time in (start, end))
     text = read_text(path)

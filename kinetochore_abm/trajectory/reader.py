@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.files import StrPath
+from kinetochore_abm.files import StrPath, require_path
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.trajectory.blocks import mean_step
 from kinetochore_abm.trajectory.partial import SUFFIX, PartialRun
@@ -16,6 +16,7 @@ from kinetochore_abm.trajectory.trajectory import RunRecord, Trajectory
 
 def open_trajectory(path: StrPath) -> Trajectory:
     """Open a trajectory by the name that its run was given. No code that it names is run."""
+    require_path(path, "a trajectory's file")
     output = Path(path)
     if output.is_file():
         return open_finished(output)

@@ -127,6 +127,11 @@ def test_a_branch_has_no_velocity_beyond_its_turning_point():
     assert np.isnan(field.velocity([-0.01, 0.01], "upper")).tolist() == [True, False]
 
 
+def test_a_misspelt_branch_is_not_taken_for_the_other():
+    with pytest.raises(ValueError, match="not 'Lower'"):
+        paper_field(25).velocity(10.0, "Lower")
+
+
 def test_a_limit_to_the_growth_velocity_is_approached_but_never_passed():
     base = paper_laws()
     capped = dataclasses.replace(base, tip_velocity=lambda g, f: min(base.tip_velocity(g, f), 0.01))

@@ -55,6 +55,11 @@ def test_two_equal_objects_both_act(engine):
     assert "plugins.a was passed in as a Python object" in run.attributes["reproducibility"]
 
 
+def test_a_plugins_name_cannot_hold_a_dot():
+    with pytest.raises(InputError, match="cannot name a plugin"):
+        load_scenario("minimal").with_plugin("push.left", Push(2.0))
+
+
 def test_an_object_of_an_installed_class_is_recorded_by_its_name():
     scenario = load_scenario("minimal").with_plugin("flux", Flux(velocity="2 nm/s"))
     assert scenario == load_scenario("minimal", {"plugins.flux.velocity": "2 nm/s"})

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 
 import attrs
+import numpy as np
 
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.scenario import Scenario, parse_range
@@ -83,6 +84,8 @@ def _checked(scenario: Scenario, key: str, bounds: Bounds) -> Range:
         raise InputError(idle)
     if isinstance(current, bool) or not isinstance(current, int | float | None):
         raise InputError("only a single number can be varied.")
+    if np.shape(bounds) != (2,):
+        raise InputError(f'found {bounds!r}. Give two bounds, as in ("10 nm/s", "60 nm/s").')
     low, high = sorted(in_unit(x, unit) for x in bounds)
     for value in (low, high, *([0.0] if low < 0 < high else [])):
         trial = scenario.replace_numbers({key: value})

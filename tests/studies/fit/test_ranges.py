@@ -46,3 +46,9 @@ def test_bounds_and_scales(text, low, middle, high):
 def test_a_faulty_range_is_named(text, message):
     with pytest.raises(InputError, match=message):
         one(text)
+
+
+@pytest.mark.parametrize("bounds", ["29", 5, (1, 2, 3)])
+def test_in_python_bounds_are_a_pair(bounds):
+    with pytest.raises(InputError, match="Give two bounds"):
+        checked_ranges(small_spindle(), {"spindle.microtubules": bounds})
