@@ -88,6 +88,7 @@ class Scheduler:
     def advance(self, end: float, samples: SampleBuffer) -> None:
         """One stretch of the way to `end`: the loop around it may record, report and stop."""
         self._run_due()
+        self._require_shape(samples.sampling)
         until = min(end, self._queue[0][0]) if self._queue else end
         try:
             self.engine.advance(self.spindle, until, samples)
@@ -96,7 +97,24 @@ class Scheduler:
 
     def _run_due(self) -> None:
         while self._queue and self._queue[0][0] <= self.time:
+            now = self.time
             heapq.heappop(self._queue)[2](self.spindle)
+            if self.time != now:
+                raise InputError(
+                    f"A callback at {now:g} s moved the spindle's time to {self.time:g} s. Leave "
+                    "`time` and `step` to the scheduler."
+                )
+
+    def _require_shape(self, sampling: Sampling) -> None:
+        """The kernel checks no index, so samples of another shape would be silently wrong."""
+        counts = [len(kinetochore.microtubules) for kinetochore in self.spindle.kinetochores]
+        if len(counts) != sampling.sides:
+            raise InputError("A callback must not add or remove a kinetochore.")
+        if sampling.microtubules and set(counts) != {sampling.microtubules}:
+            raise InputError(
+                f"A recorded run must keep its {sampling.microtubules} microtubules a side, and at "
+                f"{self.time:g} s it has {counts}. To cut a fibre, set its linker.attached = False."
+            )
 
     def _not_past(self, time: str | float) -> float:
         moment = self._sampling.snapped(seconds(time))

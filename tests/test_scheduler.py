@@ -70,6 +70,39 @@ def test_only_the_agents_engine_takes_a_subclass_with_its_own_step():
         frozen_tip("compiled")
 
 
+def double_the_microtubules(spindle):
+    for kinetochore in spindle.kinetochores:
+        kinetochore.microtubules.extend(kinetochore.microtubules)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("callback", "message"),
+    [
+        (lambda spindle: spindle.step(1.5), "moved the spindle's time to 3.5 s"),
+        (lambda spindle: spindle.kinetochores.pop(), "remove a kinetochore"),
+        (lambda spindle: spindle.kinetochores[1].microtubules.pop(), r"it has \[2, 1\]"),
+        (double_the_microtubules, r"it has \[4, 4\]"),
+    ],
+)
+def test_a_callback_that_would_spoil_the_samples_is_refused(engine, callback, message):
+    scenario = small(engine, **{"run.record_tips": True})
+    with pytest.raises(InputError, match=message):
+        simulate(scenario, steer=lambda scheduler: scheduler.at("2 s", callback))
+
+
+def test_driven_by_hand_a_side_may_lose_microtubules():
+    def positions(engine):
+        scheduler = build_scheduler(small(engine))
+        scheduler.at("1 s", lambda spindle: spindle.kinetochores[1].microtubules.pop())
+        scheduler.run_until("4 s")
+        return [kinetochore.position for kinetochore in scheduler.spindle.kinetochores]
+
+    left, right = positions("compiled")
+    assert [left, right] == pytest.approx(positions("agents"), abs=1e-3)
+    assert right - left > 0.01
+
+
 def test_a_bad_change_is_refused_whole():
     spindle = build_scheduler(small("agents")).spindle
     with pytest.raises(InputError, match=r"linker\.stifness.*Did you mean 'stiffness'"):
