@@ -14,9 +14,16 @@ Floats = NDArray[np.float64]
 _SUSPICIOUSLY_MANY_PAIRS = 30  # for tracks of one or two frames
 
 
+def with_gaps(values: ArrayLike) -> Floats:
+    """Numbers as an array. Masked ones, as netCDF4 gives them, become gaps and not data."""
+    if type(values) is not np.ndarray:  # A plain array needs no copy.
+        values = np.ma.asarray(values, dtype=np.float64).filled(np.nan)
+    return np.asarray(values, dtype=np.float64)
+
+
 def as_series(values: ArrayLike) -> Floats:
     """An array of the axes (time), (pair, time) or (pair, time, side), given all three."""
-    series = np.asarray(values, dtype=np.float64)
+    series = with_gaps(values)
     if not 1 <= series.ndim <= 3:
         raise InputError(
             "A series has the axes (time), (pair, time) or (pair, time, side), "

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import math
-
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.series import Floats, with_gaps
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.units import seconds
 
 
 def _positions(values: ArrayLike) -> Floats:
-    position = np.asarray(values, dtype=np.float64)
+    position = with_gaps(values)
     if position.ndim != 3 or position.shape[2] not in (1, 2):
         raise InputError(
             "Track positions must have the shape (pair, time, side) with one or two sides, "
@@ -31,18 +29,17 @@ class SisterTracks:
 
     `position` has the shape (pair, time, side): micrometres in the lab frame, the left sister
     first, NaN in gaps. A simulation's replica is a pair. With a single side, that side is the
-    left one, so that poleward is towards negative positions. `interval` and `start` are seconds.
+    left one, so that poleward is towards negative positions. `interval` and `start` are seconds,
+    and may be given as texts with a unit.
     """
 
     position: Floats = attrs.field(converter=_positions)
-    interval: float = attrs.field(converter=float)
-    start: float = attrs.field(default=0.0, converter=float)
+    interval: float = attrs.field(converter=seconds)
+    start: float = attrs.field(default=0.0, converter=seconds)
 
     def __attrs_post_init__(self) -> None:
-        if not (math.isfinite(self.interval) and self.interval > 0):
+        if self.interval <= 0:
             raise InputError(f"The frame interval must be a positive time, not {self.interval} s.")
-        if not math.isfinite(self.start):
-            raise InputError(f"The time of the first frame must be finite, not {self.start} s.")
 
     @property
     def pairs(self) -> int:

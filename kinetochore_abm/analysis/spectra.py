@@ -16,6 +16,7 @@ from kinetochore_abm.analysis.series import (
     lagged_products,
     ratio,
     whole_frames,
+    with_gaps,
     zero_gaps,
 )
 from kinetochore_abm.errors import InputError
@@ -94,7 +95,7 @@ def increment_autocorrelation(
 
 def distribution(values: ArrayLike, bins: int = 60) -> Distribution:
     """The histogram of what was observed. Whole numbers get bins centred on whole numbers."""
-    observed = np.asarray(values, dtype=np.float64).ravel()
+    observed = with_gaps(values).ravel()
     observed = observed[np.isfinite(observed)]
     if observed.size == 0:
         raise InputError("A distribution needs at least one observed value.")

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.analysis import SisterTracks, distribution, mean_estimate
 from kinetochore_abm.errors import InputError
 
 
@@ -10,6 +10,15 @@ def test_between_includes_both_ends_despite_rounding():
     assert tracks.time == pytest.approx([0.3, 0.4, 0.5, 0.6, 0.7])
     assert tracks.centre[0].tolist() == [6.5, 8.5, 10.5, 12.5, 14.5]
     assert (tracks.separation == 1).all()
+
+
+def test_masked_values_are_gaps():
+    masked = np.ma.masked_greater(np.arange(20).reshape(1, 10, 2), 9)
+    tracks = SisterTracks(masked, "0.5 min")
+    assert np.isnan(tracks.position).sum() == 10
+    assert tracks.interval == 30
+    assert mean_estimate(masked).value == 4.5
+    assert distribution(masked).edges[-1] == 9.5
 
 
 @pytest.mark.parametrize(

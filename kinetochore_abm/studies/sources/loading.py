@@ -70,7 +70,7 @@ def _load(
     if isinstance(item, Trajectory):
         return _from_trajectory(item, start, end)
     if isinstance(item, SisterTracks):
-        return Source("tracks", item.between(start, end))
+        return Source("tracks", item.between(start, end), _doubts_on_order(item))
     if isinstance(item, MeasuredTracks):
         return Source("tracks", item.tracks.between(start, end), item.notes)
     if not isinstance(item, str | os.PathLike):
@@ -82,6 +82,17 @@ def _load(
         return _from_trajectory(open_trajectory(item), start, end)
     measured = read_tracks(item, options, start, end)
     return Source(str(item), measured.tracks, measured.notes, Path(item))
+
+
+def _doubts_on_order(tracks: SisterTracks) -> tuple[str, ...]:
+    """Sisters given right first would exchange poleward and anti-poleward without a sign of it."""
+    crossed = np.count_nonzero(np.nansum(tracks.separation, axis=1) < 0) if tracks.sides == 2 else 0
+    if not crossed:
+        return ()
+    return (
+        f"Warning: in {crossed} of {tracks.pairs} pairs the first sister lies mostly at the higher "
+        "position. Unless they have crossed, put the left one first.",
+    )
 
 
 def _from_trajectory(run: Trajectory, start: float | None, end: float | None) -> Source:

@@ -80,3 +80,11 @@ def test_settings_that_would_do_nothing_are_refused():
         load_dataset(run, TrackOptions(frame_interval=2))
     with pytest.raises(InputError, match="already read"):
         analyze(load_dataset(run), start=60)
+
+
+def test_sisters_given_right_first_are_flagged():
+    position = sawtooth_sisters(np.random.default_rng(1), pairs=3, frames=100, gaps=0.1).position
+    assert load_dataset(SisterTracks(position, 1)).notes == ()
+    position[1] = position[1, :, ::-1]
+    with pytest.warns(DataWarning, match="in 1 of 3 pairs"):
+        load_dataset(SisterTracks(position, 1))
