@@ -49,7 +49,8 @@ def diagnose(spindle: Spindle, outcome: Outcome, state: Any, tried_tiles: NDArra
 
 
 def diagnose_raise(spindle: Spindle, error: Exception, step: float) -> str:
-    """For a law's own `raise`, which numba reports without a place: take that step again."""
+    """For an error in a law, which numba reports without a place: take that step again."""
+    plugin_forces(spindle.laws, [k.position for k in spindle.kinetochores], spindle.time)
     for _ in range(8):
         spindle.step(step / 8)
     return f'a law raised {error!r}. Set run.engine = "agents" to see which, and where.'

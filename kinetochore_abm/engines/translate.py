@@ -20,6 +20,7 @@ from numba.extending import overload_method
 
 from kinetochore_abm.engines.kernel import jit
 from kinetochore_abm.engines.kernel.scalar_math import STAND_INS
+from kinetochore_abm.engines.powers import LAW_SCOPE
 from kinetochore_abm.hooks import SUMMED_HOOKS
 
 # numba has its own versions of these libraries' functions.
@@ -114,7 +115,7 @@ class Translation:
             return self._copies[function]
         code = function.__code__
         self._facts += [_describe(code), _describe(function.__defaults__)]
-        scope = {"__builtins__": __builtins__, "__name__": __name__}
+        scope = {"__builtins__": __builtins__, "__name__": __name__, **LAW_SCOPE}
         cells = tuple(types.CellType() for _ in code.co_freevars)
         renamed = self._renamed_code(code)
         copy = types.FunctionType(renamed, scope, function.__name__, function.__defaults__, cells)

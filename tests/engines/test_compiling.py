@@ -47,13 +47,18 @@ ORDINARY = """
                 total += x**n / (n + 1)
             return total
 
+        def powers(self):
+            scale = 10
+            scale **= -self.terms
+            return scale + self.terms**-1 + pow(2, -self.terms) + 10 ** (7 * self.terms) / 1e22
+
         @hookimpl
         def kinetochore_force(self, side, time, position):
             if side == 1 and not self.both_sides:
                 return 0
             table = np.interp(position, KNOTS, self.forces) + self.forces[0] + self.OFFSET
             bounded = np.clip(self.series(position), -1.0, 1.0) + np.where(time > 5, 1.0, 0.0)
-            return table + bounded + smooth(position) * np.sin(np.pi * time / 10)
+            return table + bounded + self.powers() + smooth(position) * np.sin(np.pi * time / 10)
 
         @hookimpl
         def switch_rate(self, tension, growing):
@@ -157,12 +162,17 @@ def test_what_numba_cannot_compile_is_named_by_line_and_runs_as_agents(tmp_path)
 
 
 FAULTY = """
+    TWO_SECONDS = np.zeros(2)
+
+
     @attrs.frozen
     class Mine:
         fault: int = 0
 
         @hookimpl
         def switch_rate(self, time):
+            if self.fault == 6:
+                return TWO_SECONDS[int(time)]
             return -1.0 if time > 2 and self.fault == 0 else 0.0
 
         @hookimpl
@@ -183,11 +193,12 @@ FAULTY = """
         def bond_rate(self, time):
             return -5.0 if time > 2 and self.fault == 4 else 0.0
 """
-FAULTY_HOOKS = ["switch_rate", "tip_velocity", "kinetochore_force", "linker_tension", "bond_rate"]
+BAD_VALUES = ["switch_rate", "tip_velocity", "kinetochore_force", "linker_tension", "bond_rate"]
+ERRORS = ["kinetochore_force", "switch_rate"]
 
 
 @pytest.mark.parametrize("engine", ["compiled", "agents"])
-@pytest.mark.parametrize(("fault", "hook"), list(enumerate([*FAULTY_HOOKS, "kinetochore_force"])))
+@pytest.mark.parametrize(("fault", "hook"), list(enumerate(BAD_VALUES + ERRORS)))
 def test_a_law_that_fails_in_the_run_is_named_with_the_time(tmp_path, engine, fault, hook):
     path = write_plugin(tmp_path, FAULTY, 'extends = "confined"', f"fault = {fault}")
     scenario = load_scenario(path, {"run.engine": engine, "spindle.microtubules": 2})

@@ -37,5 +37,5 @@ def summing(function: Function) -> Function:
 
 
 def law(function: Function) -> Function:
-    """A plugin's code: inlined, and free to make arrays."""
-    return _compiled(function, forceinline=True, _nrt=True)
+    """A plugin's code: inlined, free to make arrays, and stopped at an index beyond one."""
+    return _compiled(function, forceinline=True, _nrt=True, boundscheck=True)
