@@ -89,6 +89,12 @@ def test_ordinary_python_compiles_as_written(tmp_path):
     np.testing.assert_allclose(run.kinetochore_force[0, :, 0], expected, atol=1e-8)
 
 
+def test_a_table_of_two_lengths_stops_the_run(tmp_path):
+    path = write_plugin(tmp_path, ORDINARY, table='forces = ["1 pN", "0 pN"]')
+    with pytest.raises(RunError, match=r"kinetochore_force.*not of the same length"):
+        simulate(path)
+
+
 def test_the_stand_in_for_exp_is_accurate_and_keeps_special_values():
     stand_in = STAND_INS[math.exp]
     exp = numba.njit(lambda x: stand_in(x))

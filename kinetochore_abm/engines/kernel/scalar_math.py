@@ -67,6 +67,8 @@ def smaller(a: float, b: float) -> float:
 
 
 def _interpolate(x: Any, xp: Any, fp: Any) -> Any:
+    if len(xp) != len(fp) or len(xp) == 0:
+        return math.nan  # This stops the run, and numpy then says why.
     if x <= xp[0] or len(xp) == 1:
         return fp[0]
     if x >= xp[-1]:
