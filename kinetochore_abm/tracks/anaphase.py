@@ -48,6 +48,8 @@ def _frames_before_parting(distance: Floats, least_share: float, least_spread: f
     if smooth[-1] <= far or np.any(smooth[np.argmax(smooth > far) :] < (first + far) / 2):
         return count.size
     index = int(np.flatnonzero(smooth <= 1.25 * first).max(initial=0)) + 1
+    if smooth[-1] < 1.25 * smooth[:index].max():  # Sisters have come back from as far before.
+        return count.size
     if index < 2 * _FEWEST_FRAMES or first > _FAR_APART:
         return 0
     return int(frames[_last_at(np.median(median[:index]), median[:index], smooth[:index])]) + 1

@@ -49,7 +49,7 @@ def test_a_pair_that_parts_on_its_own_is_cut_on_its_own(tmp_path):
     assert (np.delete(kept, 2) == 200).all()
 
 
-@pytest.mark.parametrize("pairs", [1, 3, pytest.param(30, marks=pytest.mark.validation)])
+@pytest.mark.parametrize("pairs", [1, 3, 30])
 def test_breathing_is_not_taken_for_anaphase(pairs):
     random = np.random.default_rng(pairs)
     for _ in range(50):
