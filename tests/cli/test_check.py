@@ -29,6 +29,7 @@ def clamped(tmp_path_factory):
         "kinetochore.clamp_velocity": "-70 nm/s",
         "run.record_tips": True,
         "run.duration": "6 h",
+        "run.sample_interval": "0.5 s",  # At 1 s the growth velocity is only just resolved.
     }
     simulate(load_scenario("clamped", changes), output=path)
     return path

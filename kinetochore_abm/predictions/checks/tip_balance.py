@@ -57,7 +57,8 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
     for alike in [[each] for each in record.replicas] if varies else [record.replicas]:
         own = supposed.for_replica(alike[0])
         for first, last, laws in _between_events(record, own, ran.for_replica(alike[0])):
-            tables = [LawTables(each) for each in laws]
+            held = LawTables(laws[0])
+            tables = (held, held if supposed is ran else LawTables(laws[1]))
             starts = [(each, n) for each in alike for n in range(first, last - 1, length)]
             for replica, start in starts[::stride]:
                 stop = start + min(length, (last - start) // 2 * 2) + 1

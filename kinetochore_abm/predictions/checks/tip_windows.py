@@ -70,7 +70,8 @@ def relation_sums(stretch: Stretch, tables: LawTables, ran: LawTables) -> dict[s
     tips, laws = stretch.tips, tables.laws
     growing, attached = tips.growing[START], tips.attached[START]
     generator = _generator(stretch, tables, tips)
-    moves, free_switches, switches, bonds = _terms(stretch, tables, generator)
+    stepped = generator if ran is tables else _generator(stretch, ran, tips)
+    moves, free_switches, switches, bonds = _terms(stretch, tables, generator, stepped)
     off_pole = _clear_of_pole(stretch, ran)
     clear, touched, found = off_pole, None, {}
     if laws.tips_stop_at_kinetochore:
@@ -121,8 +122,10 @@ def _generator(stretch: Stretch, tables: LawTables, tips: TipStates) -> _Generat
     return _Generator(tables("tip_velocity", tips), free, full, bonding)
 
 
-def _terms(stretch: Stretch, tables: LawTables, generator: _Generator) -> list[Terms]:
-    """The terms for each of the generator's parts."""
+def _terms(
+    stretch: Stretch, tables: LawTables, generator: _Generator, stepped: _Generator
+) -> list[Terms]:
+    """The terms for each of the generator's parts. `stepped` is that of the run's own laws."""
     tips, window = stretch.tips, 2 * stretch.interval
     between = _between_samples(stretch, tables) if tables.reads_time else None
     found = []
@@ -130,13 +133,15 @@ def _terms(stretch: Stretch, tables: LawTables, generator: _Generator) -> list[T
         rate = generator[index]
         middle, ends, none = rate[MIDDLE], rate[START] + rate[END], np.zeros((1, 1, 1))
         per_step = window * stretch.step_error * stretch.time_step
+        # A rate that is supposed higher than the run's own had no part in the step's error.
+        squared = np.minimum(middle**2, stepped[index][MIDDLE] ** 2)
         terms = Terms(
             change=np.subtract(f[END], f[START], dtype=float),
             integral=window / 6 * (ends + 4 * middle),
             coarsening=window / 4 * (ends - 2 * middle),
             aliasing=window * (between[index] - middle) if between else none,
             trend=rate[END] - rate[START],
-            stepping=none if f is stretch.position else per_step * middle**2,
+            stepping=none if f is stretch.position else per_step * squared,
         )
         found.append(terms)
     return found
