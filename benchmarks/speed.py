@@ -20,13 +20,14 @@ from kinetochore_abm import load_scenario, open_trajectory
 from kinetochore_abm.scenario import parse_settings
 
 REPEATS = 3
+# The two largest run equally long: their tips start in step, which costs more the more there are.
 CASES = {
     "ptk1": ("ptk1", 35, 2e6),
     "pef": ("pef", 25, 3e6),
     "minimal, M = 5": ("minimal", 5, 2e6),
     "minimal, M = 100": ("minimal", 100, 1e6),
     "minimal, M = 1,000": ("minimal", 1000, 1e5),
-    "minimal, M = 10,000": ("minimal", 10_000, 2e4),
+    "minimal, M = 10,000": ("minimal", 10_000, 1e5),
 }
 ACTIVE = ("plugins.active_force.sd=4 pN", "plugins.active_force.correlation_time=10 s")
 AURORA = tuple(f"plugins.aurora_b.{x}" for x in ("force=3 pN", "relaxation_time=10 s", "boost=1"))

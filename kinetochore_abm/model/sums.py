@@ -32,13 +32,13 @@ LIMITS = {
 """The values that each function may have."""
 UNLIMITED = ("on_side", "at_tip", "at_kinetochore", "reads_totals", "jump_count", "after_jump")
 
-_BINDERS = {
+BINDERS = {
     "on_side": ("side", "attached_count", "linker_force"),
     "at_tip": ("growing", "attached", "extension", "length"),
     "at_kinetochore": ("position", "separation", "centre", "velocity", "separation_velocity"),
 }
 _HOLDERS = {"microtubule": "at_tip", "kinetochore": "on_side", "pair": "on_side"}
-_FLAGS = 2  # `detachable` and `tips_stop_at_kinetochore`
+FLAGS = ("detachable", "tips_stop_at_kinetochore")
 
 
 class Term(NamedTuple):
@@ -100,11 +100,11 @@ class Sums:
             for name in set(term.arguments) - set(passed)
         }
         if any(known.variable.per == "microtubule" for known in self.variables):
-            unpassed |= set(_BINDERS["at_tip"])  # for the tension
+            unpassed |= set(BINDERS["at_tip"])  # for the tension
         self.contexts: dict[str, list[Any]] = {
             binder: [name for name in names if name in unpassed]
             + [known for known in self.variables if _HOLDERS[known.variable.per] == binder]
-            for binder, names in _BINDERS.items()
+            for binder, names in BINDERS.items()
         }
         self._plain: dict[bool, dict[str, Any]] = {}
 
@@ -125,7 +125,7 @@ class Sums:
     @functools.cached_property
     def source(self) -> str:
         """It builds tuples as `Laws(...)`, and calls method M of owner n as `law{n}_M`."""
-        functions = [*map(self._binder, _BINDERS), *map(self._sum, PASSED), *self._of_variables()]
+        functions = [*map(self._binder, BINDERS), *map(self._sum, PASSED), *self._of_variables()]
         reads = {"attached_count", "linker_force"} & {*map(str, self.contexts["on_side"])}
         return "\n\n".join([*functions, _function("reads_totals", "", [f"return {bool(reads)}"])])
 
@@ -151,13 +151,13 @@ class Sums:
         if name in passed or name == "base":
             return f"{ARGUMENTS[name].kind.__name__}({name})"
         if name == "tension":  # for a variable, which it may depend on in turn
-            tip = ", ".join(map(self._slot, _BINDERS["at_tip"]))
+            tip = ", ".join(map(self._slot, BINDERS["at_tip"]))
             pull = f"linker_tension(at_tip(laws, {tip}, values), {self._slot('extension')}, time)"
             return f"({pull} if {self._slot('attached')} else 0.0)"
         return f"{ARGUMENTS[name].kind.__name__}({self._slot(name)})"
 
     def _slot(self, entry: Any) -> str:
-        for place, context in enumerate(self.contexts.values(), len(self._classes) + _FLAGS):
+        for place, context in enumerate(self.contexts.values(), len(self._classes) + len(FLAGS)):
             if entry in context:
                 return f"laws[{place}][{context.index(entry)}]"
         raise KeyError(entry)
@@ -185,11 +185,11 @@ class Sums:
             x if isinstance(x, str) else f"{x.variable.per}[{x.index}]"
             for x in self.contexts[binder]
         ]
-        fields = [f"laws[{n}]" for n in range(len(self._classes) + _FLAGS + len(_BINDERS))]
-        place = len(self._classes) + _FLAGS + list(_BINDERS).index(binder)
+        fields = [f"laws[{n}]" for n in range(len(self._classes) + len(FLAGS) + len(BINDERS))]
+        place = len(self._classes) + len(FLAGS) + list(BINDERS).index(binder)
         fields[place] = f"({''.join(f'1.0 * {entry}, ' for entry in entries)})"
         result = f"Laws({', '.join(fields)})" if entries else "laws"
-        return _function(binder, ", ".join([*_BINDERS[binder], *held]), [f"return {result}"])
+        return _function(binder, ", ".join([*BINDERS[binder], *held]), [f"return {result}"])
 
     def _of_variables(self) -> list[str]:
         """Functions that take a variable's number, and for a jump its number too."""

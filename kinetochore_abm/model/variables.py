@@ -14,7 +14,7 @@ from kinetochore_abm.model.laws import Laws, place_of
 from kinetochore_abm.model.sums import Declared
 from kinetochore_abm.units import in_unit
 
-NOISE_INTERVAL = 0.5
+NOISE_INTERVAL = 1.0
 """In s: how long the noise of a variable that a force reads is held, unless a scenario says.
 
 White noise would shake the kinetochore off its waiting tips the more, the shorter the step.

@@ -25,7 +25,7 @@ from kinetochore_abm.trajectory.blocks import Block, Checkpoint
 Steer = Callable[[Scheduler], object]
 
 # A block ends at whichever comes first. The first bounds memory, the second what a crash loses.
-BLOCK_BYTES = 4_000_000
+BLOCK_BYTES = 16_000_000
 BLOCK_SECONDS = 4.0
 _KINETOCHORE_STATE = ("position", "velocity", "total_tension")
 _FORMER_NAMES = {"recent_miss": "recent_error"}

@@ -155,7 +155,8 @@ def test_intervals_of_short_runs_cover_the_values_of_a_long_one():
     run = run_of("ptk1", "run.warmup=30 min", "run.duration=6 h", "run.replicas=100")
     pooled, tracks = analyze(run), load_dataset(run).tracks
     singles = [analyze(SisterTracks(one[None], tracks.interval)) for one in tracks.position]
-    for name in (name for name in singles[0] if pooled[name].low is not None):
+    names = {name for name in singles[0] if pooled[name].low is not None}
+    for name in sorted(names - {"shared_tracking_error"}):  # That needs five pairs.
         bounded = [single[name] for single in singles if single[name].low is not None]
         covered = sum(estimate.low <= pooled[name].value <= estimate.high for estimate in bounded)
         assert len(bounded) >= 95, name

@@ -37,7 +37,7 @@ CASES = {
 }
 NOISY = {
     "plugins.active_force": {"sd": "4 pN", "correlation_time": "10 s"},
-    "spindle.noise_interval": "0.5 s",
+    "spindle.noise_interval": "1 s",
 }
 STATEFUL = NOISY | {
     "plugins.aurora_b": {"force": "3 pN", "relaxation_time": "5 s", "boost": 2},

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import InputError, RunError, load_scenario, open_trajectory, simulate
-from kinetochore_abm.engines.compiler import kernel_cache
+from kinetochore_abm.engines.compiler import jit, kernel_cache, linking
 from kinetochore_abm.engines.compiler.hook_calls import kinetochore_force
 from kinetochore_abm.engines.compiler.stand_ins import stand_in
 from kinetochore_abm.engines.compiler.translate import Translation
@@ -137,15 +137,15 @@ def assert_reused_renewed_and_rebuilt(run, cache):
     assert run(FORCE.replace("1.0", "2.0")) == (2, True)
 
 
-@numba.njit
-def force_at_rest(laws, settings, state, memory, tiles, spare, out, until, most_work):
+@jit.inlined
+def force_at_rest(laws, unused):
     """Stands for the engine's stepping, which is what takes seconds to compile."""
     return kinetochore_force(laws, 0.0, 1.0, 0, 0.0)
 
 
 def test_a_small_kernel_is_reused_renewed_and_rebuilt(tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("KINETOCHORE_ABM_CACHE", str(tmp_path / "cache"))
-    unused = [np.zeros(1)] * 8
+    unused = [np.zeros(1)]
 
     def run(text):
         monkeypatch.setattr(kernel_cache, "_kernels", {})
@@ -155,6 +155,27 @@ def test_a_small_kernel_is_reused_renewed_and_rebuilt(tmp_path, monkeypatch, cap
         return force, "Compiling" in caplog.text
 
     assert_reused_renewed_and_rebuilt(run, tmp_path / "cache")
+
+
+def test_a_method_is_compiled_once_for_all_laws_and_again_if_damaged(tmp_path, monkeypatch):
+    monkeypatch.setenv("KINETOCHORE_ABM_CACHE", str(tmp_path / "cache"))
+    compiled, compile_method, unused = [], linking.compile_method, [np.zeros(1)]
+    monkeypatch.setattr(
+        linking, "compile_method", lambda *given: compiled.append(1) or compile_method(*given)
+    )
+
+    def kernel(force):
+        kernel_cache._method.cache_clear()  # as in a new process
+        laws = load_scenario(write_plugin(tmp_path, FORCE.replace("1.0", force))).laws()
+        return kernel_cache.kernel_for(laws, force_at_rest, unused)
+
+    kernels = [kernel("3.0"), kernel("4.0")]
+    assert len(compiled) == 1
+    (saved,) = (tmp_path / "cache").rglob("method")
+    saved.write_bytes(saved.read_bytes()[:-1])
+    kernels.append(kernel("5.0"))
+    assert len(compiled) == 2
+    assert [kernel(*unused) for kernel in kernels] == [3, 4, 5]
 
 
 @pytest.mark.validation

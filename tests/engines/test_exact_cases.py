@@ -124,6 +124,25 @@ def test_tips_pushed_against_the_pole_stay_there_however_fast_their_catastrophes
     assert result.time_step > 0.005
 
 
+def test_tips_between_the_pole_and_a_kinetochore_that_reflects_them_do_not_stall_the_run():
+    changes = {
+        "spindle.microtubules": 3,
+        "spindle.pole_distance": "3 um",
+        "linker.detachable": True,
+        "run.duration": "2000 s",
+        "run.seed": 0,
+    }
+    result = run("reflecting", "compiled", changes)
+    assert 3 - np.abs(result.kinetochore_position).max() == pytest.approx(0, abs=2e-4)
+    assert result.time_step > 0.05
+
+
+def test_a_step_stretches_to_the_sample_interval_but_never_beyond_the_longest():
+    changes = {"run.duration": "20000 s", "run.record_tips": False}
+    assert run("ptk1", "compiled", changes).time_step > 0.85
+    assert run("ptk1", "compiled", changes | {"run.time_step": "0.9 s"}).time_step <= 0.5
+
+
 def test_an_event_acts_from_its_time_on(engine):
     events = [{"at": "1.5 s", "set": {"kinetochore.clamp_velocity": "10 nm/s"}}]
     changes = {"events": events, "run.duration": "3 s", "spindle.microtubules": 1}

@@ -2,7 +2,7 @@
 
 import math
 
-from kinetochore_abm.engines.adaptive.layout import Memory, Settings, State, Tile, Tiles
+from kinetochore_abm.engines.adaptive.layout import Memory, Settings, State, Tile, Tiles, lanes_of
 from kinetochore_abm.engines.adaptive.slow_variables import (
     laws_ahead,
     laws_of_side,
@@ -14,7 +14,7 @@ from kinetochore_abm.engines.compiler.hook_calls import (
     kinetochore_force,
     linker_tension,
 )
-from kinetochore_abm.engines.compiler.jit import inlined, routine, summing
+from kinetochore_abm.engines.compiler.jit import inlined, summing
 from kinetochore_abm.engines.compiler.scalar_math import larger, smaller
 from kinetochore_abm.model.spindle import NUDGE
 
@@ -22,7 +22,7 @@ _SETTLED = 1e-4  # of the response length
 _MOST_ITERATIONS = 60
 
 
-@routine
+@inlined
 def balance(
     laws: CompiledLaws, settings: Settings, state: State, memory: Memory, tiles: Tiles, step: float
 ) -> tuple[float, float]:
@@ -33,10 +33,6 @@ def balance(
     large the friction.
     """
     time = state.time + step
-    on_left, on_right = (
-        laws_ahead(laws, state, 0 * settings.sides),
-        laws_ahead(laws, state, settings.sides - 1),
-    )
     drag = settings.friction * (1 + step / (step + memory.last_step)) / step
     correction_left = correction_right = last_left = last_right = 0.0
     reach = memory.response_length
@@ -47,14 +43,13 @@ def balance(
         separation = -(left + right)
 
         # For each side: the excess force, and how it falls with its own and its sister's position.
-        excess_left, own_left, cross_left = _load(
-            on_left, settings, tiles, 0, left, separation, time
-        )
-        excess_right = own_right = cross_right = 0.0
-        if settings.sides == 2:
-            excess_right, own_right, cross_right = _load(
-                on_right, settings, tiles, 1, right, separation, time
-            )
+        on_left = on_right = (0.0, 0.0, 0.0)
+        for side in range(settings.sides):
+            here, position = laws_ahead(laws, state, side), right if side else left
+            load = _load(here, settings, tiles, side, position, separation, time)
+            on_left, on_right = (on_left, load) if side else (load, on_right)
+        excess_left, own_left, cross_left = on_left
+        excess_right, own_right, cross_right = on_right
         excess_left -= settings.friction * state.velocity[0] + drag * correction_left
         excess_right -= settings.friction * state.velocity[1] + drag * correction_right
         state.stiffness[0], state.stiffness[1] = own_left, own_right
@@ -137,7 +132,7 @@ def _tension(
     """A tile's total tension, and by how much it rises when the kinetochore is nudged."""
     total = rise = 0.0
     nudged = position + NUDGE
-    for lane in range(tile.lanes):
+    for lane in lanes_of(tile):
         tip, attached = tile.position[lane], tile.attached[lane] != 0
         here = confined(tip, position, wall, pole) - position
         there = confined(tip, nudged, wall, pole) - nudged

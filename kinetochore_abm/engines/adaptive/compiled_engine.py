@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from kinetochore_abm.engines.adaptive import layout, stepping
 from kinetochore_abm.engines.adaptive.diagnosis import diagnose
-from kinetochore_abm.engines.adaptive.layout import Outcome, Settings
-from kinetochore_abm.engines.adaptive.tiles import from_tiles, to_tiles
+from kinetochore_abm.engines.adaptive.layout import Outcome
+from kinetochore_abm.engines.adaptive.tiles import from_tiles, to_tiles, trials_for
 from kinetochore_abm.engines.compiler.binding import BoundKernel, retake_in_python
 from kinetochore_abm.engines.compiler.objects import variables_dtype
 from kinetochore_abm.errors import RunError
@@ -43,24 +43,16 @@ class CompiledEngine:
 
         def example() -> tuple[Any, ...]:
             tiles = np.zeros(0, layout.TILE)
-            return (
-                self._settings(spindle),
-                _state(spindle),
-                self.memory,
-                tiles,
-                tiles,
-                NO_RECORDING,
-                0.0,
-                0,
-            )
+            records = (self._settings(spindle), _state(spindle), self.memory)
+            return records, tiles, tiles, np.zeros(0, layout.TRIAL), NO_RECORDING, 0.0, 0
 
         if self._kernel.bind(spindle, example):
             self.memory["steps_to_probe"] = 0
 
     def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
         self.prepare(spindle)
-        settings = self._settings(spindle)
         state = _state(spindle)
+        records = (self._settings(spindle), state, self.memory)
         now = state[0]
         now["time"], now["filled"] = spindle.time, samples.filled
         for side, kinetochore in enumerate(spindle.kinetochores):
@@ -70,6 +62,7 @@ class CompiledEngine:
         now["tried_step"] = _FIRST_STEP
         start = monotonic()
         tiles, spare = to_tiles(spindle)
+        trials = trials_for(spindle, tiles)
         seconds = max(_SECONDS_PER_ADVANCE, _ADVANCE_PER_COPY * (monotonic() - start))
         deadline = start + min(seconds, _LONGEST_ADVANCE)
         out, raised = samples.recording, None
@@ -77,7 +70,7 @@ class CompiledEngine:
             now["work"], steps_before = 0, int(self.memory["steps"][0])
             try:
                 outcome = self._kernel(
-                    settings, state, self.memory, tiles, spare, out, until, _TIP_STEPS_PER_CALL
+                    records, tiles, spare, trials, out, until, _TIP_STEPS_PER_CALL
                 )
             except Exception as error:
                 raised = error
@@ -89,32 +82,37 @@ class CompiledEngine:
         spindle.time, samples.filled = float(now["time"]), int(now["filled"])
         from_tiles(spindle, tiles, now)
         if spindle.laws.sums.variables:
-            rows = [now[field] for field in layout.VARIABLE_FIELDS[: 1 + settings.sides]]
+            rows = [now[field] for field in layout.VARIABLE_FIELDS[: 1 + len(spindle.kinetochores)]]
             write_variables(spindle, np.array(rows), tips=False)
         if raised is not None:
             retake_in_python(spindle, raised, float(now["tried_step"]))
         if outcome != Outcome.DONE:
             raise RunError(diagnose(spindle, outcome, now, spare))
 
-    def _settings(self, spindle: Spindle) -> Settings:
+    def _settings(self, spindle: Spindle) -> NDArray[Any]:
         laws, clamp = spindle.laws, spindle.motion.clamp_velocity
         timed = any("time" in law.arguments for law in laws.every_law())
+        longest = _LONGEST_STEP_WITH_TIMED_LAWS if timed else math.inf
         sensing = (*laws.implementations("tip_velocity"), *laws.implementations("switch_rate"))
-        return Settings(
-            sides=len(spindle.kinetochores),
-            tips=sum(len(kinetochore.microtubules) for kinetochore in spindle.kinetochores),
-            friction=spindle.motion.friction,
-            linker_weight=float(spindle.linker_weight),
-            clamp_velocity=math.nan if clamp is None else clamp,
-            pole=float(spindle.pole),
-            wall=0.0 if laws.tips_stop_at_kinetochore else math.inf,
-            detachable=bool(laws.linker.detachable),
-            detached_respond=any("extension" in law.arguments for law in sensing),
-            noisy=bool(laws.sums.noisy_forces),
-            noisy_linkers=bool(laws.sums.noise_read_by("linker_tension")),
-            capture_range=laws.linker.capture_range,
-            longest_step=min(self.time_step, _LONGEST_STEP_WITH_TIMED_LAWS if timed else math.inf),
-        )
+        fields = {
+            "sides": len(spindle.kinetochores),
+            "tips": sum(len(kinetochore.microtubules) for kinetochore in spindle.kinetochores),
+            "friction": spindle.motion.friction,
+            "linker_weight": float(spindle.linker_weight),
+            "clamp_velocity": math.nan if clamp is None else clamp,
+            "pole": float(spindle.pole),
+            "wall": 0.0 if laws.tips_stop_at_kinetochore else math.inf,
+            "detachable": bool(laws.linker.detachable),
+            "detached_respond": any("extension" in law.arguments for law in sensing),
+            "noisy": bool(laws.sums.noisy_forces),
+            "noisy_linkers": bool(laws.sums.noise_read_by("linker_tension")),
+            "capture_range": laws.linker.capture_range,
+            "longest_step": min(self.time_step, longest),
+        }
+        settings = np.zeros(1, layout.SETTINGS)
+        for name, value in fields.items():
+            settings[name] = value
+        return settings
 
 
 def _state(spindle: Spindle) -> NDArray[Any]:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from kinetochore_abm.engines.compiler.jit import inlined
 from kinetochore_abm.model.state import TIP_STATE
 from kinetochore_abm.model.variables import Variables
 
@@ -27,6 +28,7 @@ PerSide: TypeAlias = list[float]
 _FORMATS: dict[str, tuple[Any, ...]] = {
     "float": ("f8",),
     "int": ("i8",),
+    "bool": ("?",),
     "FloatLanes": ("f8", (TILE_WIDTH,)),
     "IntLanes": ("i8", (TILE_WIDTH,)),
     "KeyLanes": ("u8", (TILE_WIDTH,)),
@@ -35,7 +37,7 @@ _FORMATS: dict[str, tuple[Any, ...]] = {
 
 
 class Tile(Protocol):
-    """The fields of `TIP_STATE` for each lane, and then what one loop hands to the next."""
+    """The fields of `TIP_STATE` for each lane. A step reads one copy and writes another."""
 
     position: FloatLanes
     growing: IntLanes
@@ -46,6 +48,16 @@ class Tile(Protocol):
     bond_key: KeyLanes
     bond_count: IntLanes
     bond_left: FloatLanes
+    side: int
+    first: int  # index of lane 0 among its side's microtubules
+    used: int  # lanes that hold a tip; the rest are detached and never have an event
+    vectors: int
+    changed: int  # a bit for each lane whose flags or counts may differ in the other copy
+
+
+class Trial(Protocol):
+    """What one loop over a tile hands to the next."""
+
     extension: FloatLanes
     start_velocity: FloatLanes
     middle: FloatLanes
@@ -53,10 +65,6 @@ class Tile(Protocol):
     switch_rate: FloatLanes
     contact_rate: FloatLanes
     bond_rate: FloatLanes
-    side: int
-    first: int  # index of lane 0 among its side's microtubules
-    used: int  # lanes that hold a tip; the rest are detached and never have an event
-    lanes: int
 
 
 class Memory(Protocol):
@@ -105,6 +113,24 @@ class State(Protocol):
     values_ahead: Sequence[list[float]]
 
 
+class Settings(Protocol):
+    """What stays the same during a call."""
+
+    sides: int
+    tips: int
+    friction: float
+    linker_weight: float
+    clamp_velocity: float  # NaN: not clamped
+    pole: float  # -inf: no poles
+    wall: float  # the largest extension: 0, or inf where tips push
+    capture_range: float
+    longest_step: float
+    detachable: bool
+    detached_respond: bool  # whether a detached tip's velocity or switching reads its extension
+    noisy: bool  # whether a force reads a variable with noise
+    noisy_linkers: bool  # whether a linker's tension does
+
+
 def _fields(record: type) -> list[tuple[Any, ...]]:
     return [
         (name, *_FORMATS[kind])
@@ -114,7 +140,10 @@ def _fields(record: type) -> list[tuple[Any, ...]]:
 
 
 Tiles: TypeAlias = Sequence[Tile]
-TILE = np.dtype([*_fields(Tile), ("cache_line_padding", "i8", (4,))], align=True)
+Trials: TypeAlias = Sequence[Trial]
+TILE = np.dtype([*_fields(Tile), ("cache_line_padding", "i8", (3,))], align=True)
+TRIAL = np.dtype(_fields(Trial), align=True)
+SETTINGS = np.dtype(_fields(Settings), align=True)
 MEMORY = np.dtype(_fields(Memory), align=True)
 
 
@@ -124,6 +153,12 @@ def state_dtype(variables: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype([*_fields(State), *own, ahead], align=True)
 
 
+@inlined
+def lanes_of(tile: Tile) -> range:
+    """Unsigned, since numba's test for a negative index keeps a loop from vectorising."""
+    return range(np.uint64(tile.vectors * VECTOR_WIDTH))
+
+
 class Outcome(enum.IntEnum):
     DONE = 0
     TIP_FAILED = 1
@@ -131,21 +166,3 @@ class Outcome(enum.IntEnum):
     INACCURATE = 3
     RUNAWAY = 4
     VARIABLE_TOO_FAST = 5
-
-
-class Settings(NamedTuple):
-    sides: int
-    tips: int
-    friction: float
-    linker_weight: float
-    clamp_velocity: float  # NaN: not clamped
-    pole: float  # -inf: no poles
-    wall: float  # the largest extension: 0, or inf where tips push
-    detachable: bool
-    detached_respond: (
-        bool  # whether the velocity or switching of a detached tip reads its extension
-    )
-    noisy: bool  # whether a force reads a variable with noise
-    noisy_linkers: bool  # whether a linker's tension does
-    capture_range: float
-    longest_step: float

@@ -2,7 +2,7 @@
 
 import math
 
-from kinetochore_abm.engines.adaptive.layout import Settings, State, Tile, Tiles
+from kinetochore_abm.engines.adaptive.layout import Settings, State, Tile, Tiles, lanes_of
 from kinetochore_abm.engines.adaptive.slow_variables import laws_of_side
 from kinetochore_abm.engines.adaptive.trial import confined
 from kinetochore_abm.engines.compiler.hook_calls import CompiledLaws, kinetochore_force
@@ -60,7 +60,7 @@ def take_sample(
 @summing
 def _attached_sums(settings: Settings, tile: Tile, position: float) -> tuple[int, int, float]:
     attached, growing, extension = 0, 0, 0.0
-    for lane in range(tile.lanes):
+    for lane in lanes_of(tile):
         tip = confined(tile.position[lane], position, settings.wall, settings.pole)
         attached += tile.attached[lane]
         growing += tile.attached[lane] & tile.growing[lane]

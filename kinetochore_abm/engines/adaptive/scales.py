@@ -13,7 +13,7 @@ from kinetochore_abm.engines.compiler.hook_calls import (
     switch_rate,
     tip_velocity,
 )
-from kinetochore_abm.engines.compiler.jit import inlined, routine
+from kinetochore_abm.engines.compiler.jit import YES, inlined, routine
 from kinetochore_abm.engines.compiler.scalar_math import larger, smaller
 
 _TIPS_PROBED = 8
@@ -39,9 +39,9 @@ def probe_scales(
     for side in range(settings.sides if settings.wall == 0 else 0):
         length = larger(state.position[side] - settings.pole, 0.0)
         growth = abs(
-            _attached_laws(
-                laws_of_side(laws, state, side), settings, bool(1), 0.0, length, state.time
-            )[0]
+            _attached_laws(laws_of_side(laws, state, side), settings, YES, 0.0, length, state.time)[
+                0
+            ]
         )
         longest = smaller(longest, _LARGEST_GROWTH_AT_WALL * memory.response_length / growth)
     memory.longest_step = longest
@@ -95,7 +95,7 @@ def _attached_laws(
     length: float,
     time: float,
 ) -> tuple[float, float, float]:
-    attached = bool(1)  # Not a literal, for which numba would compile every law once more.
+    attached = YES
     laws = at_tip(laws, growing, attached, extension, length, ())
     tension = linker_tension(laws, extension, time)
     return (

@@ -16,7 +16,7 @@ from kinetochore_abm.engines.compiler.hook_calls import (
     on_side,
     variable_drift,
 )
-from kinetochore_abm.engines.compiler.jit import OPTIONS, Function, inlined, routine
+from kinetochore_abm.engines.compiler.jit import MERGED, Function, inlined, routine
 from kinetochore_abm.engines.compiler.objects import compiled_copy
 from kinetochore_abm.model.variables import SAME_TIME, Variables
 
@@ -29,12 +29,11 @@ def only_with_variables(function: Function) -> Function:
     compiled = routine(function)
 
     def choose(laws: Any, *arguments: Any) -> Any:
-        if laws.instance_class.has_variables:
+        if laws.has_variables:
             return lambda laws, *arguments: compiled(laws, *arguments)
         return lambda laws, *arguments: 0.0
 
-    options = OPTIONS | {"forceinline": True, "_nrt": False}
-    overload(function, strict=False, jit_options=options)(choose)
+    overload(function, strict=False, jit_options=MERGED)(choose)
     return function
 
 

@@ -14,6 +14,7 @@ from kinetochore_abm.engines.adaptive.layout import (
     Settings,
     State,
     Tiles,
+    Trials,
 )
 from kinetochore_abm.engines.adaptive.sampling import take_sample
 from kinetochore_abm.engines.adaptive.scales import probe_scales
@@ -47,6 +48,8 @@ _BUSY_SHARE = 0.1
 # memory would shorten the step only once a fast phase is over.
 _STEPS_REMEMBERED = 64
 _LARGEST_WEIGHT = 0.25
+# The steady step is stretched by up to this factor to span a sample interval, which it would halve.
+_STRETCH = 1.25
 _STEPS_BETWEEN_PROBES = 128
 _TIPS_PER_BALANCE = 50  # what the rest of a step costs, in tips
 
@@ -54,32 +57,19 @@ _TIPS_PER_BALANCE = 50  # what the rest of a step costs, in tips
 @inlined
 def advance(
     laws: CompiledLaws,
-    settings: Settings,
-    state: Sequence[State],
-    memory: Sequence[Memory],
+    records: tuple[Sequence[Settings], Sequence[State], Sequence[Memory]],
     tiles: Tiles,
     spare: Tiles,
-    out: Recording,
-    until: float,
-    most_work: int,
-) -> int:
-    """`_advance`, for Python, which can pass a record only in an array."""
-    return _advance(laws, settings, state[0], memory[0], tiles, spare, out, until, most_work).value
-
-
-@inlined
-def _advance(
-    laws: CompiledLaws,
-    settings: Settings,
-    state: State,
-    memory: Memory,
-    tiles: Tiles,
-    spare: Tiles,
+    trials: Trials,
     out: Recording,
     until: float,
     most_work: int,
 ) -> Outcome:
-    """`Engine.advance` on arrays. Each step swaps the roles of `tiles` and `spare`."""
+    """`Engine.advance` on arrays. Each step swaps the roles of `tiles` and `spare`.
+
+    Python can pass a record only in an array.
+    """
+    settings, state, memory = records[0][0], records[1][0], records[2][0]
     while state.work < most_work:
         if (out.first + state.filled) * out.interval <= state.time:
             if state.filled == len(out.kinetochore_position):
@@ -102,7 +92,9 @@ def _advance(
             if draw_noise(laws, settings, state, likely) and math.isnan(settings.clamp_velocity):
                 anticipate_noise(laws, settings, state, memory, tiles, likely)
             stop = next_stop(settings, state, stop)
-        outcome = _try_one_step(laws, settings, state, memory, tiles, spare, stop)
+        outcome = _try_one_step(
+            laws, settings, state, memory, tiles, spare, trials, stop, out.interval
+        )
         if outcome == Outcome.DONE:
             tiles, spare = spare, tiles
             if abs(state.velocity[0]) + abs(state.velocity[1]) > RUNAWAY_VELOCITY:
@@ -123,15 +115,18 @@ def _try_one_step(
     memory: Memory,
     tiles: Tiles,
     moved: Tiles,
+    trials: Trials,
     stop: float,
+    interval: float,
 ) -> Outcome:
     """Take a step toward `stop`, or change nothing but the length of the next attempt."""
     wanted = smaller(memory.next_step, memory.longest_step)
-    steps_left = larger(1.0, float(math.ceil((stop - state.time) / wanted - 1e-6)))
-    step = (stop - state.time) / steps_left
+    span = stop - state.time
+    steps_left = larger(1.0, float(math.ceil(span / wanted - 1e-6)))
+    step = span / steps_left
 
     state.tried_step, memory.next_step = step, step / 4
-    busy = move_tips(laws, settings, state, memory, tiles, moved, step)
+    busy = move_tips(laws, settings, state, memory, tiles, moved, trials, step)
     if busy < 0:
         return Outcome.TIP_FAILED
     correction_left = correction_right = 0.0
@@ -154,13 +149,15 @@ def _try_one_step(
     state.velocity[1] += correction_right / step
     state.time = stop if steps_left == 1 else state.time + step
     if settings.wall == 0:
-        settle_waiting(settings, state, memory, moved, step, (correction_left, correction_right))
+        settle_waiting(
+            settings, state, memory, moved, trials, step, (correction_left, correction_right)
+        )
     weight = smaller(larger(float(math.floor(size)), 1.0) / _STEPS_REMEMBERED, _LARGEST_WEIGHT)
     memory.recent_step += weight * (step - memory.recent_step)
     memory.recent_error += weight * (error * larger(size, 1.0) - memory.recent_error)
     memory.recent_busy_share += weight * (busy / settings.tips - memory.recent_busy_share)
     sudden = step * math.sqrt(_LARGE_ERROR / felt_error)
-    memory.next_step = smaller(smaller(2 * wanted, sudden), _steady_step(memory))
+    memory.next_step = smaller(smaller(2 * wanted, sudden), _steady_step(memory, interval))
     memory.last_step = step
     memory.left_stiffness, memory.right_stiffness = state.stiffness[0], state.stiffness[1]
     memory.steps += 1
@@ -169,11 +166,12 @@ def _try_one_step(
 
 
 @inlined
-def _steady_step(memory: Memory) -> float:
+def _steady_step(memory: Memory, interval: float) -> float:
     """The step that keeps the running means within their bounds.
 
     It changes slowly on purpose. Over equal steps one step's error is undone by the next one's, so
     to shorten the step after each small event would make the result worse.
     """
     factor = math.sqrt(_MEAN_ERROR / memory.recent_error)  # An error goes as step².
-    return float(memory.recent_step * smaller(factor, _BUSY_SHARE / memory.recent_busy_share))
+    steady = memory.recent_step * smaller(factor, _BUSY_SHARE / memory.recent_busy_share)
+    return larger(steady, interval) if _STRETCH * steady >= interval else steady

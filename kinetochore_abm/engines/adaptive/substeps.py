@@ -3,7 +3,7 @@
 import math
 
 from kinetochore_abm.engines.adaptive import trial
-from kinetochore_abm.engines.adaptive.layout import State, Tile
+from kinetochore_abm.engines.adaptive.layout import State, Tile, Trial
 from kinetochore_abm.engines.adaptive.trial import Frame, LawValues, Motion
 from kinetochore_abm.engines.compiler.hook_calls import CompiledLaws, linker_tension
 from kinetochore_abm.engines.compiler.jit import inlined, routine
@@ -25,6 +25,7 @@ def substep_tip(
     detachable: bool,
     tile: Tile,
     result: Tile,
+    tried: Trial,
     lane: int,
     step: float,
     state: State,
@@ -36,9 +37,10 @@ def substep_tip(
     growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
     switch_left, bond_left = tile.switch_left[lane], tile.bond_left[lane]
     # The vectorised pass has worked out the first trial.
-    motion, values = trial.stored_motion(result, lane), trial.stored_values(result, lane)
+    motion, values = trial.stored_motion(tried, lane), trial.stored_values(tried, lane)
     extension, elapsed, duration, known = motion.extension, 0.0, step, True
-    result.contact_rate[lane] = result.switch_rate[lane]  # leaves no waiting to be settled
+    tried.contact_rate[lane] = tried.switch_rate[lane]  # leaves no waiting to be settled
+    negligible = _NEGLIGIBLE_EXCURSION * frame.response_length
     for substeps in range(1, _MOST_SUBSTEPS):
         at_pole = trial.pole_extension(frame, elapsed)
         extension = trial.confined(extension, 0.0, frame.wall, at_pole)
@@ -71,8 +73,11 @@ def substep_tip(
         )
         # A tip that is pushed against its pole can have catastrophes, and be rescued, without end.
         excursion = (values.velocity + frame.velocity) / switch_rate
-        held = extension == at_pole and event == _SWITCH and switch_rate * step > 1
-        held &= excursion < _NEGLIGIBLE_EXCURSION * frame.response_length
+        held = event == _SWITCH and switch_rate * step > 1 and excursion < negligible
+        # So can one that is reflected by a kinetochore next to the pole.
+        room = frame.wall - smaller(at_pole, trial.pole_extension(frame, step))
+        held |= can_wait and values.contact_rate == math.inf and room < negligible
+        held &= extension == at_pole
         if held:
             span, event, switch_rate = 0.0, _POLE, 0.0
         extension += span * (

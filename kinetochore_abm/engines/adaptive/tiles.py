@@ -18,19 +18,27 @@ def to_tiles(spindle: Spindle) -> tuple[NDArray[Any], NDArray[Any]]:
         for side, rows in enumerate(map(read_tips, spindle.kinetochores))
         for first in range(0, len(rows), layout.TILE_WIDTH)
     ]
-    size = 2 * len(parts) * layout.TILE.itemsize
-    raw = np.zeros(size + 64, np.uint8)
-    start = -raw.ctypes.data % 64  # Vectors then never straddle two cache lines.
-    tiles, spare = raw[start : start + size].view(layout.TILE).reshape(2, -1)
+    tiles, spare = _aligned(layout.TILE, 2 * len(parts)).reshape(2, -1)
     for tile, (side, first, rows) in zip(tiles, parts, strict=True):
         tile["side"], tile["first"], tile["used"] = side, first, len(rows)
-        tile["lanes"] = len(rows) + -len(rows) % layout.VECTOR_WIDTH
+        tile["vectors"] = math.ceil(len(rows) / layout.VECTOR_WIDTH)
         tile["switch_left"] = tile["bond_left"] = math.inf
         tile["growing"] = 1
         for name in layout.TIP_FIELDS:
             tile[name][: len(rows)] = rows[name]
     spare[:] = tiles
     return tiles, spare
+
+
+def trials_for(spindle: Spindle, tiles: NDArray[Any]) -> NDArray[Any]:
+    """Only waiting reads a trial later. Without it one serves all tiles, and stays cached."""
+    return _aligned(layout.TRIAL, len(tiles) if spindle.laws.tips_stop_at_kinetochore else 1)
+
+
+def _aligned(dtype: np.dtype[Any], count: int) -> NDArray[Any]:
+    raw = np.zeros(count * dtype.itemsize + 64, np.uint8)
+    start = -raw.ctypes.data % 64  # Vectors then never straddle two cache lines.
+    return raw[start : start + count * dtype.itemsize].view(dtype)
 
 
 def side_rows(tiles: NDArray[Any], side: int) -> NDArray[Any]:

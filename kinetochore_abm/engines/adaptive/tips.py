@@ -1,12 +1,21 @@
 """Moving all tips through one step, along the kinetochores' predicted paths."""
 
 from kinetochore_abm.engines.adaptive import trial
-from kinetochore_abm.engines.adaptive.layout import Memory, Settings, State, Tile, Tiles
+from kinetochore_abm.engines.adaptive.layout import (
+    Memory,
+    Settings,
+    State,
+    Tile,
+    Tiles,
+    Trial,
+    Trials,
+    lanes_of,
+)
 from kinetochore_abm.engines.adaptive.slow_variables import laws_of_side
 from kinetochore_abm.engines.adaptive.substeps import substep_tip
 from kinetochore_abm.engines.adaptive.trial import Frame
 from kinetochore_abm.engines.compiler.hook_calls import CompiledLaws
-from kinetochore_abm.engines.compiler.jit import inlined, routine
+from kinetochore_abm.engines.compiler.jit import NO, YES, inlined, unaliased
 from kinetochore_abm.engines.compiler.scalar_math import lowest_set_bit, smaller
 
 # A tip that meets the kinetochore is followed in sub-steps if it is likelier than this to have a
@@ -23,6 +32,7 @@ def move_tips(
     memory: Memory,
     tiles: Tiles,
     moved: Tiles,
+    trials: Trials,
     step: float,
 ) -> int:
     """Write `tiles`, a step later, into `moved`. Returns how many needed sub-steps, or -1."""
@@ -33,20 +43,18 @@ def move_tips(
         tile, result = tiles[index], moved[index]
         frame = trial.frame_of(settings, state, tile.side, memory.response_length)
         here = laws_of_side(laws, state, tile.side)
-        # Each call compiles its own copy of the loops, which pays only for what it has.
-        if settings.detachable:
-            flagged = _move_tile(here, frame, True, True, tile, result, step)
-        elif trial.has_walls(settings):
-            flagged = _move_tile(here, frame, False, True, tile, result, step)
-        else:
-            flagged = _move_tile(here, frame, False, False, tile, result, step)
+        tried = trials[index if len(trials) > 1 else 0]
+        _copy_changes(tile, result)
+        walled = trial.has_walls(settings)
+        flagged = _move_tile(here, frame, settings.detachable, walled, tile, result, tried, step)
+        result.changed = flagged
         while flagged:
             lane = lowest_set_bit(flagged)
             flagged &= flagged - 1
             if lane >= tile.used:
                 break
             substeps = substep_tip(
-                here, frame, settings.detachable, tile, result, lane, step, state
+                here, frame, settings.detachable, tile, result, tried, lane, step, state
             )
             if substeps < 0:
                 state.tried_side = tile.side
@@ -56,7 +64,19 @@ def move_tips(
     return busy
 
 
-@routine
+@inlined
+def _copy_changes(tile: Tile, result: Tile) -> None:
+    """Flags and counts change only in sub-steps, so most lanes are alike in both copies already."""
+    changed, tile.changed = tile.changed | result.changed, 0
+    while changed:
+        lane = lowest_set_bit(changed)
+        changed &= changed - 1
+        result.growing[lane], result.attached[lane] = tile.growing[lane], tile.attached[lane]
+        result.switch_count[lane] = tile.switch_count[lane]
+        result.bond_count[lane] = tile.bond_count[lane]
+
+
+@unaliased
 def _move_tile(
     laws: CompiledLaws,
     frame: Frame,
@@ -64,45 +84,58 @@ def _move_tile(
     walled: bool,
     tile: Tile,
     result: Tile,
+    tried: Trial,
+    step: float,
+) -> int:
+    """Each call here becomes its own copy of the loops, which pays only for what it has."""
+    if detachable:
+        return _move_lanes(laws, frame, YES, YES, tile, result, tried, step)
+    if walled:
+        return _move_lanes(laws, frame, NO, YES, tile, result, tried, step)
+    return _move_lanes(laws, trial.without_walls(frame), NO, NO, tile, result, tried, step)
+
+
+@inlined
+def _move_lanes(
+    laws: CompiledLaws,
+    frame: Frame,
+    detachable: bool,
+    walled: bool,
+    tile: Tile,
+    result: Tile,
+    tried: Trial,
     step: float,
 ) -> int:
     """Move all of a tile's tips as if nothing happened. Returns a bit for each that needs more.
 
     As one loop this is a chain of dependent operations so long that the processor mostly waits.
     """
-    lanes, frame = tile.lanes, frame if walled else trial.without_walls(frame)
-    for lane in range(lanes):
+    for lane in lanes_of(tile):
         growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
         position = trial.confined(tile.position[lane], frame.position, frame.wall, frame.pole)
         extension = position - frame.position
         motion = trial.to_midpoint(laws, frame, extension, growing, attached, 0.0, step)
-        result.extension[lane], result.start_velocity[lane], result.middle[lane] = motion
+        tried.extension[lane], tried.start_velocity[lane], tried.middle[lane] = motion
         result.position[lane] = position
-        result.growing[lane], result.attached[lane] = tile.growing[lane], tile.attached[lane]
-        result.switch_left[lane] = tile.switch_left[lane]
-        result.switch_count[lane] = tile.switch_count[lane]
-        if detachable:
-            result.bond_left[lane] = tile.bond_left[lane]
-            result.bond_count[lane] = tile.bond_count[lane]
 
-    for lane in range(lanes):
-        growing, attached = result.growing[lane] != 0, result.attached[lane] != 0
-        middle = result.middle[lane]
+    for lane in lanes_of(tile):
+        growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
+        middle = tried.middle[lane]
         values = trial.evaluate_laws(laws, frame, detachable, middle, growing, attached, step / 2)
-        result.velocity[lane], result.switch_rate[lane] = values.velocity, values.switch_rate
-        result.bond_rate[lane] = values.bond_rate
+        tried.velocity[lane], tried.switch_rate[lane] = values.velocity, values.switch_rate
+        tried.bond_rate[lane] = values.bond_rate
         can_wait = trial.can_wait(frame, growing, step / 2)
-        result.contact_rate[lane] = values.contact_rate if can_wait else values.switch_rate
+        tried.contact_rate[lane] = values.contact_rate if can_wait else values.switch_rate
 
     flagged = 0
     wall_halfway = frame.position + frame.velocity * step / 2 + frame.wall
     farthest = frame.position + frame.velocity * step + frame.wall
-    for lane in range(lanes):
-        growing, attached = result.growing[lane] != 0, result.attached[lane] != 0
-        motion, values = trial.stored_motion(result, lane), trial.stored_values(result, lane)
+    for lane in lanes_of(tile):
+        growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
+        motion, values = trial.stored_motion(tried, lane), trial.stored_values(tried, lane)
         waiting = walled & (motion.middle >= frame.wall)
         rate = values.contact_rate if waiting else values.switch_rate
-        switch_left = result.switch_left[lane] - rate * step
+        switch_left = tile.switch_left[lane] - rate * step
         roughness, velocity = trial.assess(frame, detachable, attached, motion, values, step)
         half_move = (velocity + frame.velocity) * step / 2
         position = result.position[lane] + half_move
@@ -114,12 +147,12 @@ def _move_tile(
         # Each test is written to fail on a NaN.
         quiet = (roughness <= 1) & (switch_left > 0) & (smaller(values.switch_rate, rate) >= 0)
         if detachable:
-            result.bond_left[lane] -= values.bond_rate * step
+            result.bond_left[lane] = tile.bond_left[lane] - values.bond_rate * step
             quiet &= (result.bond_left[lane] > 0) & (values.bond_rate >= 0)
         if walled:
             touches = (position >= farthest) | (motion.extension >= frame.wall)
             quiet &= (not touches) | (values.contact_rate * step <= LARGEST_CONTACT_CHANCE)
             already_rescued = growing & (not (attached & detachable))
             quiet &= (smaller(position, farthest) > frame.pole) | already_rescued
-        flagged |= int(not quiet) << lane
+        flagged |= int(not quiet) << int(lane)
     return flagged

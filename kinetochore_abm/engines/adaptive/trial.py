@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from kinetochore_abm.engines.adaptive.layout import Settings, State, Tile
+from kinetochore_abm.engines.adaptive.layout import Settings, State, Trial
 from kinetochore_abm.engines.compiler.hook_calls import (
     CompiledLaws,
     at_tip,
@@ -180,12 +180,15 @@ def can_wait(frame: Frame, growing: bool, elapsed: float) -> bool:
 
 
 @inlined
-def stored_motion(tile: Tile, lane: int) -> Motion:
-    return Motion(tile.extension[lane], tile.start_velocity[lane], tile.middle[lane])
+def stored_motion(tried: Trial, lane: int) -> Motion:
+    return Motion(tried.extension[lane], tried.start_velocity[lane], tried.middle[lane])
 
 
 @inlined
-def stored_values(tile: Tile, lane: int) -> LawValues:
+def stored_values(tried: Trial, lane: int) -> LawValues:
     return LawValues(
-        tile.velocity[lane], tile.switch_rate[lane], tile.contact_rate[lane], tile.bond_rate[lane]
+        tried.velocity[lane],
+        tried.switch_rate[lane],
+        tried.contact_rate[lane],
+        tried.bond_rate[lane],
     )

@@ -6,18 +6,28 @@ the rate jumps, and every sudden move of the kinetochore would add a step of wai
 
 import math
 
-from kinetochore_abm.engines.adaptive.layout import Memory, Settings, State, Tile, Tiles
+from kinetochore_abm.engines.adaptive.layout import (
+    Memory,
+    Settings,
+    State,
+    Tile,
+    Tiles,
+    Trial,
+    Trials,
+    lanes_of,
+)
 from kinetochore_abm.engines.adaptive.tips import LARGEST_CONTACT_CHANCE
-from kinetochore_abm.engines.compiler.jit import inlined, routine
+from kinetochore_abm.engines.compiler.jit import inlined, unaliased
 from kinetochore_abm.engines.compiler.scalar_math import larger, smaller
 
 
-@routine
+@inlined
 def settle_waiting(
     settings: Settings,
     state: State,
     memory: Memory,
     tiles: Tiles,
+    trials: Trials,
     step: float,
     corrections: tuple[float, float],
 ) -> None:
@@ -29,32 +39,50 @@ def settle_waiting(
     """
     free = math.isnan(settings.clamp_velocity)
     for index in range(len(tiles)):
-        tile = tiles[index]
+        tile, tried = tiles[index], trials[index]
         side = tile.side
         kinetochore, correction = state.position[side], corrections[side]
         released = settings.linker_weight * state.released_tension[side] if free else 0.0
         drag = state.releases[side] * settings.friction / step
         stiffness = larger(state.stiffness[side], 0.0)
+        leaps = (released, drag, stiffness)
         if settings.noisy:
             # Linkers that reach the wall stop holding the kinetochore, which then moves faster.
             before = larger(memory.right_stiffness if side else memory.left_stiffness, 0.0)
             softening = (stiffness * step + settings.friction) / (before * step + settings.friction)
-            leaps = (released, drag, stiffness)
-            _settle_gaps(tile, step, kinetochore, correction, softening if free else 1.0, leaps)
-            continue
-        for lane in range(tile.lanes):
-            at_start = 0.5 if tile.extension[lane] >= 0 else 0.0
-            at_end = 0.5 if tile.position[lane] >= kinetochore else 0.0
-            waited = at_start + at_end
-            if released > 0 and at_end > 0:
-                slack = larger(tile.velocity[lane] * step - correction, 0.0)
-                waited *= _share_between_leaps(slack, released, drag, stiffness)
-            _settle(tile, lane, step, waited)
+            _settle_gaps(
+                tile, tried, step, kinetochore, correction, softening if free else 1.0, leaps
+            )
+        else:
+            _settle_ends(tile, tried, step, kinetochore, correction, leaps)
 
 
-@inlined
+@unaliased
+def _settle_ends(
+    tile: Tile,
+    tried: Trial,
+    step: float,
+    kinetochore: float,
+    correction: float,
+    leaps: tuple[float, float, float],
+) -> None:
+    """Count half a step of waiting for each end of it at which a tip is at the wall."""
+    released, drag, stiffness = leaps
+    for lane in lanes_of(tile):
+        at_start = 0.5 if tried.extension[lane] >= 0 else 0.0
+        at_end = 0.5 if tile.position[lane] >= kinetochore else 0.0
+        waited = at_start + at_end
+        if released > 0:
+            slack = larger(tried.velocity[lane] * step - correction, 0.0)
+            share = _share_between_leaps(slack, released, drag, stiffness)
+            waited *= share if at_end > 0 else 1.0
+        _settle(tile, tried, lane, step, waited)
+
+
+@unaliased
 def _settle_gaps(
     tile: Tile,
+    tried: Trial,
     step: float,
     kinetochore: float,
     correction: float,
@@ -67,8 +95,8 @@ def _settle_gaps(
     come and go at the middle of a step on average.
     """
     released, drag, stiffness = leaps
-    for lane in range(tile.lanes):
-        gap, velocity = -tile.extension[lane], tile.velocity[lane]
+    for lane in lanes_of(tile):
+        gap, velocity = -tried.extension[lane], tried.velocity[lane]
         at_end, slack = tile.position[lane] >= kinetochore, velocity * step - correction
         prevented = larger(slack - gap, 0.0) * softening
         waited = prevented / (prevented + gap)
@@ -76,7 +104,7 @@ def _settle_gaps(
         if released > 0:
             waited *= _share_between_leaps(larger(slack, 0.0), released, drag, stiffness)
         left_by_a_leap = (gap <= 0) & (velocity >= 0) & (released > 0)
-        _settle(tile, lane, step, waited if at_end else 0.5 * left_by_a_leap)
+        _settle(tile, tried, lane, step, waited if at_end else 0.5 * left_by_a_leap)
 
 
 @inlined
@@ -87,8 +115,8 @@ def _share_between_leaps(slack: float, released: float, drag: float, stiffness: 
 
 
 @inlined
-def _settle(tile: Tile, lane: int, step: float, waited: float) -> None:
-    predicted = 1.0 if tile.middle[lane] >= 0 else 0.0
+def _settle(tile: Tile, tried: Trial, lane: int, step: float, waited: float) -> None:
+    predicted = 1.0 if tried.middle[lane] >= 0 else 0.0
     # The bound is for a tip that did not touch the wall, whose rate there may be infinite.
-    extra = (tile.contact_rate[lane] - tile.switch_rate[lane]) * step
+    extra = (tried.contact_rate[lane] - tried.switch_rate[lane]) * step
     tile.switch_left[lane] -= smaller(extra, LARGEST_CONTACT_CHANCE) * (waited - predicted)

@@ -23,15 +23,17 @@ import llvmlite.binding
 import numba
 import numpy as np
 import scipy
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
-from kinetochore_abm.engines.compiler import jit
+from kinetochore_abm.engines.compiler import jit, linking
 from kinetochore_abm.engines.compiler.advice import uncompilable
 from kinetochore_abm.engines.compiler.probing import disagreement
 from kinetochore_abm.engines.compiler.translate import Translation, translation_of
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.law_code.ownership import is_ours
 from kinetochore_abm.model import Law, Laws
-from kinetochore_abm.model.sums import LIMITS, UNLIMITED
+from kinetochore_abm.model.sums import FLAGS, LIMITS, UNLIMITED
 from kinetochore_abm.system.cache import cache_folder, prune
 from kinetochore_abm.system.files import write_whole
 from kinetochore_abm.system.locks import waiting_lock
@@ -43,14 +45,21 @@ _CODE_SETTINGS = (
     *("CPU_NAME", "CPU_FEATURES", "OPT", "BOUNDSCHECK", "ENABLE_AVX", "USING_SVML"),
     *("LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT", "DISABLE_INTEL_SVML"),
 )
+_CALLABLE = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _kernels: dict[str, Callable[..., Any]] = {}
 
 _MODULE = '''"""Written by kinetochore-abm, which supplies the missing names. Safe to delete."""
 
 {sums}
 
+def detachable(laws):
+    return laws.detachable
+
+def tips_stop_at_kinetochore(laws):
+    return laws.tips_stop_at_kinetochore
+
 def kernel(values, flags, {arguments}):
-    return advance(Laws({records}, flags[0], flags[1], {contexts}), {arguments})
+    return advance(Laws({records}, flags[0], flags[1], {contexts}), ({arguments},))
 '''
 
 
@@ -63,13 +72,7 @@ def kernel_for(
     values = tuple(translation.values for translation in translations)
     source = _source(laws, translations, len(example))
     flags = (laws.detachable, laws.tips_stop_at_kinetochore)
-    facts = [
-        _environment(),
-        advance.__module__,
-        source,
-        *(translation.key for translation in translations),
-    ]
-    name = "kernel_" + hashlib.sha256("\n".join(facts).encode()).hexdigest()[:24]
+    name = _name(advance, source, *(translation.key for translation in translations))
     if name not in _kernels:
         translations = [Translation(owner) for owner in laws.tables().values()]
         signature = tuple(numba.typeof(argument) for argument in (values, flags, *example))
@@ -100,7 +103,7 @@ def _compiled_alone(law: Law, translation: Translation, record: type) -> Any:
     arguments = "".join(f", argument{n}" for n in range(len(law.arguments)))
     scope = {"law": function, "Record": record, **_constants(0, translation)}
     source = f"lambda values{arguments}: law({_record(0, translation, 'Record')}{arguments})"
-    alone = numba.njit(error_model="numpy")(eval(source, scope))
+    alone = numba.njit(**_CALLABLE)(eval(source, scope))
     values = (translation.values,)
     kinds = [numba.typeof(law.described(name).kind()) for name in law.arguments]
     try:
@@ -143,16 +146,14 @@ def _load_or_compile(
     translations: Sequence[Translation],
     signature: tuple[Any, ...],
 ) -> Any:
-    folder = cache_folder("kernels", name)
-    with waiting_lock(folder / "lock"):
-        with contextlib.suppress(OSError):
-            os.utime(folder)  # Pruning goes by the time of last use.
+    with _folder_in_use(name) as folder:
         path = folder / f"{name}.py"
         if not path.exists() or path.read_bytes() != source.encode():
             write_whole(path, source)
         module = _import(name, path, source, translations)
-        module.advance, module.Laws.has_variables = advance, bool(laws.sums.variables)
-        kernel = numba.njit(cache=True, nogil=True, error_model="numpy")(module.kernel)
+        method = functools.partial(_method, advance, bool(laws.sums.variables), signature[2:])
+        module.advance = linking.linked(name, method, module.sums)
+        kernel = numba.njit(**_CALLABLE, cache=True, nogil=True)(module.kernel)
         if not _load(kernel, signature, folder):
             if faults := list(disagreements(laws)):
                 mend = 'Write it with plain numbers and `if`, or set run.engine = "agents".'
@@ -170,16 +171,56 @@ def _load_or_compile(
     return kernel
 
 
+@functools.cache
+def _method(advance: Any, has_variables: bool, arguments: tuple[Any, ...]) -> linking.Method:
+    """The part of a kernel that is the same for all laws."""
+    with _folder_in_use(_name(advance, str(has_variables), *map(str, arguments))) as folder:
+        if (method := linking.load_method(folder / "method")) is None:
+            method = linking.compile_method(advance, has_variables, arguments)
+            with contextlib.suppress(OSError):
+                linking.save_method(folder / "method", method)
+    return method
+
+
+@contextlib.contextmanager
+def _folder_in_use(name: str) -> Iterator[Path]:
+    folder = cache_folder("kernels", name)
+    with waiting_lock(folder / "lock"):
+        with contextlib.suppress(OSError):
+            os.utime(folder)  # Pruning goes by the time of last use.
+        yield folder
+
+
+def _name(advance: Callable[..., Any], *facts: str) -> str:
+    text = "\n".join([_environment(), advance.__module__, *facts])
+    return "kernel_" + hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
 def _load(kernel: Any, signature: tuple[Any, ...], folder: Path) -> bool:
     """Load the saved machine code, or else clear away what there is of it."""
     with contextlib.suppress(Exception):
         # numba runs what it finds unchecked, so a damaged file could crash the process.
         if (folder / "checksum").read_bytes() == _checksum(_saved_files(kernel)):
+            with contextlib.suppress(Exception):
+                _load_unprepared(kernel, signature)
             kernel.compile(signature)
             return True
     for file in _saved_files(kernel):
         file.unlink()
     return False
+
+
+def _load_unprepared(kernel: Any, signature: tuple[Any, ...]) -> None:
+    """numba would first get ready to compile, which takes a third of a short run.
+
+    Saved code needs only the symbols that these two supply. Should numba's private loader change,
+    the caller's `compile` does the same work more slowly.
+    """
+    with global_compiler_lock:
+        importlib.import_module("numba.cpython.hashing")
+        rtsys.initialize(kernel.targetctx)
+        if saved := kernel._cache._load_overload(signature, kernel.targetctx):
+            kernel.add_overload(saved)
 
 
 def _saved_files(kernel: Any) -> list[Path]:
@@ -197,10 +238,10 @@ def _import(name: str, path: Path, source: str, translations: Sequence[Translati
         scope.update(_constants(n, translation))
         scope.update({f"law{n}_{method}": law for method, law in translation.functions.items()})
     fields = [f"table{n}" for n in range(len(translations))]
-    fields += ["detachable", "tips_stop_at_kinetochore", "of_side", "of_tip", "of_kinetochore"]
+    fields += [*FLAGS, "of_side", "of_tip", "of_kinetochore"]
     scope["Laws"] = collections.namedtuple(f"Laws_{name}", fields)
-    scope["Laws"].sums = {name: jit.inlined(scope[name]) for name in (*LIMITS, *UNLIMITED)}
-    scope.update(scope["Laws"].sums, inf=math.inf, nan=math.nan)
+    sums = {name: jit.inlined(scope[name]) for name in (*LIMITS, *UNLIMITED, *FLAGS)}
+    scope.update(sums, sums=sums, inf=math.inf, nan=math.nan)
     return module
 
 

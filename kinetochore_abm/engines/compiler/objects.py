@@ -18,11 +18,12 @@ from numba.extending import intrinsic, overload_attribute, overload_method
 from numba.np.numpy_support import as_dtype
 
 from kinetochore_abm.engines.compiler import jit
+from kinetochore_abm.engines.compiler.hook_calls import HOOKS, AnyLaws
 from kinetochore_abm.engines.compiler.scalar_math import larger, smaller
 from kinetochore_abm.model import Kinetochore, Linker, Microtubule, Spindle, stepping
 from kinetochore_abm.model.event_clock import EventClock
 from kinetochore_abm.model.state import variables_state
-from kinetochore_abm.model.sums import LIMITS, UNLIMITED
+from kinetochore_abm.model.sums import FLAGS, LIMITS, UNLIMITED
 from kinetochore_abm.model.variables import Variables
 
 CLASSES = (EventClock, Variables, Linker, Microtubule, Kinetochore, Spindle)
@@ -35,8 +36,7 @@ _METHODS = {
 _LISTS = ("microtubules", "kinetochores")
 _RENAMED = {*_METHODS, *_LISTS, "values", *LIMITS, *UNLIMITED}
 _PREFIX = "_model_"
-_OPTIONS = jit.OPTIONS | {"forceinline": True, "_nrt": False}
-_GIVES_ARRAY = _OPTIONS | {"_nrt": True}
+_GIVES_ARRAY = jit.MERGED | {"_nrt": True}
 # Called from several places, or seldom. Merging these into their callers would only slow compiling.
 _KEPT_APART = (
     *("linker_force", "_jump", "_draw", "_record"),
@@ -85,12 +85,12 @@ def _declare_method(name: str) -> None:
         method = compiled_copy(vars(cls)[name])
         return lambda record, *arguments: method(record, *arguments)
 
-    overload_method(types.Record, _renamed(name), strict=False, jit_options=_OPTIONS)(resolve)
+    overload_method(types.Record, _renamed(name), strict=False, jit_options=jit.MERGED)(resolve)
 
 
 def _declare_law(name: str) -> None:
     def resolve(laws: Any, *arguments: Any) -> Any:
-        function = laws.instance_class.sums[name]
+        function = HOOKS[name]
         if name not in LIMITS:
             return lambda laws, *arguments: function(laws, *arguments)
         low, high = LIMITS[name]
@@ -103,9 +103,12 @@ def _declare_law(name: str) -> None:
 
         return checked
 
-    overload_method(types.BaseNamedTuple, _renamed(name), strict=False, jit_options=_OPTIONS)(
-        resolve
-    )
+    overload_method(AnyLaws, _renamed(name), strict=False, jit_options=jit.MERGED)(resolve)
+
+
+def _declare_flag(name: str) -> None:
+    flag = HOOKS[name]
+    overload_attribute(AnyLaws, name, jit_options=jit.MERGED)(lambda laws: lambda laws: flag(laws))
 
 
 _pointer = intrinsic(
@@ -139,6 +142,7 @@ overload_attribute(types.Record, _renamed("values"), jit_options=_GIVES_ARRAY)(
 for _declare, _names in (
     (_declare_method, _METHODS),
     (_declare_law, (*LIMITS, *UNLIMITED)),
+    (_declare_flag, FLAGS),
     (_declare_list, _LISTS),
 ):
     for _name in _names:

@@ -38,11 +38,13 @@ def _emit_exp(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
     rounded = multiply_add(x, double(1 / math.log(2)), double(_ROUNDER))
     k = builder.fsub(rounded, double(_ROUNDER), flags=flags)
     r = multiply_add(k, double(-math.log(2)), x)
-    series = double(float(_TAIL[-1]))
-    for coefficient in (*_TAIL[-2::-1], 1, 1):
-        series = multiply_add(series, r, double(float(coefficient)))
+    # Estrin's scheme, whose chain of dependent operations is half as long as Horner's.
+    terms, power = [double(float(coefficient)) for coefficient in (1, 1, *_TAIL)], r
+    while len(terms) > 1:
+        terms = [multiply_add(b, power, a) for a, b in zip(terms[::2], terms[1::2], strict=True)]
+        power = builder.fmul(power, power, flags=flags)
     scale = builder.bitcast(builder.shl(builder.bitcast(rounded, word), word(52)), double)
-    return builder.fmul(series, scale, flags=("nsz",))
+    return builder.fmul(terms[0], scale, flags=("nsz",))
 
 
 polynomial_exp = intrinsic(lambda context, x: (types.float64(types.float64), _emit_exp))

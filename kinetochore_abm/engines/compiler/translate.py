@@ -52,6 +52,7 @@ class Translation:
     """
 
     def __init__(self, owner: Any) -> None:
+        self._compile = jit.built_in_law if is_ours(owner) else jit.law
         self._dicts: list[ConstantDict] = []
         self._copies: dict[types.FunctionType, Any] = {}
         self.functions: dict[str, Any] = {}
@@ -146,7 +147,7 @@ class Translation:
         renamed = self._renamed_code(code)
         twin = types.FunctionType(renamed, scope, function.__name__, function.__defaults__, cells)
         twin.__kwdefaults__ = function.__kwdefaults__
-        self._copies[function] = jit.law(twin)
+        self._copies[function] = self._compile(twin)
         names = _names(code)
         for name in names:
             if name in function.__globals__:
