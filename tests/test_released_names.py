@@ -1,4 +1,4 @@
-"""Every name that release 1.0.0 offered to programs is still there. More may join them."""
+"""Every name that a release offered to programs is still there. More may join them."""
 
 import importlib
 import inspect
