@@ -115,7 +115,7 @@ class Charts:
             plot.line(*path, source=self._run, color=COLORS[side], alpha=0.45)
         for name, color in (("pinned_curve", COLORS["pinned"]), ("curve", COLORS["theory"])):
             look = {"source": self._curves[name], "color": color}
-            self._own_curve = [  # The last of the two.
+            self._own_curve = [  # What stays is the last one, which is not the pinned one.
                 plot.line("stable_x", "stable_y", width=2.2, **look).glyph,
                 plot.line("unstable_x", "unstable_y", width=1.2, dash=[4, 3], **look).glyph,
             ]

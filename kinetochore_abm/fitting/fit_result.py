@@ -28,7 +28,7 @@ FILES = (
 
 # An interval that ends within this share of a bound was ended by the bound, not by the data.
 _NEAR_BOUND = 0.05
-_LOOSE = 0.6
+_LOOSE = 0.6  # An interval over more of the range than this pins nothing down.
 
 
 @attrs.frozen

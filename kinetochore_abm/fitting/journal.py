@@ -27,7 +27,10 @@ _FORMAT_VERSION = 3
 
 @attrs.define
 class Journal:
-    """What is being fitted, and the result of each run so far."""
+    """What is being fitted, and the result of each run so far.
+
+    One that `is_of_a_search` has a format before 3, and its runs are of no use to a posterior.
+    """
 
     path: Path | None
     problem: dict[str, Any]

@@ -105,19 +105,14 @@ def _keeps_its_start(scenario: Scenario) -> bool:
 
 
 def summarize_copies(
-    tracks: SisterTracks,
-    copies: int,
-    window: float,
-    reversal: float | None = None,
-    quick: bool = False,
+    tracks: SisterTracks, copies: int, window: float, reversal: float | None = None
 ) -> dict[str, Estimate]:
     """The statistics that one copy has on average, from several copies one after another."""
-    statistics = summarize(tracks, window=window, reversal=reversal, quick=quick)
+    statistics = summarize(tracks, window=window, reversal=reversal)
     if tracks.sides == 2 and copies > 1:
         # The data scatter about their own mean, so differences between copies must not count.
-        by_copy, confidence = tracks.separation.reshape(copies, -1), None if quick else 0.95
-        spread = sd_estimate(by_copy, "um", within_tracks=True, confidence=confidence)
-        statistics["separation_sd"] = spread
+        by_copy = tracks.separation.reshape(copies, -1)
+        statistics["separation_sd"] = sd_estimate(by_copy, "um", within_tracks=True)
     return statistics
 
 

@@ -44,14 +44,14 @@ def checked_ranges(scenario: Scenario, vary: Mapping[str, Bounds] | None) -> lis
 def force_scale_notes(scenario: Scenario, ranges: Sequence[Range]) -> list[str]:
     """That tracks cannot tell forces, if any are varied, and which held values set their scale."""
     varied = {limits.key for limits in ranges if "pN" in limits.unit}
+    if not varied:
+        return []
     held = [
         key
         for key, parameter in variable_parameters(scenario._owners()).items()
         if "pN" in parameter.unit and key not in varied and scenario.get(key)
         if not idle_bond_key(scenario, key)
     ]
-    if not varied:
-        return []
     rule = "No track changes if every force, stiffness and friction is multiplied by one factor."
     if not held:
         return [f"{rule} So only their ratios are fitted, and their bounds set the scale."]

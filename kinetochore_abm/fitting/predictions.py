@@ -18,7 +18,7 @@ _LEVEL = 0.025
 _FEATURE_SDS, _NAMED = 3.0, 5
 # Real runs should scatter about the emulator as the likelihood assumes, within this factor.
 _TRUSTED_SCATTER = 1.5
-_PURPOSE = 4
+_PURPOSE = 4  # for `derived_seed`; the table of runs has others
 
 
 @attrs.frozen(eq=False)

@@ -18,7 +18,7 @@ _FEWEST_LATER_ROUNDS, _LARGEST_LATER_ROUND = 3, 1000
 # Later rounds draw from the posterior with its likelihood to these powers, so that the emulator
 # also learns the posterior's surroundings, and a mode that it underrated can come back.
 _FIRST_POWER, _LAST_POWER = 0.1, 0.4
-_MOST_GUIDES = 16
+_MOST_GUIDES = 16  # cells from whose posteriors a later round draws its points
 _CHAINS, _POPULATION, _DRAWS_EACH = 4, 250, 4
 # Purposes of derived seeds. The comparison's is 0, so it meets no seed of the fit.
 _POINTS, _RUNS, _CHAIN = 1, 2, 3

@@ -75,19 +75,17 @@ class TrackTarget(Target):
         return np.asarray(self._features(tracks).values[self._kept])
 
     def transformed(self, features: Floats) -> Floats:
-        has_scale = [unit == "um" or "kurtosis" in name for name, unit in self._named]
         # A mean separation may lie near zero, and sisters may cross.
-        has_scale = np.array(has_scale) & (np.array(self.names) != "mean_separation")
+        has_scale = [
+            (unit == "um" or "kurtosis" in name) and name != "mean_separation"
+            for name, unit in zip(self.names, self.units, strict=True)
+        ]
         values = np.where(has_scale, logarithm(features), features)
         # Moves at neighbouring lags rise and fall together, so each is taken against the last.
         for series in ("centre_move_", "separation_move_"):
             moves = np.flatnonzero([name.startswith(series) for name in self.names])
             values[:, moves[1:]] = np.diff(values[:, moves], axis=1)
         return values
-
-    @property
-    def _named(self) -> list[tuple[str, str]]:
-        return list(zip(self.names, self.units, strict=True))
 
     def _features(self, tracks: SisterTracks) -> Features:
         """`track_features`, and how much the pairs differ in their speed and their breathing."""

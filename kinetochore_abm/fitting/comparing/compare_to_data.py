@@ -43,8 +43,8 @@ _STANDARD_ERRORS = 3.0
 _CURVE_DEVIATION = 2.2
 # Further off than this, but within errors, the data are too few to call it agreement.
 _CLOSE = 0.2
-_COPIES = (12, 40)
-_PAIR_FRAMES = 400_000
+# The data are simulated often enough to fill so many frames of pairs, within these limits.
+_PAIR_FRAMES, _COPIES = 400_000, (12, 40)
 _PERIODS = ("period", "breathing_period")
 # These describe the analysis and the microscope, and not the spindle.
 _NOT_COMPARED = (
@@ -53,7 +53,7 @@ _NOT_COMPARED = (
     "separate_tracking_error",
     "shared_tracking_error",
 )
-_PURPOSE = 0
+_PURPOSE = 0  # for `derived_seed`; a fit's own runs have others
 
 
 def compare(
