@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import get_args
 
 from kinetochore_abm.paper.claims import RULE, PaperRow, Verdict
+from kinetochore_abm.paper.overviews import markdown_table
 from kinetochore_abm.paper.script_runs import QUICK_FACTOR
 from kinetochore_abm.paper.scripts import SCRIPTS
 from kinetochore_abm.results import tabular
@@ -51,15 +52,12 @@ def as_markdown(table: Table, quick: bool, seed: int) -> str:
     lines += [RULE, "", f"Rows by verdict, with seed {seed}: {counts}."]
     for name, rows in table.items():
         lines += ["", f"### {SCRIPTS[name].label}: {SCRIPTS[name].title}", ""]
-        lines += [
-            "| quantity | paper | accepted | ours (95 % interval) | verdict |",
-            "|---" * 5 + "|",
-        ]
+        cells = [("quantity", "paper", "accepted", "ours (95 % interval)", "verdict")]
         for row in rows:
             verdict = "**differs**" if row.verdict == "differs" else row.verdict
             accepted = describe_range(row.accepted, closed=False)
-            cells = (row.quantity, row.paper, accepted, describe(row.ours), verdict)
-            lines.append(f"| {' | '.join(cells)} |")
+            cells.append((row.quantity, row.paper, accepted, describe(row.ours), verdict))
+        lines.append(markdown_table(cells))
         for note in dict.fromkeys(row.note for row in rows if row.note and row.verdict != "agrees"):
             lines += ["", note]
     return "\n".join(lines) + "\n"

@@ -9,7 +9,7 @@ from kinetochore_abm.plots import style
 
 COUNTS = (5, 20, 50, 200)
 VELOCITIES = (-0.26, 0.008)
-LONGEST_REST = 1000
+LONGEST_STAY = 1000  # s on one branch
 NM = style.NM_PER_UM
 
 
@@ -19,9 +19,9 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
         field = mean_field(variant("one_sided", {COUNT: count}))
         # Each M has its own loads, in pN a microtubule, so that its dots are not hidden.
         loads = (np.linspace(-0.6, 1.4, settings.points(14)) + 0.04 * index).tolist()
-        states = [_rest(settings, field, load, growing) for load in loads for growing in (0, 1)]
-        force, velocity, extension, rest = np.array([s for s in states if s]).T
-        marks = {"s": 2 + 24 * rest / LONGEST_REST, "color": color, "lw": 0, "zorder": 3}
+        states = [_stay(settings, field, load, growing) for load in loads for growing in (0, 1)]
+        force, velocity, extension, stay = np.array([s for s in states if s]).T
+        marks = {"s": 2 + 24 * stay / LONGEST_STAY, "color": color, "lw": 0, "zorder": 3}
         for ax in (master, near_rest):
             ax.scatter(velocity * NM, extension * NM, alpha=0.8, **marks)
         for ax in (relation, upper):
@@ -70,19 +70,19 @@ def _loaded(field: fpe.MeanField, load: float, growing: float) -> Scenario:
     )
 
 
-def _rest(
+def _stay(
     settings: ScriptSettings, field: fpe.MeanField, load: float, growing: int
 ) -> list[float] | None:
     """Force, mean velocity, mean extension and mean time until runs leave their first branch."""
     numbers = {"run.replicas": 1 if settings.quick else 6, "run.seed": settings.seed}
     scenario = _loaded(field, load, growing).replace_numbers(numbers)
-    run = simulate(scenario.replace_numbers({"run.duration": LONGEST_REST}))
+    run = simulate(scenario.replace_numbers({"run.duration": LONGEST_STAY}))
     tracks = analysis.SisterTracks(run.kinetochore_position, run.sample_interval)
     velocity = analysis.antipoleward_velocity(tracks, window=tracks.interval)
     divide = np.mean([point.velocity for point in field.turning_points])
-    resting = np.logical_and.accumulate((velocity > divide) == growing, axis=1)
-    if not resting.any():
+    staying = np.logical_and.accumulate((velocity > divide) == growing, axis=1)
+    if not staying.any():
         return None
-    extension = run.mean_extension[:, :-1][resting].mean()
-    rest = resting.sum(axis=1).mean() * tracks.interval
-    return [load * field.attached, velocity[resting].mean(), extension, rest]
+    extension = run.mean_extension[:, :-1][staying].mean()
+    stay = staying.sum(axis=1).mean() * tracks.interval
+    return [load * field.attached, velocity[staying].mean(), extension, stay]

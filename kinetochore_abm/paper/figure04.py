@@ -4,14 +4,7 @@ from matplotlib.axes import Axes
 
 from kinetochore_abm import Estimate, load_scenario, plots, theory
 from kinetochore_abm.paper import shared_panels
-from kinetochore_abm.paper.claims import (
-    ROUGH,
-    frequency,
-    matches,
-    near,
-    ratio,
-    within,
-)
+from kinetochore_abm.paper.claims import ROUGH, frequency, matches, near, ratio, within
 from kinetochore_abm.paper.script_runs import COUNT, Reproduction, ScriptSettings, variant
 from kinetochore_abm.plots import style
 
@@ -48,7 +41,7 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
         _frequencies(axes[8], found, label, color, mark)
     shared_panels.plain_log(axes[8], "xy")
     axes[8].set(xlabel=shared_panels.COUNT_LABEL, ylabel="frequency (mHz)", title="Breathing")
-    axes[8].set(ylim=(0.03, 50), xticks=(5, 10, 25, 50, 100, 200, 500))
+    axes[8].set(ylim=(0.03, 50), xticks=COUNTS)
     style.legend(axes[8], loc="lower left", fontsize=8, labelspacing=0.2)
 
     rows = []

@@ -17,9 +17,8 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
     figure, (curves, plane) = plots.new_figure(1, 2, size=(9, 3.9))
     velocity = np.linspace(-0.16, 0.008, 600)
     for stiffness, color in zip(STIFFNESSES, style.PALETTE, strict=False):
-        extension = master_curve(variant("minimal", {STIFFNESS: stiffness})).mean_extension(
-            velocity
-        )
+        curve = master_curve(variant("minimal", {STIFFNESS: stiffness}))
+        extension = curve.mean_extension(velocity)
         plots.plot_master_curve(curves, velocity, extension, label=f"{stiffness:g}", color=color)
     # The force balance of one microtubule with c = 20 pN/µm under 0.4 pN. It is level for many.
     scenario = load_scenario("minimal")

@@ -1,4 +1,4 @@
-"""Tables that set several models side by side, in Markdown."""
+"""Markdown tables, and the short numbers of those that set several models side by side."""
 
 from collections.abc import Sequence
 

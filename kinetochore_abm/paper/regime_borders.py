@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from scipy.optimize import bisect
 
 from kinetochore_abm import mean_field
-from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.paper import shared_panels
 from kinetochore_abm.paper.script_runs import STIFFNESS, ScriptSettings, variant
 from kinetochore_abm.plots import style
@@ -24,23 +23,18 @@ def onset(holds: Callable[[float], bool], low: float, high: float, precision: fl
     return math.exp(bisect(sign, *ends, xtol=precision)) if sign(ends[1]) > 0 else high
 
 
-def shade(ax: Axes, y: Floats, borders: list[Floats], limits: tuple[float, float]) -> None:
-    """The three regimes from left to right, between their two borders at each `y`."""
-    edges: list[Floats | float] = [limits[0], *borders, limits[1]]
-    for (name, color), left, right in zip(style.REGIMES.items(), edges, edges[1:], strict=False):
-        if np.min(left) < limits[1]:
-            ax.fill_betweenx(y, left, right, facecolor=color, ec=style.GREY, lw=0.5, label=name)
-    ax.set(xlim=limits, ylim=y[[0, -1]], xlabel=shared_panels.STIFFNESS_LABEL)
-    style.legend(ax, above=True, fontsize=8, columnspacing=0.8)
-
-
 def stiffness_count_plane(ax: Axes, settings: ScriptSettings, limits: tuple[float, float]) -> None:
     """The minimal model's regimes over the linker's stiffness and the number of microtubules."""
     # The borders bend only at small numbers, so points gather there.
     counts = 1000 ** (np.linspace(0, 1, settings.points(14)) ** 2)
     precision = 1e-2 if settings.quick else 4e-4
     borders = np.array([_stiffness_borders(count, precision) for count in counts.tolist()])
-    shade(ax, counts, list(borders.T), limits)
+    edges = [limits[0], *borders.T, limits[1]]  # of the three regimes, from left to right
+    for (name, color), left, right in zip(style.REGIMES.items(), edges, edges[1:], strict=False):
+        if np.min(left) < limits[1]:
+            ax.fill_betweenx(counts, left, right, fc=color, ec=style.GREY, lw=0.5, label=name)
+    ax.set(xlim=limits, ylim=counts[[0, -1]], xlabel=shared_panels.STIFFNESS_LABEL)
+    style.legend(ax, above=True, fontsize=8, columnspacing=0.8)
     shared_panels.plain_log(ax, "y")
     ax.set_ylabel(shared_panels.COUNT_LABEL)
 

@@ -1,6 +1,6 @@
 """`reproduce`: run the scripts, and write their pictures and the comparison into a folder."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from kinetochore_abm.errors import RunError
@@ -8,6 +8,7 @@ from kinetochore_abm.paper.claim_tables import as_csv, as_markdown, overview_pag
 from kinetochore_abm.paper.claims import PaperRow
 from kinetochore_abm.paper.scripts import SCRIPTS, reproduce_figure, script_name
 from kinetochore_abm.plots import save_figure
+from kinetochore_abm.simulation.progress import Progress
 from kinetochore_abm.simulation.workers import Failure, open_pool
 from kinetochore_abm.system.files import StrPath, prepare_output, write_whole
 from kinetochore_abm.system.locks import sole_writer
@@ -21,7 +22,7 @@ def reproduce(
     seed: int = 1,
     workers: int = 1,
     overwrite: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> dict[str, list[PaperRow]]:
     """Write figures and tables of the paper, and how our numbers compare with it.
 

@@ -85,10 +85,8 @@ def _claims(
     yield oscillates(model.label, True, own["period"], own["breathing_period"])
     yield within(f"{model.label}: phase between sisters", "in phase", own["sister_phase"], high=90)
     for label, found in changed.items():
-        quantity, spread = (
-            f"{model.label}, {label}",
-            ratio(found["position_sd"], own["position_sd"]),
-        )
+        quantity = f"{model.label}, {label}"
+        spread = ratio(found["position_sd"], own["position_sd"])
         if "kinesin-8" in label:
             yield within(f"{quantity}: position SD ratio", "less centred", spread, low=1)
             continue

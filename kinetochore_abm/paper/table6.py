@@ -34,15 +34,11 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
     distance = np.abs(run.dataset.recorded("mean_extension"))
 
     rows = []
-    for window in WINDOWS:
-        velocity = analysis.antipoleward_velocity(run.tracks, window)
-        for name, sign, paper, note in (
-            ("P", -1, "21.5 nm/s", SPEED_NOTE),
-            ("AP", 1, "15.7 nm/s", ""),
-        ):
-            speed = analysis.mean_estimate(np.where(sign * velocity > 0, sign * velocity, np.nan))
+    for name, sign, paper, note in (("P", -1, "21.5 nm/s", SPEED_NOTE), ("AP", 1, "15.7 nm/s", "")):
+        for window in WINDOWS:
+            velocity = sign * analysis.antipoleward_velocity(run.tracks, window)
+            speed = analysis.mean_estimate(np.where(velocity > 0, velocity, np.nan))
             rows.append(near(f"{name} speed over {window} s", paper, speed, note=note))
-    rows.sort(key=lambda row: row.paper, reverse=True)
     rows += [
         near("single frequency, Fourier maximum", "4.27 mHz", _fourier_maximum(run.tracks)),
         near("single frequency, 1 ÷ period", "4.27 mHz", single, note=PERIOD_NOTE),
