@@ -110,7 +110,7 @@ def test_a_folder_of_folders_is_searched_in_natural_order():
 
 
 def test_an_unfinished_run_is_one_run_and_may_stand_against_cells():
-    (partial,) = FROZEN.glob("*.partial")
+    partial = FROZEN / "unfinished.h5.partial"
     run = shutil.copytree(partial, Path("runs", partial.name))
     assert "cells" not in analyzed(run)[0]
     with pytest.warns(kabm.DataWarning, match="frame intervals run from 2 s to 20 s"):
