@@ -122,16 +122,11 @@ def _from_sections(table: Table, options: TrackOptions, notes: list[str]) -> Tab
         layout = find_layout(whole, options)
         are_cells = all(map(names_a_cell, headings)) and layout.cell is None
         identity = [layout.condition, layout.cell, layout.pair, layout.track, layout.moment]
-        seen = Counter(
-            key
-            for _, block in blocks
-            for key in set(zip(*(block.labels(c) for c in identity if c is not None), strict=True))
-        )
+        seen = Counter(key for _, block in blocks for key in set(block.identities(*identity)))
         # A page break may repeat a row, whereas another cell repeats most of the times.
         repeats = seen.total() - len(seen)
-        overlap = 2 * repeats > min(len(block.rows) for _, block in blocks) and repeats > len(
-            blocks
-        )
+        shortest = min(len(block.rows) for _, block in blocks)
+        overlap = 2 * repeats > shortest and repeats > len(blocks)
         are_blocks = (are_named and are_cells) or (overlap and layout.cell is None)
     if not are_blocks:
         return whole

@@ -49,30 +49,33 @@ def read_positions(
     said: dict[str, None] = {}
     positions = []
     for columns in layout.coordinates:
-        if options.axis in "xyz":
-            if "xyz".index(options.axis) >= len(columns):
-                raise InputError(
-                    f"there is no {options.axis} coordinate for {option('axis')} to use."
-                )
-            wanted = ["xyz".index(options.axis)]
-        else:
-            wanted = list(range(len(columns)))
+        read = columns_read(columns, options.axis)
         coordinates = []
-        for index in wanted:
-            values = table.numbers(columns[index])
+        for column in read:
+            values = table.numbers(column)
             known = values[np.isfinite(values)]
-            if index != wanted[0] and (known.size == 0 or np.ptp(known) == 0):
+            if column != read[0] and (known.size == 0 or np.ptp(known) == 0):
                 # The z of a flat movie, whatever its unit and however it is filled in.
                 coordinates.append(np.zeros_like(values))
                 continue
             if known.size == 0 and len(layout.sisters) < 2:
-                raise InputError(f"{table.title(columns[index])} holds no positions.")
-            factor, source = _length_factor(table, layout, options, columns[index], index == 2)
+                raise InputError(f"{table.title(column)} holds no positions.")
+            is_depth = columns.index(column) == 2
+            factor, source = _length_factor(table, layout, options, column, is_depth)
             coordinates.append(values * factor)
             said[source] = None
         positions.append(np.stack(coordinates, axis=-1))
     notes.append(f"Positions: {'; '.join(said)}.")
     return positions
+
+
+def columns_read(columns: tuple[int, ...], axis: str) -> tuple[int, ...]:
+    """A kinetochore's columns of x, y and z: all, or only the one that is given as the axis."""
+    if axis not in ("x", "y", "z"):
+        return columns
+    if (index := "xyz".index(axis)) >= len(columns):
+        raise InputError(f"there is no {axis} coordinate for {option('axis')} to use.")
+    return (columns[index],)
 
 
 def _length_factor(

@@ -160,9 +160,8 @@ def _lacks_track_column(table: Table, layout: Layout, options: TrackOptions) -> 
     keys = [name_key(title) for title in table.titles]
     if not names or set(map(name_key, names)) & set(keys) or "+" in "".join(names):
         return False
-    if (layout.time, layout.frame) == (None, None) or keys.count("x") + keys.count(
-        "positionx"
-    ) != 1:
+    has_one_x = keys.count("x") + keys.count("positionx") == 1
+    if not has_one_x or (layout.time is None and layout.frame is None):
         return False
     moments = table.identities(layout.condition, layout.cell, layout.pair, layout.moment)
     return len(set(moments)) < 0.75 * len(moments)
@@ -188,6 +187,7 @@ def _tracker(table: Table) -> str:
 def _position_columns(table: Table, options: TrackOptions, tracker: str) -> tuple[int, ...]:
     if options.position_columns:
         return tuple(table.column(name, "position_columns") for name in options.position_columns)
+    # A KiT table may leave its first coordinate, just before the second, without a title.
     second = table.find("position2")
     if (
         tracker == KIT

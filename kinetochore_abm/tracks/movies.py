@@ -154,11 +154,8 @@ def _clock(
 
 def _as_written(table: Table, layout: Layout, options: TrackOptions) -> list[Floats]:
     """The numbers behind `calibration.read_positions`, in the file's own unit."""
-    wanted = ["xyz".index(options.axis)] if options.axis in "xyz" else slice(None)
-    return [
-        np.stack([table.numbers(column) for column in np.array(columns)[wanted]], axis=-1)
-        for columns in layout.coordinates
-    ]
+    read = (calibration.columns_read(columns, options.axis) for columns in layout.coordinates)
+    return [np.stack([table.numbers(column) for column in columns], axis=-1) for columns in read]
 
 
 def _blank_lost_spots(
@@ -194,7 +191,6 @@ def _on_grid(pairs: list[Pair], positions: list[Floats], frame: Floats) -> Float
     points = np.full((len(pairs), frames, sides, positions[0].shape[1]), np.nan)
     for index, pair in enumerate(pairs):
         for side, track in enumerate(pair.sisters):
-            points[index, frame[track.rows].astype(int), side] = positions[track.coordinates][
-                track.rows
-            ]
+            seen = frame[track.rows].astype(int)
+            points[index, seen, side] = positions[track.coordinates][track.rows]
     return points

@@ -36,12 +36,9 @@ def find_pairs(
     # The user's own pairs of tracks stand in for the file's, unless they pick within its groups.
     own_pairs = options.pairs and not layout.sisters and not options.pair_column
     pair_column = None if own_pairs else layout.pair
-    names = [
-        [""] * len(table.rows) if column is None else table.labels(column)
-        for column in (layout.cell, pair_column, layout.track)
-    ]
+    names = table.identities(layout.cell, pair_column, layout.track)
     groups: dict[tuple[str, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for row, (cell, pair, track) in enumerate(zip(*names, strict=True)):
+    for row, (cell, pair, track) in enumerate(names):
         if pair or pair_column is None or options.auto_pairs:
             groups[cell, pair][track].append(row)
     if unpaired := len(table.rows) - sum(len(r) for g in groups.values() for r in g.values()):

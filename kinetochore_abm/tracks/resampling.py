@@ -8,7 +8,7 @@ import numpy as np
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.results.notes import Note
-from kinetochore_abm.tracks.calibration import read_positions, seconds_per_time_unit
+from kinetochore_abm.tracks.calibration import columns_read, read_positions, seconds_per_time_unit
 from kinetochore_abm.tracks.headers import Row
 from kinetochore_abm.tracks.layouts import Reading
 from kinetochore_abm.tracks.numbers import Number
@@ -102,7 +102,7 @@ def _positions(reading: Reading, tracks: list[Rows], notes: list[str]) -> dict[i
     values: dict[int, Floats] = {}
     microns = read_positions(table, layout, options, [])
     for columns, position in zip(layout.coordinates, microns, strict=True):
-        read = [columns["xyz".index(options.axis)]] if options.axis in "xyz" else columns
+        read = columns_read(columns, options.axis)
         written = np.stack([table.numbers(column) for column in read], axis=-1)
         written[lost_spots(written, position, tracks, notes)] = np.nan
         values.update(zip(read, written.T, strict=True))

@@ -133,7 +133,7 @@ def _measure(tracks: Floats, moves: Floats, couples: NDArray[np.intp]) -> tuple[
     deviation = np.minimum(np.abs(length - distance[:, None]), distance[:, None])
     variation = ratio(1.25 * np.nanmean(deviation, axis=1), distance)
     unit = zero_gaps(ratio(link, length[..., None]))
-    gap = 0 * (moves[one] + moves[other])
+    gap = 0 * (moves[one] + moves[other])  # NaN where either has a gap, and else zero
     a, b = (zero_gaps(centred(moves[track] + gap)) for track in (one, other))
     motion = np.stack([x.mT @ y for x, y in ((a, a), (b, b), (a, b))], axis=1)
     return frames, distance, variation, unit.mT @ unit / frames[:, None, None], motion

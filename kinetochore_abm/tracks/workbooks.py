@@ -65,7 +65,9 @@ def _worksheets(path: Path, formulas: bool) -> Iterator[dict[str, Any]]:
 
     # Given a name in place of a file, openpyxl would go by its suffix.
     with path.open("rb") as file:
-        book = openpyxl.load_workbook(file, True, data_only=not formulas, keep_links=False)
+        book = openpyxl.load_workbook(
+            file, read_only=True, data_only=not formulas, keep_links=False
+        )
         yield {sheet.title: sheet for sheet in book.worksheets}
 
 
