@@ -13,11 +13,7 @@ from kinetochore_abm.analysis.cycles import is_frequency_doubled
 from kinetochore_abm.analysis.peaks import VELOCITIES, peak_period
 from kinetochore_abm.analysis.rebound import first_rebound
 from kinetochore_abm.analysis.recurrence import Recurrence
-from kinetochore_abm.analysis.series import (
-    Floats,
-    as_series,
-    whole_frames,
-)
+from kinetochore_abm.analysis.series import Floats, as_series, whole_frames
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.results.estimate import Estimate
 
@@ -60,7 +56,7 @@ def period(series: ArrayLike, interval: float, *, intervals: bool = True) -> Est
     >>> round(kabm.analysis.period(wave, interval=2.0).value)
     80
     """
-    whole_frames(interval, interval, "frame interval")
+    whole_frames(interval, interval, "frame interval")  # refuses one that is not positive
     values = as_series(series)
     found = _period(values, interval, recurrence.search(values), intervals)
     return found if found.value else _wandering_period(values, interval, intervals) or found

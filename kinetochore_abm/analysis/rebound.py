@@ -18,6 +18,7 @@ from kinetochore_abm.analysis.series import (
     halved,
     increments,
     mean_over,
+    rounding_error,
     zero_gaps,
 )
 
@@ -63,8 +64,7 @@ def first_rebound(series: Floats) -> Rebound | None:
 def _rebounds(series: Floats) -> Iterator[Rebound]:
     if len(series) < _FEWEST_PAIRS or np.isnan(series).all():
         return
-    # What is left of a constant or a straight line is rounding error, which can look periodic.
-    floor = (1e-7 * np.nanmax(np.abs(series))) ** 2
+    floor = rounding_error(series) ** 2
     series, scale, shortest = series.mean(axis=2, keepdims=True), 1, _SHORTEST_HALF
     while True:
         for half in range(shortest, _LONGEST_HALF):

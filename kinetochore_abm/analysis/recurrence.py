@@ -20,6 +20,7 @@ from kinetochore_abm.analysis.series import (
     halved,
     increments,
     mean_over,
+    rounding_error,
     zero_gaps,
 )
 
@@ -68,8 +69,7 @@ def search(series: Floats) -> list[Recurrence]:
 def _return_ratios(series: Floats) -> Iterator[Recurrence]:
     if np.isnan(series).all():
         return
-    # What is left of a constant or a straight line is rounding error, which can look periodic.
-    floor = (1e-7 * np.nanmax(np.abs(series))) ** 2
+    floor = rounding_error(series) ** 2
     sides = series.shape[2]
     # One track a row, so that sums over time run along memory.
     tracks = np.ascontiguousarray(series.transpose(0, 2, 1)).reshape(-1, series.shape[1])

@@ -1,5 +1,7 @@
 """Runs of one direction, and the reversals of a pair: who switches first, and what follows."""
 
+import math
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -124,7 +126,7 @@ def switches(tracks: SisterTracks, reversal: str | float | None = None) -> Switc
     direction = switching.directions(tracks, distance.value, cycle)
     steps, states = _steps(tracks), switching.sister_states(direction)
     reach = round((cycle / tracks.interval if cycle else USUAL_CYCLE) / 2)
-    every = -(-reach // _MOST_ALIGNED_TIMES)
+    every = math.ceil(reach / _MOST_ALIGNED_TIMES)
     offsets = every * np.arange(-(reach // every), reach // every + 1)
     poleward, antipoleward = (
         _runs(direction, steps, heading, tracks.interval) for heading in _HEADINGS.values()

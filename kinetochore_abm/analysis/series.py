@@ -48,6 +48,11 @@ def whole_frames(duration: float, interval: float, name: str = "window") -> int:
     return max(1, round(duration / interval))
 
 
+def rounding_error(series: Floats) -> float:
+    """What rounding can leave of a constant or a straight line. It can look periodic."""
+    return float(1e-7 * np.nanmax(np.abs(series), initial=0))
+
+
 def zero_gaps(series: Floats) -> Floats:
     return np.where(np.isnan(series), 0.0, series)
 

@@ -125,9 +125,8 @@ def _speed(velocity: Floats, direction: str, confidence: float | None) -> Estima
     if not moving.any():
         reason = NO_DATA if np.isnan(velocity).all() else f"no {direction} motion"
         return Estimate.missing("um/s", reason)
-    return mean_estimate(np.where(moving, velocity, np.nan), "um/s", confidence=confidence).clipped(
-        0.0
-    )
+    speeds = np.where(moving, velocity, np.nan)
+    return mean_estimate(speeds, "um/s", confidence=confidence).clipped(0.0)
 
 
 def _missing(reason: str, *names: str) -> dict[str, Estimate]:

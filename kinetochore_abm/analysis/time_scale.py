@@ -3,6 +3,7 @@
 import numpy as np
 
 from kinetochore_abm.analysis import recurrence
+from kinetochore_abm.analysis.series import rounding_error
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.switching import smallest_reversal
 from kinetochore_abm.results.estimate import Estimate
@@ -36,8 +37,7 @@ def switching_scales(
     if cycle is None:
         return None, Estimate.missing("um", f"{NO_PERIOD}, or a given smallest reversal")
     reversal = smallest_reversal(tracks, cycle)
-    # What is left of a constant or a straight line is rounding error.
-    if not reversal > 1e-7 * np.nanmax(np.abs(tracks.position), initial=0):
+    if not reversal > rounding_error(tracks.position):
         return cycle, Estimate.missing("um", "too little data, or no motion but drift")
     return cycle, Estimate(reversal, "um")
 
