@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +10,11 @@ from kinetochore_abm.datasets.cell_means import cell_difference, cell_mean
 from kinetochore_abm.datasets.cell_reading import Cell
 from kinetochore_abm.datasets.dataset import protect
 from kinetochore_abm.errors import optional_import
-from kinetochore_abm.results.estimate import Estimate, EstimateTable, pretty_unit
+from kinetochore_abm.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.results.notes import Note
 from kinetochore_abm.results.tables import html_table
 from kinetochore_abm.results.tabular import column_heading, with_interval
-from kinetochore_abm.results.text_table import aligned, brief
+from kinetochore_abm.results.text_table import aligned, brief, one_line, titled
 from kinetochore_abm.system.files import StrPath, csv_text, prepare_output, write_whole
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ class CellTable:
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow([*_TEXT_COLUMNS, *numbers, "notes"])
         for row in self._records():
-            writer.writerow(csv_text(_one_line(x)) if isinstance(x, str) else x for x in row)
+            writer.writerow(csv_text(one_line(x)) if isinstance(x, str) else x for x in row)
         write_whole(path, text.getvalue().encode(errors="replace"))
         return path
 
@@ -182,7 +182,7 @@ class CellTable:
 
     def _tables(self) -> dict[str, Sequence[Sequence[str]]]:
         units, groups = self.units, self.groups
-        cells = [["cell", "condition", *(_titled(x, units[x]) for x in self._shown), "flags"]]
+        cells = [["cell", "condition", *(titled(x, units[x]) for x in self._shown), "flags"]]
         for cell in self.cells:
             values = (cell.statistics[name].value for name in self._shown)
             numbers = ("none" if value is None else f"{value:.4g}" for value in values)
@@ -191,7 +191,7 @@ class CellTable:
         means = [["statistic", *(f"{name}, n = {len(group)}" for name, group in groups.items())]]
         means[0] += [f"{name} - {next(iter(groups))}" for name in differences]
         for name, unit in units.items():
-            row = [_titled(name, unit)]
+            row = [titled(name, unit)]
             for condition, found in conditions.items():
                 count = len(self.values(name, condition))
                 row.append(
@@ -203,7 +203,7 @@ class CellTable:
 
     def __repr__(self) -> str:
         return "\n\n".join(
-            f"{title}\n{aligned([list(map(_one_line, row)) for row in rows])}"
+            f"{title}\n{aligned([list(map(one_line, row)) for row in rows])}"
             for title, rows in self._tables().items()
         )
 
@@ -219,14 +219,6 @@ def excludes_zero(difference: Estimate) -> bool:
 
 def _starred(difference: Estimate) -> str:
     return brief(difference) + " *" * excludes_zero(difference)
-
-
-def _titled(name: str, unit: str) -> str:
-    return name if unit == "1" else f"{name} ({pretty_unit(unit)})"
-
-
-def _one_line(text: Iterable[str]) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def plain(table: EstimateTable) -> dict[str, Any]:

@@ -59,6 +59,7 @@ class DatasetFigures:
     omissions: list[str] = attrs.field(factory=list, init=False)
 
     def __attrs_post_init__(self) -> None:
+        # These refuse a pair that is not there, and a window that is not positive.
         self.dataset.locate(self.pair)
         whole_frames(self.window, self.dataset.tracks.interval)
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from kinetochore_abm import fpe, plots
 from kinetochore_abm.analysis.series import Floats
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.errors import InputError, prefixed
 from kinetochore_abm.plots import style
 from kinetochore_abm.predictions.mean_field import assumptions_of, mean_field
 from kinetochore_abm.predictions.regimes import regime_map
@@ -54,7 +54,8 @@ def _master_curve_figure(scenario: Scenario, field: fpe.MeanField) -> Figure:
         marks.append(scenario.kinetochore.clamp_velocity)
     loop = [point.force for point in field.turning_points]
     reach = max(loop) + 0.5 * np.ptp(loop) if loop else 2 * field.force(0.0)
-    marks += [v for v in [float(field.velocity(reach, "upper"))] if np.isfinite(v)]
+    if np.isfinite(at_reach := float(field.velocity(reach, "upper"))):
+        marks.append(at_reach)
     span = float(np.ptp(marks)) or 0.01
     low, high = min(marks) - 0.05 * span, max(marks) + 0.002 * span
     velocity = np.union1d(np.linspace(low, high, _POINTS), marks)
@@ -112,10 +113,8 @@ def _axis(scenario: Scenario, axis: KeyRange, points: int) -> tuple[str, Floats,
     """The key, its values, and whether they are spaced logarithmically."""
     key, limits = axis[0], axis[1:]
     unit = scenario.unit(key)
-    try:
+    with prefixed(key):
         low, high = (in_unit(x, unit) for x in limits)
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
     if not low < high:
         raise InputError(
             f"{key}: {limits[0]} to {limits[1]} is an empty range. Give the lower end first."

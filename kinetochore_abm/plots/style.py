@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.estimate import pretty_unit
+from kinetochore_abm.results.text_table import one_line, titled
 from kinetochore_abm.system.files import StrPath, prepare_output, written_whole
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -105,12 +105,12 @@ def require_suffix(path: StrPath, suffixes: tuple[str, ...], what: str) -> None:
 
 def plain(text: str) -> str:
     """Users' text for a title or label, so that matplotlib does not read it as mathematics."""
-    return "".join(c if c.isprintable() else " " for c in text).replace("$", r"\$")
+    return one_line(text).replace("$", r"\$")
 
 
 def axis_label(name: str, unit: str) -> str:
     """A name with its unit, as in "separation (µm)". The unit "1" is left out."""
-    return plain(name if unit == "1" else f"{name} ({pretty_unit(unit)})")
+    return plain(titled(name, unit))
 
 
 def legend(ax: Axes, *, above: bool = False, **settings: Any) -> None:

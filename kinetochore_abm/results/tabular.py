@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from kinetochore_abm.errors import optional_import
 from kinetochore_abm.results.estimate import Estimate
-from kinetochore_abm.results.notes import Note
+from kinetochore_abm.results.notes import Note, as_note
 from kinetochore_abm.results.tables import html_table
 from kinetochore_abm.system.files import csv_text
 
@@ -75,4 +75,4 @@ def column_heading(name: str, unit: str) -> str:
 
 
 def as_notes(sentences: Iterable[str]) -> tuple[Note, ...]:
-    return tuple(each if isinstance(each, Note) else Note(each) for each in sentences)
+    return tuple(map(as_note, sentences))

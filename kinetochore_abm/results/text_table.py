@@ -1,4 +1,4 @@
-"""Estimates as a table for the terminal."""
+"""Estimates and their names as text, and tables for the terminal."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,16 @@ def brief(estimate: Estimate, with_unit: bool = False) -> str:
     if estimate.low is None or estimate.high is None:
         return text
     return f"{text} ({estimate.low:.4g} to {estimate.high:.4g})"
+
+
+def titled(name: str, unit: str) -> str:
+    """A name with its unit, as in "separation (µm)". The unit "1" is left out."""
+    return name if unit == "1" else f"{name} ({pretty_unit(unit)})"
+
+
+def one_line(text: str) -> str:
+    """Users' text with a space for each line break, or other character that cannot be printed."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

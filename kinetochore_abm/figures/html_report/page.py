@@ -89,11 +89,7 @@ def report(
     found.protect(path)
     files = (plugin_files,) if isinstance(plugin_files, str | Path) else tuple(plugin_files)
     if isinstance(found, CellAnalysis):
-        cells, title, statistics = (
-            cell_sections(found),
-            _title(found),
-            found.pooled,
-        )
+        cells, title, statistics = cell_sections(found), _title(found), found.pooled
         read = tuple(cell.source for cell in found.cells)
         # Figures of all pairs would mix the conditions.
         dataset = found.dataset if len(found.groups) == 1 else None
