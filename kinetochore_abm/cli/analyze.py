@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from kinetochore_abm.cli import options, source_options
-from kinetochore_abm.cli.output import print_values
+from kinetochore_abm.cli.output import print_result, print_values
 
 
 @click.command("analyze")
@@ -39,7 +39,5 @@ def command(read: Callable[..., Any], as_json: bool, overwrite: bool, **settings
     found = read(**settings)
     if isinstance(found, Dataset):
         print_values(analyze(found, **settings), as_json)
-    elif as_json:
-        print_values(found.to_json(), as_json)
     else:
-        click.echo(found)
+        print_result(found, found.to_json, as_json)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from kinetochore_abm.cli.options import json_option, plugin_option, set_option
-from kinetochore_abm.cli.output import print_values
+from kinetochore_abm.cli.output import print_result
 
 
 @click.command("check")
@@ -41,9 +41,6 @@ def command(
     from kinetochore_abm.scenario import parse_settings
 
     found = check(file, parse_settings(settings), plugin_files, scaled=scaled)
-    if as_json:
-        print_values(found.figures(), as_json)
-    else:
-        click.echo(str(found))
+    print_result(found, found.figures, as_json)
     if found.verdict == "disagrees":
         raise click.exceptions.Exit(1)

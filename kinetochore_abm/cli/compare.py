@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kinetochore_abm.cli import options, source_options
-from kinetochore_abm.cli.output import print_values, progress_bar
+from kinetochore_abm.cli.output import print_result, progress_bar
 
 if TYPE_CHECKING:
     from kinetochore_abm.scenario import Scenario
@@ -44,7 +44,4 @@ def command(
     data = source_options.data_among(arguments, changes)
     with progress_bar("Comparing") as progress:
         comparison = compare(scenario, data, progress=progress, **arguments)
-    if as_json:
-        print_values(comparison.figures(), as_json)
-    else:
-        click.echo(comparison)
+    print_result(comparison, comparison.figures, as_json)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from kinetochore_abm.cli import options, source_options
-from kinetochore_abm.cli.output import note, print_values, progress_bar
+from kinetochore_abm.cli.output import note, print_result, progress_bar
 from kinetochore_abm.errors import InputError
 
 if TYPE_CHECKING:
@@ -83,15 +83,14 @@ def command(
         arguments["options"] = arguments.pop("track_options")
         with progress_bar("Fitting") as progress:
             cells = fit_cells(scenario, sources, vary, output, progress=progress, **arguments)
-        for sentence in cells.notes:
-            note(sentence)
-        print_values(cells.to_json(), as_json) if as_json else click.echo(cells)
+        note(*cells.notes)
+        print_result(cells, cells.to_json, as_json)
         note(f"Each cell's fit is in {output / 'each-cell'}.")
         return
     data = source_options.data_among(arguments, changes)
     with progress_bar("Fitting") as progress:
         result = fit(scenario, data, vary, output, progress=progress, **arguments)
-    print_values(result.figures(), as_json) if as_json else click.echo(result)
+    print_result(result, result.figures, as_json)
     note(f"The fitted scenario is {output / 'fitted.toml'}.")
 
 

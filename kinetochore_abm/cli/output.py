@@ -23,6 +23,14 @@ def print_values(values: Mapping[str, Any], as_json: bool) -> None:
         click.echo(named_lines(values))
 
 
+def print_result(result: object, values: Callable[[], Mapping[str, Any]], as_json: bool) -> None:
+    """Print a result as it shows itself, or what `values` gives of it as JSON."""
+    if as_json:
+        print_values(values(), as_json)
+    else:
+        click.echo(result)
+
+
 def _jsonable(value: Any) -> Any:
     if hasattr(value, "to_json"):
         return _jsonable(value.to_json())
@@ -35,9 +43,10 @@ def _jsonable(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def note(message: str) -> None:
-    """Tell the user something that is not a result."""
-    click.echo(message, err=True)
+def note(*messages: str) -> None:
+    """Tell the user what is not a result, a line for each message."""
+    for message in messages:
+        click.echo(message, err=True)
 
 
 @contextlib.contextmanager

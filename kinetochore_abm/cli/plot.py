@@ -109,8 +109,7 @@ def command(
                 figures.animation().save(output, overwrite=overwrite, progress=progress)
         else:
             style.save_figure(figures.figure(kind), output, overwrite=overwrite)
-        for sentence in figures.notes:
-            note(sentence)
+        note(*figures.notes)
     click.echo(output)
 
 

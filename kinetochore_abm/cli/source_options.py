@@ -75,8 +75,7 @@ def read_dataset(
     from kinetochore_abm.datasets import load_dataset
 
     dataset = load_dataset(files, track_options, start, end)
-    for sentence in dataset.notes:
-        note(sentence)
+    note(*dataset.notes)
     return dataset
 
 
@@ -126,8 +125,7 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
                 found.write_csv(table, overwrite=given["overwrite"])
             else:
                 found = cells_or_pool(sources, reading, start, end, **settings)
-            for sentence in found.notes:
-                note(sentence)
+            note(*found.notes)
             return found
 
         command(read=read, **given)
@@ -193,7 +191,6 @@ def data_among(given: dict[str, Any], changes: Iterable[str]) -> "Dataset | Summ
     from kinetochore_abm.fitting.measured_data import load_data
 
     data = load_data(*map(given.pop, _DATA_ARGUMENTS))
-    for sentence in data.notes:
-        note(sentence)
+    note(*data.notes)
     note_unused(changes if isinstance(data, Dataset) else ())
     return data
