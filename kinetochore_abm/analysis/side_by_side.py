@@ -26,8 +26,13 @@ def is_interpolated(cell: SisterTracks, interval: float) -> bool:
     return cell.interval <= interval * (1 - _SAME_INTERVAL)
 
 
-def _resampled(tracks: SisterTracks, interval: float) -> Floats:
+def frame_places(tracks: SisterTracks, interval: float) -> Floats:
+    """Where the frames of `side_by_side` at this interval lie, counted in these tracks' frames."""
     ratio = interval / tracks.interval
-    place = np.round(np.arange(int((tracks.frames - 1) / ratio + 1e-9) + 1) * ratio, 6)
+    return np.round(np.arange(int((tracks.frames - 1) / ratio + 1e-9) + 1) * ratio, 6)
+
+
+def _resampled(tracks: SisterTracks, interval: float) -> Floats:
+    place = frame_places(tracks, interval)
     before, after = (tracks.position[:, edge(place).astype(int)] for edge in (np.floor, np.ceil))
     return np.asarray(before + (after - before) * (place % 1)[:, None])

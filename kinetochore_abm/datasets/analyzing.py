@@ -14,13 +14,15 @@ from kinetochore_abm.analysis import (
     track_features,
 )
 from kinetochore_abm.analysis.intervals import ratio_estimate
-from kinetochore_abm.analysis.series import Floats, stacked
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.side_by_side import is_interpolated
 from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.datasets import Source, Sources, Time, load_dataset
+from kinetochore_abm.datasets.dataset import at_pooled_frames
 from kinetochore_abm.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.tracks import TrackOptions
+from kinetochore_abm.tracks.track_file import have_one_setting
 
 # What a run records of its linkers, and a microscope does not.
 _LINKER_ARRAYS = ("kinetochore_force", "attached_count", "attached_growing_count", "mean_extension")
@@ -70,7 +72,6 @@ def analyze(
     """
     dataset = load_dataset(sources, options, start, end)
     tracks = dataset.tracks
-    cells = dataset.cell_tracks
     if dataset.is_simulated:
         arrays = {name: dataset.recorded(name) for name in _LINKER_ARRAYS}
         arrays["kinetochore_position"] = tracks.position
@@ -78,12 +79,13 @@ def analyze(
         found = run_statistics(arrays, tracks.interval, 0, most, window=window, reversal=reversal)
         found["tension_share"] = STATISTICS["tension_share"].missing("needs run.record_tips = true")
         if dataset.has_tips:
-            stretched = stacked([_stretched_count(source) for source in dataset.sources])
+            stretched = at_pooled_frames(dataset, _stretched_count)
             found["tension_share"] = ratio_estimate(stretched, arrays["attached_count"])
     else:
         # Only the pairs of one cell share a plate's jitter.
-        found = summarize(tracks, window=window, reversal=reversal, cells=[x.pairs for x in cells])
-    if any(is_interpolated(cell, tracks.interval) for cell in cells):
+        cells = [cell.pairs for cell in dataset.cell_tracks]
+        found = summarize(tracks, window=window, reversal=reversal, cells=cells)
+    if any(_is_smoothed(source, tracks.interval) for source in dataset.sources):
         for name in ("separate_tracking_error", "shared_tracking_error"):
             found[name] = STATISTICS[name].missing("interpolation to one frame interval smooths it")
     frames = np.sum(~np.isnan(tracks.position), axis=(1, 2)) / tracks.sides
@@ -123,6 +125,12 @@ def run_statistics(
         mean_extension_sd=sd_estimate(extension, "um"),
     )
     return found
+
+
+def _is_smoothed(source: Source, interval: float) -> bool:
+    """Whether it was interpolated, among its own cells or to the pooled frame interval."""
+    cells = [cell.tracks for cell in source.cells] or [source.tracks]
+    return not have_one_setting(cells) or is_interpolated(source.tracks, interval)
 
 
 def _stretched_count(source: Source) -> Floats:

@@ -2,13 +2,14 @@
 
 import json
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import attrs
 import numpy as np
 
 from kinetochore_abm.analysis.series import Floats, stacked
+from kinetochore_abm.analysis.side_by_side import frame_places, is_interpolated
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.results.notes import Note
@@ -158,9 +159,10 @@ class Dataset:
         Returns
         -------
         numpy.ndarray
-            In µm, s and pN, (replica, time, side). Shorter runs end in NaN.
+            In µm, s and pN, (replica, time, side), at the frames of `tracks`. Shorter runs end in
+            NaN.
         """
-        return stacked([source.recorded(name) for source in self.sources])
+        return at_pooled_frames(self, lambda source: source.recorded(name))
 
     def protect(self, output: Path) -> None:
         """Refuse to write over a source, even where `overwrite` is set.
@@ -193,6 +195,20 @@ class Dataset:
         raise InputError(
             f"There is no pair or replica {pair}. They are numbered 0 to {self.tracks.pairs - 1}."
         )
+
+
+def at_pooled_frames(dataset: Dataset, series_of: Callable[[Source], Floats]) -> Floats:
+    """Each source's series (pair, time, side), stacked, at the frames of the pooled tracks.
+
+    It takes the nearest sample, since interpolation would narrow the distribution of a count.
+    """
+    arrays, interval = [], dataset.tracks.interval
+    for source in dataset.sources:
+        series = series_of(source)
+        if is_interpolated(source.tracks, interval):
+            series = series[:, np.rint(frame_places(source.tracks, interval)).astype(int)]
+        arrays.append(series)
+    return stacked(arrays)
 
 
 def protect(inputs: Iterable[Path | None], output: Path) -> None:

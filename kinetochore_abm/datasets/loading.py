@@ -21,6 +21,7 @@ from kinetochore_abm.scenario import Scenario, as_scenario, load_scenario
 from kinetochore_abm.spelling import argument
 from kinetochore_abm.system.files import StrPath
 from kinetochore_abm.tracks import MeasuredTracks, TrackOptions, read_tracks
+from kinetochore_abm.tracks.track_file import joined_cells
 from kinetochore_abm.trajectory import Trajectory, open_trajectory
 from kinetochore_abm.trajectory.partial import SUFFIX
 from kinetochore_abm.units import seconds
@@ -127,8 +128,12 @@ def load_source(
         return Source("tracks", item.between(start, end), _doubts_on_order(item))
     if isinstance(item, MeasuredTracks):
         cells = tuple(attrs.evolve(x, tracks=x.tracks.between(start, end)) for x in item.cells)
-        notes = tuple(map(as_note, item.notes))
-        return Source("tracks", item.tracks.between(start, end), notes, cells=cells)
+        if len({cell.tracks.start for cell in item.cells}) > 1 and (start, end) != (None, None):
+            # The joined tracks no longer have each cell's own times.
+            tracks = joined_cells([cell.tracks for cell in cells], [])
+        else:
+            tracks = item.tracks.between(start, end)
+        return Source("tracks", tracks, tuple(map(as_note, item.notes)), cells=cells)
     if not isinstance(item, str | os.PathLike):
         raise InputError(
             f"Expected a Trajectory, SisterTracks or a file's name, not {type(item).__name__}. "

@@ -99,7 +99,7 @@ def read_tracks(
                 all_notes = (*map(as_note, shared), *cell.notes)
                 cells.append(attrs.evolve(cell, condition=condition, notes=all_notes))
             notes += [as_note(note, source) for note in own]
-        tracks = _joined([cell.tracks for cell in cells], notes)
+        tracks = joined_cells([cell.tracks for cell in cells], notes)
         return MeasuredTracks(tracks, tuple(map(as_note, notes)), tuple(cells))
 
 
@@ -132,9 +132,16 @@ def _describe(table: Table, layout: Layout) -> str:
     return f"Layout: {layout.name}; {'; '.join(parts)}; position {listed(columns)}."
 
 
-def _joined(cells: list[SisterTracks], notes: list[str]) -> SisterTracks:
+def have_one_setting(cells: list[SisterTracks]) -> bool:
+    """Whether their frame intervals differ no more than with one setting of the microscope."""
     intervals = [cell.interval for cell in cells]
-    if max(intervals) <= 1.005 * min(intervals):  # One setting of the microscope.
+    return max(intervals) <= 1.005 * min(intervals)
+
+
+def joined_cells(cells: list[SisterTracks], notes: list[str]) -> SisterTracks:
+    """One file's cells, each from its own first frame."""
+    intervals = [cell.interval for cell in cells]
+    if have_one_setting(cells):
         cells = [attrs.evolve(cell, interval=float(np.median(intervals))) for cell in cells]
     else:
         notes.append(

@@ -9,7 +9,7 @@ from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.datasets import load_dataset
 from kinetochore_abm.datasets.analyzing import analyze
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.tracks import TrackOptions
+from kinetochore_abm.tracks import TrackOptions, read_tracks
 from support import track_files
 from support.bundled_runs import run_of, run_to_file
 from support.signals import sawtooth_sisters
@@ -42,6 +42,42 @@ def test_runs_of_unequal_length_pool_by_their_samples():
         samples = np.concatenate([getattr(run, name).ravel() for run in runs])
         assert found[name].value == pytest.approx(samples.mean())
     assert {note.level for note in load_dataset(runs).notes} == {"info"}
+
+
+def test_runs_with_different_sample_intervals_pool_by_their_times():
+    tips = "run.record_tips=true"
+    fine = run_of("ptk1", SHORT, tips)
+    coarse = run_of("ptk1", SHORT, tips, "run.sample_interval=3 s", "run.seed=2")
+    found = analyze([fine, coarse], start="0 s")
+    for name in ("separation", "attached_count", "kinetochore_force"):
+        samples = [getattr(fine, name)[:, ::3], getattr(coarse, name)]
+        assert found[name].value == pytest.approx(np.mean(samples))
+    apart = [analyze(run, start="0 s")["tension_share"].value for run in (fine, coarse)]
+    assert found["tension_share"].value == pytest.approx(np.mean(apart), abs=0.01)
+
+
+def write_two_cells(path, starts, intervals):
+    rng = np.random.default_rng(1)
+    rows = ["cell,time (s),left (um),right (um)"]
+    for cell, (start, interval) in enumerate(zip(starts, intervals, strict=True), 1):
+        for frame in range(200):
+            left, right = np.sin(frame / 7) + rng.normal([-cell / 2, cell / 2], 0.02)
+            rows.append(f"{cell},{start + frame * interval:.3f},{left},{right}")
+    path.write_text("\n".join(rows))
+    return path
+
+
+def test_cells_that_are_already_read_are_cut_by_their_own_times(tmp_path):
+    path = write_two_cells(tmp_path / "cells.csv", starts=(0, 200), intervals=(2, 2))
+    for source in (path, read_tracks(path)):
+        tracks = load_dataset(source, end="300 s").tracks
+        assert np.isfinite(tracks.separation).sum(axis=1).tolist() == [151, 51]
+
+
+@pytest.mark.parametrize(("interval", "is_interpolated"), [(2.008, False), (2.5, True)])
+def test_only_interpolation_withholds_the_tracking_error(tmp_path, interval, is_interpolated):
+    path = write_two_cells(tmp_path / "cells.csv", starts=(0, 0), intervals=(2, interval))
+    assert (analyze(path)["separate_tracking_error"].value is None) == is_interpolated
 
 
 def test_pooling_different_models_is_flagged():
