@@ -27,7 +27,7 @@ from kinetochore_abm.scenario.spread import (
     spreadable,
     widths_of,
 )
-from kinetochore_abm.scenario.tables import PLUGIN_KEYS, TABLES, Event
+from kinetochore_abm.scenario.tables import PLUGIN_KEYS, TABLES, Event, dotted_parameters
 from kinetochore_abm.scenario.timeline import course_problems, with_values
 
 _TOP_LEVEL = ("extends", "title", *TABLES, "plugins", "spread", "ranges", "events", "sweep")
@@ -122,15 +122,10 @@ class _Checker:
         lacking = [p for p in parameters.values() if p.required and p.name not in values]
         for parameter in lacking:
             if parameter.name not in table:
-                example = (
-                    f"[{parameter.example}, ...]"
-                    if parameter.kind is np.ndarray
-                    else parameter.example
-                )
-                self.report(
-                    f"{key}.{parameter.name}",
-                    f"is missing. Write e.g. {parameter.name} = {example}.",
-                )
+                name, example = parameter.name, parameter.example
+                if parameter.kind is np.ndarray:
+                    example = f"[{example}, ...]"
+                self.report(f"{key}.{name}", f"is missing. Write e.g. {name} = {example}.")
         try:
             return None if lacking else cls(**values)
         except Exception as error:  # The class's own validation.
@@ -146,10 +141,8 @@ class _Checker:
                 continue
             is_object = hasattr(type(entry), "__attrs_attrs__") or hasattr(entry, "__dict__")
             table = {} if is_object else self.table(key, entry)
-            if (
-                self.read(f"{key}.enabled", PLUGIN_KEYS["enabled"], table.pop("enabled", True))
-                is not True
-            ):
+            switch = table.pop("enabled", True)
+            if self.read(f"{key}.enabled", PLUGIN_KEYS["enabled"], switch) is not True:
                 self.check_disabled(name, table)
                 continue
             use = self.read(f"{key}.use", PLUGIN_KEYS["use"], table.pop("use", name))
@@ -239,10 +232,8 @@ class _Checker:
             self.report(f"{key}.set", 'write e.g. set = { "linker.stiffness" = "30 pN/um" }.')
             return event
         changeable = {
-            f"{table}.{name}": parameter
-            for table, owner in owners.items()
-            if owner is not None
-            for name, parameter in parameters_of(type(owner)).items()
+            target: parameter
+            for target, (owner, parameter) in dotted_parameters(owners).items()
             if parameter.kind in (float, np.ndarray)
             and getattr(owner, parameter.attribute) is not None
         }

@@ -7,8 +7,9 @@ from typing import Any
 import attrs
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.parameters import Form, Parameter, parameters_of
+from kinetochore_abm.parameters import Form, Parameter
 from kinetochore_abm.scenario.spread import spreadable, widths_of
+from kinetochore_abm.scenario.tables import dotted_parameters
 from kinetochore_abm.units import format_quantity
 
 _DIGITS = 5  # More are beyond any fit, and make a scenario file hard to read.
@@ -89,11 +90,9 @@ class Range:
 def variable_parameters(owners: Mapping[str, Any]) -> dict[str, Parameter]:
     """The numbers that may have a range, by dotted key, from the objects of a scenario's tables."""
     numbers = {
-        f"{table}.{name}": parameter
-        for table, owner in owners.items()
-        if owner is not None and table != "run"
-        for name, parameter in parameters_of(type(owner)).items()
-        if parameter.kind in (int, float) and f"{table}.{name}" != "spindle.sides"
+        key: parameter
+        for key, (_, parameter) in dotted_parameters(owners).items()
+        if parameter.kind in (int, float) and not key.startswith("run.") and key != "spindle.sides"
     }
     return numbers | {
         f"spread.{key}.{name}": width

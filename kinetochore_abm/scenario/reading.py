@@ -87,8 +87,9 @@ class Draft:
             else:
                 for part in reversed(rest.split(".") if rest else []):
                     value = {part: value}
-            is_beside = isinstance(changes[key], str) and key.endswith(".use")
-            beside = is_beside and (self.folder / changes[key].rpartition(":")[0]).is_file()
+            # A plugin's file is looked for beside the scenario, and else in the working folder.
+            is_use = isinstance(changes[key], str) and key.endswith(".use")
+            beside = is_use and (self.folder / changes[key].rpartition(":")[0]).is_file()
             self.overlay({first: value}, origin, self.folder if beside else Path.cwd())
             if first == "plugins" and isinstance(value, dict):
                 switches |= {

@@ -15,7 +15,7 @@ from kinetochore_abm.law_code.fingerprint import PYTHON, fingerprint
 from kinetochore_abm.model import Laws, LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.samples import Recorded, Sampling
 from kinetochore_abm.model.spindle import KinetochoreMotion
-from kinetochore_abm.parameters import Form, Parameter, Quantity, parameters_of, written_values
+from kinetochore_abm.parameters import Form, Parameter, Quantity, written_values
 from kinetochore_abm.results.tables import html_table
 from kinetochore_abm.scenario.checking import check
 from kinetochore_abm.scenario.consistency import conflicts
@@ -23,7 +23,14 @@ from kinetochore_abm.scenario.plugin_sources import PluginSource
 from kinetochore_abm.scenario.ranges import Range, variable_parameters, written_range
 from kinetochore_abm.scenario.reading import DisabledPlugin, Draft, flatten, read_draft
 from kinetochore_abm.scenario.spread import Spread, random_share, spreadable, widths_of
-from kinetochore_abm.scenario.tables import TABLES, Event, InitialState, RunSettings, SpindleShape
+from kinetochore_abm.scenario.tables import (
+    TABLES,
+    Event,
+    InitialState,
+    RunSettings,
+    SpindleShape,
+    dotted_parameters,
+)
 from kinetochore_abm.scenario.timeline import course_problems, with_values
 from kinetochore_abm.system.files import StrPath, require_path
 from kinetochore_abm.units import format_quantity
@@ -300,11 +307,7 @@ class Scenario:
 
     def _find(self, key: str) -> tuple[object, Parameter]:
         owners = self._owners()
-        known = {
-            f"{table}.{name}": (owner, parameter)
-            for table, owner in owners.items()
-            for name, parameter in parameters_of(type(owner)).items()
-        }
+        known = dotted_parameters(owners)
         if key.startswith("spread."):
             known = {
                 f"spread.{varied}.{name}": (self.spread.get(varied, Spread()), width)

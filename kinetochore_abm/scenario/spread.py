@@ -9,10 +9,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from kinetochore_abm.parameters import Form, Parameter, parameters_of
+from kinetochore_abm.parameters import Form, Parameter
+from kinetochore_abm.scenario.tables import dotted_parameters
 
 WIDTHS = ("sd", "cv")
-_TABLES = ("spindle", "kinetochore", "microtubule", "linker", "initial", "plugins")
 # Second in a spawn key, where the spindle's streams have their side, 0 or 1.
 _STREAM = 2
 _NORMAL = NormalDist()
@@ -72,10 +72,9 @@ def widths_of(parameter: Parameter) -> dict[str, Parameter]:
 def spreadable(owners: Mapping[str, Any]) -> dict[str, Parameter]:
     """The model's single real numbers by dotted key, from the objects of a scenario's tables."""
     return {
-        f"{table}.{name}": parameter
-        for table, owner in owners.items()
-        if owner is not None and table.partition(".")[0] in _TABLES
-        for name, parameter in parameters_of(type(owner)).items()
+        key: parameter
+        for key, (owner, parameter) in dotted_parameters(owners).items()
+        if not key.startswith("run.")
         if parameter.kind is float and isinstance(getattr(owner, parameter.attribute), int | float)
     }
 

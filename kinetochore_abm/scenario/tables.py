@@ -7,7 +7,7 @@ import attrs
 
 from kinetochore_abm.model import LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.spindle import KinetochoreMotion
-from kinetochore_abm.parameters import Parameter, count, quantity
+from kinetochore_abm.parameters import Parameter, count, parameters_of, quantity
 
 ENGINES = ("compiled", "agents", "adaptive", "fixed_step")
 LARGEST_SEED = 2**63 - 1
@@ -70,3 +70,13 @@ PLUGIN_KEYS = {
     "enabled": Parameter("enabled", "enabled", bool, "1", True, {}),
     "use": Parameter("use", "use", str, "1", "", {}),
 }
+
+
+def dotted_parameters(owners: Mapping[str, Any]) -> dict[str, tuple[Any, Parameter]]:
+    """Each parameter by its dotted key, after the object that holds it. Refused tables are None."""
+    return {
+        f"{table}.{name}": (owner, parameter)
+        for table, owner in owners.items()
+        if owner is not None
+        for name, parameter in parameters_of(type(owner)).items()
+    }

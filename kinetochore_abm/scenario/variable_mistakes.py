@@ -48,7 +48,7 @@ def offered_to(rule: Rule) -> tuple[tuple[str, ...], str | None]:
     """The arguments on offer to a rule, and the narrowest scope of variable that it may read."""
     per = rule.variable.per
     if rule.role == "start":
-        return START_ARGUMENTS[: 2 if per == "pair" else 3], None
+        return tuple(name for name in START_ARGUMENTS if name != "side" or per != "pair"), None
     return RULE_ARGUMENTS[per], per
 
 
