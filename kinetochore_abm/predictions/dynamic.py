@@ -117,14 +117,13 @@ def dynamic_theory(scenario: Scenario | StrPath, resolution: float = 1.0) -> Dyn
     with assumptions_of(scenario):
         attractors = fpe.attractors(spindle_laws(scenario), start, resolution)
     first = attractors[0]
-    statistics, coarser = (statistics_of(one or first, scenario) for one in (first, first.coarser))
-    errors = {
-        name: abs(estimate.value - other)
-        if (other := coarser[name].value) is not None
-        else math.inf
-        for name, estimate in statistics.items()
-        if estimate.value is not None
-    }
+    statistics = statistics_of(first, scenario)
+    coarser = statistics_of(first.coarser or first, scenario)
+    errors = {}
+    for name, estimate in statistics.items():
+        if estimate.value is not None:
+            other = coarser[name].value
+            errors[name] = math.inf if other is None else abs(estimate.value - other)
     notes = _notes(scenario, attractors, _largest_error(statistics, errors))
     return DynamicTheory(statistics, errors, attractors, notes)
 
@@ -162,12 +161,11 @@ def statistics_of(attractor: fpe.Attractor, scenario: Scenario) -> dict[str, Est
         course = course.at(course.time[course.time >= min(scenario.run.warmup, course.time[-2])])
     count, has_sisters = course.attached_count, course.position.shape[1] == 2
     drifts = attractor.drift_velocity != 0 and attractor.motion in ("cycle", "drift")
+    position_sd = math.sqrt(course.position.var(axis=0).mean())
     values = {
         "separation": course.separation.mean() if has_sisters else NEEDS_SISTERS,
         "separation_sd": course.separation.std() if has_sisters else NEEDS_SISTERS,
-        "position_sd": "the kinetochores drift"
-        if drifts
-        else math.sqrt(course.position.var(axis=0).mean()),
+        "position_sd": "the kinetochores drift" if drifts else position_sd,
         "attached_count": count.mean(),
         "growing_share": np.nansum(course.growing_share * count) / count.sum(),
         "mean_extension": np.nanmean(course.mean_extension),

@@ -106,8 +106,7 @@ def mean_field(scenario: Scenario | StrPath, attached: float | None = None) -> f
         )
     with assumptions_of(scenario):
         need_plain_laws(_laws(scenario))
-    field = fpe.MeanField(master_curve(scenario), attached, scenario.kinetochore.friction)
-    with assumptions_of(scenario):
+        field = fpe.MeanField(master_curve(scenario), attached, scenario.kinetochore.friction)
         _ = field.regime  # so that a broken assumption shows here, not at some later use
     return field
 

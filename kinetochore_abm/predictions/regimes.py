@@ -120,17 +120,15 @@ def threshold(
         raise InputError(f"{key}: no value in the range has a mean field. Choose another range.")
     searched = (min(regimes), max(regimes))
 
-    def nearest(regime: fpe.Regime, lost: str) -> Estimate:
+    def nearest(regime: fpe.Regime, behaviour: str) -> Estimate:
         values = [t.value for t in found if regime in (t.below, t.above)]
         if values:
             return Estimate(min(values, key=lambda value: _distance(value, own)), unit)
         span = f"{searched[0]:.3g} to {searched[1]:.3g} {pretty_unit(unit)}".rstrip()
-        return Estimate.missing(unit, f"{lost} neither begins nor ends for {key} from {span}")
+        return Estimate.missing(unit, f"{behaviour} neither begins nor ends for {key} from {span}")
 
-    bistable, oscillatory = (
-        nearest("monostable", "bistability"),
-        nearest("oscillatory", "oscillation"),
-    )
+    bistable = nearest("monostable", "bistability")  # It begins where monostability ends.
+    oscillatory = nearest("oscillatory", "oscillation")
     return Thresholds(key, unit, searched, tuple(found), bistable, oscillatory)
 
 

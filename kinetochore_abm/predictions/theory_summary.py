@@ -179,34 +179,22 @@ def theory(
     'pN'
     """
     scenario = as_scenario(scenario)
+    if not dynamic:
+        return _stationary_theory(scenario, velocities, threshold, attached)
     try:
         found = _stationary_theory(scenario, velocities, threshold, attached)
+        notes = [f"Without the prefix dynamic_: {note}" for note in found.assumptions]
     except NoTheoryError as error:
-        if not dynamic:
-            raise
-        found = Theory(
-            {}, (f"The stationary theory does not apply. {error.reason}",), None, None, None
-        )
-    if not dynamic:
-        return found
+        found = Theory({}, (), None, None, None)
+        notes = [f"The stationary theory does not apply. {error.reason}"]
     solved = dynamic_theory(scenario)
-    own = [
-        Note(f"Without the prefix dynamic_: {note}")
-        for note in found.assumptions
-        if found.mean_field
-    ]
     values = {
         "attractor": solved.attractors[0].motion,
         **solved.statistics,
         "error": Estimate(solved.error, "1"),
     }
     figures = found.figures | {f"dynamic_{name}": value for name, value in values.items()}
-    return attrs.evolve(
-        found,
-        figures=figures,
-        assumptions=(*(own or found.assumptions), *solved.notes),
-        dynamic=solved,
-    )
+    return attrs.evolve(found, figures=figures, assumptions=(*notes, *solved.notes), dynamic=solved)
 
 
 def _stationary_theory(
@@ -309,8 +297,7 @@ def _sister_values(
         }
         found["separation"] = Estimate.missing("um", str(error))
         if field.fixed_point and math.isfinite(field.attached):
-            at_rest = _estimate("um", lambda: forces.separation_at(field.stall.force))
-            found["separation"] = at_rest
+            found["separation"] = _estimate("um", lambda: forces.separation_at(field.stall.force))
         return None, found
     found = {name: Estimate(getattr(cycle, name), unit) for name, unit in _CYCLE_QUANTITIES.items()}
     found["separation"] = Estimate(cycle.mean_separation, "um")

@@ -203,9 +203,22 @@ class Check(Tabular):
 def sampling_error(series: ArrayLike, false_alarm: float = FALSE_ALARM) -> float | None:
     """How far chance moves a series' mean, but for `false_alarm`. None if it is too short."""
     estimate = mean_estimate(series, confidence=1 - false_alarm)
-    return (
-        None if estimate.high is None or estimate.value is None else estimate.high - estimate.value
-    )
+    if estimate.high is None or estimate.value is None:
+        return None
+    return estimate.high - estimate.value
+
+
+def without_verdicts(rows: Iterable[CheckRow], reason: str) -> list[CheckRow]:
+    """The rows with their verdicts withheld. One that had none keeps its own note."""
+    return [row.withheld(reason) if row.accepted else row for row in rows]
+
+
+def range_used(row: CheckRow) -> float:
+    """How much of its accepted range a measurement uses: above 1 it disagrees. -1 without one."""
+    if row.accepted is None or row.measured.value is None:
+        return -1.0
+    low, high = row.accepted
+    return abs(2 * row.measured.value - low - high) / (high - low)
 
 
 def against_band(

@@ -10,7 +10,12 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.predictions.checks.check_result import FORCE_BALANCE, Check, CheckRow
+from kinetochore_abm.predictions.checks.check_result import (
+    FORCE_BALANCE,
+    Check,
+    CheckRow,
+    without_verdicts,
+)
 from kinetochore_abm.predictions.checks.clamped import compare_clamped, settle
 from kinetochore_abm.predictions.checks.loaded import compare_balance, compare_velocity
 from kinetochore_abm.predictions.checks.record import FEWEST_SAMPLES, Record, switching_time
@@ -199,7 +204,7 @@ def _check_free(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
         found = []
         notes.append(f"The theory gives no motion to compare. {error}")
     if ran.linker.detachable:
-        found = [each.withheld(_DETACHMENT) if each.accepted else each for each in found]
+        found = without_verdicts(found, _DETACHMENT)
         notes.append(f"The theory is for the measured {attached:.3g} attached microtubules.")
     return Check((*compare_balance(record, field, force), *found), tuple(notes), field.regime)
 

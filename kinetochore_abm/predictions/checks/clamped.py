@@ -8,7 +8,12 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis import mean_estimate
 from kinetochore_abm.analysis.series import Floats
-from kinetochore_abm.predictions.checks.check_result import FALSE_ALARM, CheckRow, sampling_error
+from kinetochore_abm.predictions.checks.check_result import (
+    FALSE_ALARM,
+    CheckRow,
+    range_used,
+    sampling_error,
+)
 from kinetochore_abm.predictions.checks.record import Record, switching_time
 
 # Allowances for the time step.
@@ -136,21 +141,13 @@ def _compare_densities(tips: _Tips) -> list[CheckRow]:
                 measured[index], predicted.tolist(), points[index], strict=True
             )
         ]
-        worst, x = max(tests, key=lambda test: _strain(test[0]))
+        worst, x = max(tests, key=lambda test: range_used(test[0]))
         note = (
             f"the share of tips up to {x:.3g} µm, the worst of {len(tests)} points; "
             f"allows {shift:.2g} µm and {_SHARE_ALLOWANCE}"
         )
         found.append(_noted(worst, note))
     return found
-
-
-def _strain(comparison: CheckRow) -> float:
-    """How much of its accepted range a measurement uses: above 1 it disagrees."""
-    if comparison.accepted is None or comparison.measured.value is None:
-        return -1.0
-    low, high = comparison.accepted
-    return abs(2 * comparison.measured.value - low - high) / (high - low)
 
 
 def _measured_shares(record: Record, points: list[Floats]) -> list[Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.datasets.analyzing import analyze
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.predictions.checks.check_result import Check, CheckRow
+from kinetochore_abm.predictions.checks.check_result import Check, CheckRow, range_used
 from kinetochore_abm.predictions.dynamic import dynamic_theory, statistics_of
 from kinetochore_abm.predictions.mean_field import Forces, NoTheoryError
 from kinetochore_abm.results.estimate import Estimate
@@ -85,9 +85,8 @@ def _scaled_statistics(ran: Scenario, factor: int, attractor: fpe.Attractor) -> 
         # The same as multiplying the friction and the plugins' forces, whatever those are.
         scheduler.spindle.linker_weight = 1 / factor
 
-    found = dict(
-        analyze(simulate(ran.replace(changes).replace_numbers(numbers), steer=share_the_load))
-    )
+    scaled = ran.replace(changes).replace_numbers(numbers)
+    found = dict(analyze(simulate(scaled, steer=share_the_load)))
     count = found["attached_count"]
     value, low, high = (x and x / factor for x in (count.value, count.low, count.high))
     return found | {"attached_count": attrs.evolve(count, value=value, low=low, high=high)}
@@ -134,7 +133,4 @@ def _why_no_verdict(
 
 def _is_near_miss(row: CheckRow) -> bool:
     """Whether it fails by so little that the finite number of tips may be the cause."""
-    if row.verdict != "disagrees" or row.accepted is None or row.measured.value is None:
-        return False
-    low, high = row.accepted
-    return abs(row.measured.value - (low + high) / 2) < _ENLARGEMENT * (high - low) / 2
+    return row.verdict == "disagrees" and range_used(row) < _ENLARGEMENT

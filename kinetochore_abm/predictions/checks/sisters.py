@@ -14,7 +14,7 @@ from kinetochore_abm import fpe
 from kinetochore_abm.analysis import SisterTracks, mean_estimate
 from kinetochore_abm.analysis.periods import sister_periods
 from kinetochore_abm.analysis.series import Floats
-from kinetochore_abm.predictions.checks.check_result import CheckRow, against_band
+from kinetochore_abm.predictions.checks.check_result import CheckRow, against_band, without_verdicts
 from kinetochore_abm.predictions.checks.loaded import FEWEST_TIPS, LINKER_SDS, TOO_FEW_TIPS
 from kinetochore_abm.predictions.checks.record import Record, switching_time
 from kinetochore_abm.predictions.mean_field import Forces
@@ -44,7 +44,7 @@ def compare_sisters(record: Record, field: fpe.MeanField, forces: Forces) -> lis
             CheckRow("breathing_period", None, breathing, note=note),
         ]
     if field.attached < FEWEST_TIPS:
-        return [each.withheld(TOO_FEW_TIPS) if each.accepted else each for each in found]
+        return without_verdicts(found, TOO_FEW_TIPS)
     return found
 
 
@@ -90,12 +90,10 @@ def _compare_cycle(
         least = cycle.breathing_period - 2 * (breathing.high - breathing.value)
         period = attrs.evolve(period, accepted=(least, math.inf), note="a bound: tips lag behind")
     found.append(period)
-    obstacles = {
-        "the samples are too far apart to show the extremes": window < 20,
-        "the run holds too few cycles": cycles.shape[0] * cycles.shape[1] < _FEWEST_CYCLES,
-    }
-    if obstacle := next((text for text, applies in obstacles.items() if applies), None):
-        found = [each.withheld(obstacle) if each.accepted else each for each in found]
+    if window < 20:
+        found = without_verdicts(found, "the samples are too far apart to show the extremes")
+    elif cycles.shape[0] * cycles.shape[1] < _FEWEST_CYCLES:
+        found = without_verdicts(found, "the run holds too few cycles")
     separation = mean_estimate(_separation(record), "um")
     return [
         *found,
