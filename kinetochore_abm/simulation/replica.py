@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import sys
 from collections.abc import Callable, Iterator
 from time import monotonic
 from typing import Any
@@ -168,7 +169,7 @@ class Replica:
                 )
 
     def next_block(
-        self, keep_going: Callable[[float], bool] = lambda time: True, most: int = BLOCK_BYTES
+        self, keep_going: Callable[[float], bool] = lambda time: True, most: int = sys.maxsize
     ) -> Block:
         """Advance by up to `most` samples. `keep_going` is told the time, and may end the block."""
         sampling, scheduler = self._sampling, self._scheduler
@@ -176,13 +177,10 @@ class Replica:
         capacity = max(1, min(most, BLOCK_BYTES // sampling.bytes_per_sample))
         samples = SampleBuffer(sampling, self._taken, capacity)
         deadline = monotonic() + BLOCK_SECONDS
-        while True:
+        at_end = False
+        while not (samples.full and samples.next_time <= scheduler.time):
             # The last round, at the end itself, fires what is due then and takes that sample.
             at_end = scheduler.time >= end
-            no_room = samples.full and samples.next_time <= scheduler.time
-            if no_room:
-                at_end = False
-                break
             try:
                 scheduler.advance(end, samples)
             except RunError as error:

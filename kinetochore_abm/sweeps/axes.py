@@ -15,7 +15,7 @@ from kinetochore_abm.parameters import Parameter, parameters_of
 from kinetochore_abm.scenario import Scenario, parse_settings
 from kinetochore_abm.scenario.plugin_sources import anchored, installed_names, installed_plugin
 from kinetochore_abm.scenario.reading import flatten
-from kinetochore_abm.scenario.spread import widths_of
+from kinetochore_abm.scenario.spread import is_unset, widths_of
 from kinetochore_abm.scenario.tables import PLUGIN_KEYS, TABLES
 from kinetochore_abm.units import format_quantity
 
@@ -146,8 +146,8 @@ def _listed(key: str, parameter: Parameter, entry: Any, folder: Path) -> Axis:
     problems: list[str] = []
     for item in items:
         with collected(problems):
-            is_unset = parameter.default is None and str(item).lower() == "none"
-            values.append(None if is_unset else parameter.read(item))
+            is_left_out = parameter.default is None and is_unset(item)
+            values.append(None if is_left_out else parameter.read(item))
     if problems:
         raise InputError(*problems)
     if parameter is PLUGIN_KEYS["use"]:

@@ -56,8 +56,9 @@ class SweepFolder:
         for path in [path for folder in folders for path in folder.glob(".*.tmp.*")]:
             if _TEMPORARY.fullmatch(path.name):
                 path.unlink()
-        for folder in folders[1 : 2 + plan.trajectories]:
-            folder.mkdir(exist_ok=True)
+        (self.path / "points").mkdir(exist_ok=True)
+        if plan.trajectories:
+            (self.path / "trajectories").mkdir(exist_ok=True)
         readme = _README.format(
             version=__version__, rerun=self.grid.rerun_command(0), name=self.grid.name(0)
         )

@@ -236,8 +236,7 @@ def plan_sweep(scenario: Scenario | StrPath, *, trajectories: bool = False) -> S
     >>> kabm.plan_sweep(scenario).point(2).spindle.microtubules
     20
     """
-    scenario = as_scenario(scenario)
-    return SweepPlan(scenario, trajectories)
+    return SweepPlan(as_scenario(scenario), trajectories)
 
 
 def data_changes(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:

@@ -118,11 +118,12 @@ class PointRunner:
     def _boundary_jobs(self) -> Iterator[Job]:
         grid = self._plan.grid
         results = map(self._folder.result, range(grid.size))
-        known = [result.regime if result else "" for result in results]
+        regimes = [result.regime if result else "" for result in results]
         edges = [
             (point, neighbour, axis)
             for point, neighbour, axis in grid.edges()
-            if "" != known[point] != known[neighbour] != ""
+            if "" not in (regimes[point], regimes[neighbour])
+            and regimes[point] != regimes[neighbour]
             and self._folder.crossings(point, axis) is None
         ]
         if len(edges) > _MANY_EDGES:

@@ -125,9 +125,8 @@ class SweepSummary:
         keys = [axis.key for axis in self.axes]
         swept = np.meshgrid(*(self[key] for key in keys), indexing="ij")
         columns = dict(zip(keys, swept, strict=True)) | dict(self._arrays)
-        table = pandas.DataFrame({name: x.ravel() for name, x in columns.items()}).set_index(
-            "point"
-        )
+        table = pandas.DataFrame({name: x.ravel() for name, x in columns.items()})
+        table = table.set_index("point")
         units = {name: self.descriptions[name]["units"] for name in self._arrays if name in table}
         table.attrs["units"] = {axis.key: axis.unit for axis in self.axes} | units
         return table

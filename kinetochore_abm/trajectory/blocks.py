@@ -63,9 +63,9 @@ def write_block(path: Path, block: Block) -> None:
 def read_checkpoint(path: Path) -> Checkpoint:
     with open_hdf5(path, IF_DAMAGED) as file:
         checksums = Checksums(root_values(file))
-        names = [
-            n for n in attrs.fields_dict(Checkpoint) if n != "variables" or n in file["checkpoint"]
-        ]
+        names = list(attrs.fields_dict(Checkpoint))
+        if "variables" not in file["checkpoint"]:  # No plugin of the run has any.
+            names.remove("variables")
         saved: dict[str, Any] = {n: _verified(file, f"checkpoint/{n}", checksums) for n in names}
     return Checkpoint(**{name: x if x.ndim else x.item() for name, x in saved.items()})
 

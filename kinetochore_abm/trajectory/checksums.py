@@ -83,9 +83,8 @@ class Checksums:
 
     def verify_piece(self, name: str, number: int, rows: NDArray[Any]) -> None:
         """Verify a piece of a dataset. Pieces are numbered through one replica after another."""
-        if self.datasets and not self.datasets[name]["pieces"].startswith(
-            checksum(rows), 8 * number
-        ):
+        own = slice(8 * number, 8 * (number + 1))  # Each piece has eight digits.
+        if self.datasets and checksum(rows) != self.datasets[name]["pieces"][own]:
             raise ChecksumError(f"its {name}")
 
 

@@ -58,7 +58,6 @@ class _Variable:
         if trajectory is None:
             return self
         array = trajectory._whole(self._name)
-        array.flags.writeable = False
         store = trajectory._store
         if not (isinstance(store, FileStore) and store.is_locked_by(self._name)):
             vars(trajectory)[self._name] = array
@@ -264,7 +263,9 @@ class Trajectory:
         return {axis: np.arange(n) for axis, n in self._lengths.items()} | {"time": self.time}
 
     def _whole(self, name: str) -> NDArray[Any]:
-        return self._typed(name, self._store.whole(self._recorded(name)))
+        array = self._typed(name, self._store.whole(self._recorded(name)))
+        array.flags.writeable = False
+        return array
 
     def _recorded(self, name: str) -> str:
         if name not in self._known:
@@ -283,9 +284,7 @@ class Trajectory:
     def __getattr__(self, name: str) -> NDArray[Any]:
         """A plugin's variable."""
         if name in VARIABLES or name in vars(self).get("_known", ()):
-            array = self._whole(name)
-            array.flags.writeable = False
-            return array
+            return self._whole(name)
         raise AttributeError(f"'Trajectory' object has no attribute '{name}'")
 
     def __enter__(self) -> Self:
