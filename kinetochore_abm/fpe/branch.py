@@ -13,7 +13,8 @@ from .scan import Scan
 # Points gather at the ends, where the velocity goes as the square root of the load.
 _SOLVED = (1 + chebpts2(257)) / 2
 _INTERPOLATED = (1 + chebpts2(8193)) / 2
-_EXTENSION = 3.0
+# In the scan's coordinate: how far an open end grows at a time, and at most.
+_OUTWARD_STEP = 3.0
 _FARTHEST = 40.0
 
 
@@ -55,7 +56,7 @@ class Branch:
     def _extend(self, end: int) -> bool:
         axis, outward = self._scan.axis, 1 if end else -1
         last = self._velocities[end]
-        coordinate = axis.coordinate(last) + outward * _EXTENSION
+        coordinate = axis.coordinate(last) + outward * _OUTWARD_STEP
         if not self._can_extend[end] or abs(coordinate) > _FARTHEST:
             return False
         self._can_extend[end] = self._cover(*sorted([last, float(axis.velocity(coordinate))]))

@@ -172,9 +172,8 @@ class MeanField:
         """
         if not self.turning_points:
             return None
-        return self.turning_points[2 * self._main_fall], self.turning_points[
-            2 * self._main_fall + 1
-        ]
+        top = 2 * self._main_fall
+        return self.turning_points[top], self.turning_points[top + 1]
 
     @cached_property
     def turning_points(self) -> tuple[Point, ...]:
@@ -249,6 +248,7 @@ class MeanField:
 
     @cached_property
     def _main_fall(self) -> int:
+        """Which of the stretches where the force falls with velocity is that of `loop`."""
         velocities, loads, falls = self._scan.velocities, self._scan.loads, self._scan.falls()
         ranks = [
             (velocities[top] < 0 < velocities[bottom], loads[top] - loads[bottom])

@@ -216,11 +216,11 @@ def _describe(sisters: Sisters, cycle: list[Phase]) -> Oscillation:
     upper = max(max(phase.branches) for phase in cycle)
     lower = np.array([phase.branches for phase in cycle]) < upper
     passes = (lower & ~np.roll(lower, 1, axis=0)).sum(axis=0).tolist()
-    resting = sum(phase.end - phase.start for phase in cycle if phase.branches == (upper, upper))
+    both_upper = sum(phase.end - phase.start for phase in cycle if phase.branches == (upper, upper))
     return Oscillation(
         period=period / max(passes),
         breathing_period=period / breaths,
-        antipoleward_time=resting / breaths,
+        antipoleward_time=both_upper / breaths,
         amplitude=float(np.ptp(positions, axis=1).max()) / 2,
         breathing_amplitude=float(np.ptp(separation)) / 2,
         mean_separation=float(np.trapezoid(separation, times) / period),
@@ -234,9 +234,8 @@ def _path(sisters: Sisters, cycle: list[Phase], time: Array) -> Path:
     start, end = cycle[0].start, cycle[-1].end
     within = start + time % (end - start)
     position, force, velocity = np.empty((3, len(time), 2))
-    for row, index in enumerate(
-        np.searchsorted([phase.end for phase in cycle[:-1]], within, "right")
-    ):
+    jumps = [phase.end for phase in cycle[:-1]]
+    for row, index in enumerate(np.searchsorted(jumps, within, "right")):
         position[row] = cycle[index].positions(within[row])
         force[row] = sisters.forces(position[row])
         velocity[row] = sisters.velocities(position[row], cycle[index].branches)

@@ -68,7 +68,7 @@ def evaluate(support: Support, panels: Panels) -> tuple[Local, Array, Array]:
     half = panels.widths[:, None] / 2
     local = support.at(panels.rows, panels.starts[:, None] + half * (NODES + 1))
     slope = local.rescue / local.shrink_speed - local.catastrophe / local.growth_speed
-    slope = (slope * local.stretch * half).clip(-_STEEPEST, _STEEPEST)
+    slope = (slope * local.jacobian * half).clip(-_STEEPEST, _STEEPEST)
     error = np.abs(slope @ _LAST_TERMS).sum(axis=1)
     rough = (error > 0.1) | (np.abs(slope[:, 0]) == _STEEPEST)
     rise = np.where(rough[:, None], slope @ _RUNNING_SUM, slope @ _RUNNING_INTEGRAL)
@@ -78,7 +78,7 @@ def evaluate(support: Support, panels: Panels) -> tuple[Local, Array, Array]:
 def _summarise(support: Support, panels: Panels) -> Array:
     local, rise, rise_error = evaluate(support, panels)
     peak = rise.max(axis=1)
-    current = np.exp(np.maximum(rise - peak[:, None], -600.0)) * local.stretch
+    current = np.exp(np.maximum(rise - peak[:, None], -600.0)) * local.jacobian
     growing = current / local.growth_speed
     density = growing + current / local.shrink_speed
     mass = density @ WEIGHTS

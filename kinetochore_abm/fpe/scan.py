@@ -48,7 +48,7 @@ class Scan:
         self.velocities = self.loads = self._shares = np.empty(0)
         if fault := self._add(self._first_velocities()):
             raise AssumptionError(fault)
-        while len(coordinates := np.append(self._extensions(), self._refinements())):
+        while len(coordinates := np.append(self._further_out(), self._refinements())):
             self._add(axis.velocity(coordinates))
         solved = np.isfinite(self.loads)
         if solved.sum() < 2:
@@ -96,20 +96,18 @@ class Scan:
         self._shares = np.append(self._shares, found.growing_share)[order]
         return found.fault
 
-    def _extensions(self) -> Array:
-        """Further out, at each end where tips are still divided or the load still falls."""
+    def _further_out(self) -> Array:
+        """New coordinates beyond each end where tips are still divided or the load still falls."""
         first, last = self.axis.coordinate(self.velocities[[0, -1]])
         steps, rises = _STEP * np.arange(1, 5), np.diff(self.loads)
         lower = self._shares[0] > 1 - _UNANIMOUS or rises[0] < 0
         upper = self._shares[-1] < _UNANIMOUS or rises[-1] < 0
-        lower, upper = (
-            lower and first > -_FARTHEST and not self._confined,
-            upper and last < _FARTHEST,
-        )
+        lower = lower and first > -_FARTHEST and not self._confined
+        upper = upper and last < _FARTHEST
         return np.append(first - steps if lower else [], last + steps if upper else [])
 
     def _refinements(self) -> Array:
-        """Inside the intervals where a fall could hide."""
+        """New coordinates inside the intervals where a fall could hide."""
         coordinates = self.axis.coordinate(self.velocities)
         widths = np.diff(coordinates)
         slopes = np.diff(self.loads) / widths

@@ -24,7 +24,7 @@ class _Profile:
         self._log_current = log_current @ TO_LEGENDRE
         self._live = log_current.max(axis=1) > log_current.max() - 30
         speeds = np.array([local.growth_speed, local.shrink_speed])
-        density = np.exp(log_current) * local.stretch * self._panels.widths[:, None] / 2 / speeds
+        density = np.exp(log_current) * local.jacobian * self._panels.widths[:, None] / 2 / speeds
         self.extensions, self.weights = local.extension, density.sum(axis=0) * WEIGHTS
         self.tensions = local.tension
         self._running = legendre.legint(density @ TO_LEGENDRE, lbnd=-1, axis=-1)

@@ -27,7 +27,7 @@ class Local:
     """The laws at some points. Speeds are relative to the kinetochore, and positive."""
 
     extension: Array
-    stretch: Array  # dx/dt
+    jacobian: Array  # dx/dt, for the coordinate t
     tension: Array
     growth_speed: Array
     shrink_speed: Array

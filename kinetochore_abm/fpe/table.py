@@ -135,9 +135,8 @@ class LawTable:
     def _note_faults(self, nodes: Array, values: Array) -> Mask:
         """End the table before each sample that breaks an assumption. True for sound pieces."""
         sound = np.ones(len(nodes), dtype=bool)
-        for fault, where in broken_assumptions(
-            values, np.sign(nodes[:, -1]), self._typical
-        ).items():
+        outward = np.sign(nodes[:, -1])
+        for fault, where in broken_assumptions(values, outward, self._typical).items():
             for piece in np.flatnonzero(where.any(axis=1)):
                 sound[piece] = False
                 first = max(int(where[piece].argmax()), 1)
