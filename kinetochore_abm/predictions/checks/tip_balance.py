@@ -114,7 +114,7 @@ def _read(
         np.asarray(record.interval * np.arange(start, stop).reshape(-1, 1, 1)),
     )
     last_move = np.diff(path, axis=0)[:-2:2]
-    steps = (_time_step(record), _STEP_ERROR[method_for(supposed.run.engine, supposed.laws())])
+    steps = (_time_step(record), _STEP_ERROR[_method(supposed)])
     return Stretch(tips, position, path[1:], last_move, jitter, pole, record.interval, *steps)
 
 
@@ -162,6 +162,10 @@ class _Total:
         return quantile * math.sqrt(max(spread, self.size)) + quantile**2 / 6
 
 
+def _method(scenario: Scenario) -> str:
+    return method_for(scenario.run.engine, scenario.laws())
+
+
 def _row(name: str, total: _Total, record: Record, supposed: Scenario) -> CheckRow:
     unit, subject = RELATIONS[name]
     if total.windows < _FEWEST_WINDOWS:
@@ -179,7 +183,7 @@ def _row(name: str, total: _Total, record: Record, supposed: Scenario) -> CheckR
     if counts_events and 3 * abs(measured) < abs(predicted):
         # A rate that is supposed far too high must not excuse itself as too fast for the step.
         stepping *= 3 * abs(measured / predicted)
-    if supposed.run.engine == "agents":  # Its steps take Lf at their start.
+    if _method(supposed) != "adaptive":  # A fixed step takes the laws at its start.
         stepping += _time_step(record) * abs(total.trend) / exposure
     engine = _ENGINE_ALLOWANCE * size + stepping + 1e-9
     width = sampling + engine + rare

@@ -189,6 +189,16 @@ def test_laws_of_length_and_time_get_a_verdict_on_the_plain_engine():
     assert "too far apart" in aliased.note
 
 
+def test_the_same_steps_get_the_same_allowance_compiled_or_not():
+    changes = {"run.time_step": "0.08 s", "run.sample_interval": "0.08 s", "run.warmup": "0 s"}
+    changes |= {"spindle.microtubules": 5}
+    plain, compiled = (
+        balance(run("minimal", "80 s", changes | {"run.engine": engine}))["shrink_velocity"]
+        for engine in ("agents", "fixed_step")
+    )
+    assert compiled.accepted == pytest.approx(plain.accepted, rel=1e-3)
+
+
 @pytest.mark.parametrize("plugins", [{}, {"a": Treadmill()}, {"a": Treadmill(), "b": Softening()}])
 def test_tables_give_what_the_laws_give(plugins):
     laws = load_scenario("ptk1", {f"plugins.{name}": x for name, x in plugins.items()}).laws()
