@@ -1,9 +1,10 @@
-"""How long the mean-field theory takes, against the targets that the project sets itself.
+"""How long the theories take, against the targets that the project sets itself.
 
 Run with `python benchmarks/theory.py`. Times are processor times on one core. The last column
 is in units of one call of a law through pluggy, which compares between machines.
 """
 
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -61,6 +62,10 @@ def main() -> None:
             stiffness_map(waiting, "plugins.waiting_boundary.enhancement", STIFFNESSES),
             30,
             1,
+        ),
+        *(
+            (f"dynamic theory, {name}", functools.partial(kabm.dynamic_theory, name), 10, 2)
+            for name in ("ptk1", "pef", "minimal", "waiting", "reflecting")
         ),
     ]
     print(f"{'':34}{'seconds':>9}{'target':>9}{'law calls':>12}")
