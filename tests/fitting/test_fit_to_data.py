@@ -75,6 +75,7 @@ def quick_fit(table, output=None, changes=None, vary=None, **settings):
     return fit(scenario, table, vary, output, runs=50 * (len(vary) + 1), **settings)
 
 
+@pytest.mark.validation
 def test_a_parameter_that_does_nothing_is_not_pinned_down(table):
     result = quick_fit(table, vary={REST: (0.5, 4), "initial.centre": (-0.1, 0.1)})
     assert list(result.unconstrained) == ["initial.centre"]
@@ -101,7 +102,8 @@ def stop_at(share):
     return progress
 
 
-@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.validation)])
+@pytest.mark.validation
+@pytest.mark.parametrize("workers", [1, 2])
 def test_a_resumed_fit_equals_an_unbroken_one_and_repeats_no_run(
     table, tmp_path, monkeypatch, workers
 ):
@@ -168,6 +170,7 @@ def failing_above(limit):
     return fragile
 
 
+@pytest.mark.validation
 def test_runs_that_fail_count_as_bad_fits(table, monkeypatch):
     monkeypatch.setattr(TableTarget, "measure", failing_above(3.5))
     result = quick_fit(table)

@@ -54,6 +54,7 @@ def test_one_rate_stands_for_the_hops_below_14_pn_and_not_above():
     assert variation(13) > 0.99 > variation(14) > 0.85 > 0.6 > variation(16)
 
 
+@pytest.mark.validation
 def test_a_tip_in_a_sleeve_pulls_at_its_own_speed_for_its_lifetime():
     """The kinetochore moves at that speed, so the tension stays at 14 pN only if the tips do."""
     load = {
@@ -132,7 +133,13 @@ def test_chemical_feedback_has_the_limit_cycle_of_its_equations():
     assert found == pytest.approx(cycle(run.time, x), rel=2e-3)
 
 
-@pytest.mark.parametrize(("force", "velocity"), [(0, -29.01), (5, 17.50), (10, 58.34)])
+@pytest.mark.parametrize(
+    ("force", "velocity"),
+    [
+        (5, 17.50),
+        *(pytest.param(*x, marks=pytest.mark.validation) for x in ((0, -29.01), (10, 58.34))),
+    ],
+)
 def test_stiff_linkers_share_the_load_of_tips_with_linear_laws(force, velocity):
     grow, shrink, n = 4.1 / 60, 6.7 / 60, np.arange(4)
     speeds = (force + n * 8.4 - (3 - n) * 3) / (3.51 + n * 8.4 / grow + (3 - n) * 3 / shrink)

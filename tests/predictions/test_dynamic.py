@@ -42,6 +42,7 @@ def test_the_command_gives_it_also_without_a_stationary_theory():
     assert "reads length" in found["assumptions"][0]
 
 
+@pytest.mark.validation
 def test_a_scaled_run_tests_the_tips_laws_under_a_load():
     run = simulate(load_scenario("one_sided", SHORT))
     true = check(run, scaled=True)

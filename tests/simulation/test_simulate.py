@@ -122,6 +122,7 @@ def test_the_summaries_are_those_of_the_tips():
     )
 
 
+@pytest.mark.validation
 def test_a_run_to_a_file_never_holds_its_samples_in_memory(tmp_path):
     changes = {"run.duration": "6e5 s", "run.record_tips": True}
     scenario = load_scenario("minimal", changes)

@@ -7,7 +7,8 @@ from kinetochore_abm.results.estimate import Estimate
 from support.synthetic_tracks import GROWTH, PEF, small_spindle, synthetic_tracks
 
 
-@pytest.mark.parametrize("pairs", [20, pytest.param(100, marks=pytest.mark.validation)])
+@pytest.mark.validation
+@pytest.mark.parametrize("pairs", [20, 100])
 def test_the_model_agrees_with_its_own_tracks(pairs):
     scenario = small_spindle()
     comparison = compare(scenario, synthetic_tracks(scenario, 7, pairs=pairs))
