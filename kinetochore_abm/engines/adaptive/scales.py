@@ -38,11 +38,8 @@ def probe_scales(
         longest = smaller(longest, LARGEST_MOVE / (per_length * speed))
     for side in range(settings.sides if settings.wall == 0 else 0):
         length = larger(state.position[side] - settings.pole, 0.0)
-        growth = abs(
-            _attached_laws(laws_of_side(laws, state, side), settings, YES, 0.0, length, state.time)[
-                0
-            ]
-        )
+        here = laws_of_side(laws, state, side)
+        growth = abs(_attached_laws(here, settings, YES, 0.0, length, state.time)[0])
         longest = smaller(longest, _LARGEST_GROWTH_AT_WALL * memory.response_length / growth)
     memory.longest_step = longest
 

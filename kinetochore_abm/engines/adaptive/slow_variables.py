@@ -16,7 +16,7 @@ from kinetochore_abm.engines.compiler.hook_calls import (
     on_side,
     variable_drift,
 )
-from kinetochore_abm.engines.compiler.jit import MERGED, Function, inlined, routine
+from kinetochore_abm.engines.compiler.jit import MERGED, Function, inlined, unaliased
 from kinetochore_abm.engines.compiler.objects import compiled_copy
 from kinetochore_abm.model.variables import SAME_TIME, Variables
 
@@ -26,7 +26,7 @@ _is_due, _draw = compiled_copy(Variables._is_due), compiled_copy(Variables._draw
 
 def only_with_variables(function: Function) -> Function:
     """For laws without variables it does nothing and gives zero, and costs no time to compile."""
-    compiled = routine(function)
+    compiled = unaliased(function)
 
     def choose(laws: Any, *arguments: Any) -> Any:
         if laws.has_variables:
@@ -69,10 +69,10 @@ def draw_noise(laws: CompiledLaws, settings: Settings, state: State, step: float
     return drawn
 
 
-@inlined
-def next_stop(settings: Settings, state: State, stop: float) -> float:
+@only_with_variables
+def next_stop(laws: CompiledLaws, settings: Settings, state: State, stop: float) -> float:
     """`stop`, or the next draw if that comes first."""
-    for owner in range(settings.sides + 1 if settings.noisy else 0):
+    for owner in range(settings.sides + 1):
         variables = _variables_of(settings, state, owner)
         for index in range(variables.size):
             draw, interval = variables.next_draw[index], variables.interval[index]

@@ -91,7 +91,7 @@ def advance(
             likely = smaller(memory.next_step, memory.longest_step)
             if draw_noise(laws, settings, state, likely) and math.isnan(settings.clamp_velocity):
                 anticipate_noise(laws, settings, state, memory, tiles, likely)
-            stop = next_stop(settings, state, stop)
+            stop = next_stop(laws, settings, state, stop)
         outcome = _try_one_step(
             laws, settings, state, memory, tiles, spare, trials, stop, out.interval
         )
@@ -149,9 +149,8 @@ def _try_one_step(
     state.velocity[1] += correction_right / step
     state.time = stop if steps_left == 1 else state.time + step
     if settings.wall == 0:
-        settle_waiting(
-            settings, state, memory, moved, trials, step, (correction_left, correction_right)
-        )
+        corrections = (correction_left, correction_right)
+        settle_waiting(laws, settings, state, memory, moved, trials, step, corrections)
     weight = smaller(larger(float(math.floor(size)), 1.0) / _STEPS_REMEMBERED, _LARGEST_WEIGHT)
     memory.recent_step += weight * (step - memory.recent_step)
     memory.recent_error += weight * (error * larger(size, 1.0) - memory.recent_error)

@@ -16,13 +16,16 @@ from kinetochore_abm.engines.adaptive.layout import (
     Trials,
     lanes_of,
 )
+from kinetochore_abm.engines.adaptive.slow_variables import only_with_variables
 from kinetochore_abm.engines.adaptive.tips import LARGEST_CONTACT_CHANCE
+from kinetochore_abm.engines.compiler.hook_calls import CompiledLaws
 from kinetochore_abm.engines.compiler.jit import inlined, unaliased
 from kinetochore_abm.engines.compiler.scalar_math import larger, smaller
 
 
 @inlined
 def settle_waiting(
+    laws: CompiledLaws,
     settings: Settings,
     state: State,
     memory: Memory,
@@ -51,7 +54,7 @@ def settle_waiting(
             before = larger(memory.right_stiffness if side else memory.left_stiffness, 0.0)
             softening = (stiffness * step + settings.friction) / (before * step + settings.friction)
             _settle_gaps(
-                tile, tried, step, kinetochore, correction, softening if free else 1.0, leaps
+                laws, tile, tried, step, kinetochore, correction, softening if free else 1.0, leaps
             )
         else:
             _settle_ends(tile, tried, step, kinetochore, correction, leaps)
@@ -79,8 +82,9 @@ def _settle_ends(
         _settle(tile, tried, lane, step, waited)
 
 
-@unaliased
+@only_with_variables
 def _settle_gaps(
+    laws: CompiledLaws,
     tile: Tile,
     tried: Trial,
     step: float,
