@@ -6,7 +6,7 @@ import types
 from collections.abc import Iterator
 from typing import Any
 
-_LIBRARIES = sys.stdlib_module_names | {
+_LIBRARIES = (sys.stdlib_module_names - {"__main__"}) | {
     *("attr", "attrs", "h5py", "jax", "llvmlite", "matplotlib", "mpmath", "numba", "numpy"),
     *("pandas", "pint", "pluggy", "scipy", "sklearn", "sympy", "torch", "xarray"),
 }
@@ -25,7 +25,7 @@ def module_of(value: Any) -> str:
 
 
 def is_library_name(module: str) -> bool:
-    return module.partition(".")[0] in _LIBRARIES - {"__main__"}
+    return module.partition(".")[0] in _LIBRARIES
 
 
 def is_library(value: Any) -> bool:

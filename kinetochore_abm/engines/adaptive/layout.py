@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import functools
 from collections.abc import Sequence
 from typing import Any, Protocol, TypeAlias
 
@@ -147,6 +148,7 @@ SETTINGS = np.dtype(_fields(Settings), align=True)
 MEMORY = np.dtype(_fields(Memory), align=True)
 
 
+@functools.cache
 def state_dtype(variables: np.dtype[Any]) -> np.dtype[Any]:
     own = [(name, variables) for name in VARIABLE_FIELDS]
     ahead = ("values_ahead", "f8", (len(own), *variables["values"].shape))

@@ -149,6 +149,7 @@ for _declare, _names in (
         _declare(_name)
 
 
+@functools.cache
 def variables_dtype(width: int) -> np.dtype[Any]:
     """The record of a `Variables` with at most this many."""
     return np.dtype([marker(Variables), *variables_state(width)], align=True)
