@@ -82,7 +82,7 @@ def _compare_cycle(
     if sweep > _LAGS_BEHIND:
         period = period.withheld("chance can shorten so slow a cycle as well as lengthen it")
     elif field.drifting_fixed_point():
-        period = period.withheld("without polar ejection forces the sisters could drift as one")
+        period = period.withheld("the sisters can drift as one, until a force holds them back")
     elif breathing.value is None or breathing.high is None:
         period = period.withheld("no period with an interval was measured")
     else:
