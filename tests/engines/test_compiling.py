@@ -178,6 +178,20 @@ def test_a_method_is_compiled_once_for_all_laws_and_again_if_damaged(tmp_path, m
     assert [kernel(*unused) for kernel in kernels] == [3, 4, 5]
 
 
+def test_a_method_whose_code_would_depend_on_the_size_of_the_laws_is_refused():
+    @jit.routine
+    def with_a_number(laws, number):
+        return laws, number
+
+    @jit.inlined
+    def advance(laws, position):
+        laws, position = with_a_number(laws, position)
+        return kinetochore_force(laws, position, 0.0, 0, 0.0)
+
+    with pytest.raises(TypeError, match="within a tuple"):
+        linking.compile_method(advance, False, [numba.float64])
+
+
 @pytest.mark.validation
 def test_the_kernel_is_reused_renewed_after_an_edit_and_rebuilt_when_damaged(tmp_path):
     environment = os.environ | {"KINETOCHORE_ABM_CACHE": str(tmp_path / "cache")}

@@ -1,11 +1,12 @@
 """A method is compiled once for all laws, and then linked with each scenario's.
 
 Most of numba's time goes into typing the method's functions, none of which depends on the laws.
-What is kept is LLVM's text from before any optimisation, in which one type can replace another.
+What is kept is LLVM's text, in which one type can replace another.
 """
 
 import hashlib
 import pickle
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -49,7 +50,25 @@ def compile_method(advance: Any, has_variables: bool, arguments: Sequence[Any]) 
         if function.name.startswith("_Z") and not function.is_declaration:
             function.linkage = _INTERNAL
     calls = tuple(CALLS[f.name] for f in module.functions if f.name in CALLS)
-    return Method(str(module), compiled.signature, calls)
+    return Method(_simplified(module), compiled.signature, calls)
+
+
+def _simplified(module: Any) -> str:
+    """A fifth of the code is left for each scenario to optimise, with the loops as they were."""
+    llvm = llvmlite.binding
+    machine = llvm.Target.from_default_triple().create_target_machine()
+    passes = llvm.create_new_module_pass_manager()
+    for last in (passes.add_always_inliner_pass, passes.add_global_dead_code_eliminate_pass):
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        last()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    code = str(module)
+    # The offsets within such a tuple are now fixed, for the size of the placeholder.
+    if re.search(rf"= alloca [{{[].*{PLACEHOLDER}", code):
+        raise TypeError("a routine that is not inlined cannot return `laws` within a tuple.")
+    return code
 
 
 def save_method(path: Path, method: Method) -> None:

@@ -10,8 +10,14 @@ from typing import Any
 
 from numba.core import codegen, compiler
 
-# For `with`, closures and arithmetic on whole arrays, which the methods do not use.
-_NEEDLESS = ("with_lifting", "inline_closure_likes", "nopython_rewrites")
+# numba's passes for what the methods do not use, such as `with`, closures, literal types and
+# arithmetic on whole arrays.
+_NEEDLESS = {
+    *("with_lifting", "inline_closure_likes", "make_function_op_code_to_jit_function"),
+    *("nopython_rewrites", "dump_parfor_diagnostics", "inline_inlinables", "inline_overloads"),
+    *("find_literally", "literal_unroll", "LiteralPropagation", "rewrite_semantic_constants"),
+    "dead_branch_prune",
+}
 
 
 class Unoptimised(compiler.Compiler):  # type: ignore[misc]
