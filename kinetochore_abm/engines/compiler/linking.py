@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding
 from llvmlite import ir
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from kinetochore_abm.engines.compiler.hook_calls import (
@@ -23,6 +24,7 @@ from kinetochore_abm.engines.compiler.hook_calls import (
     call_symbol,
     declare,
 )
+from kinetochore_abm.engines.compiler.remembering import remembered_types
 from kinetochore_abm.engines.compiler.unoptimised import UnoptimisedLibrary
 from kinetochore_abm.system.files import write_whole
 
@@ -41,7 +43,8 @@ class Method(NamedTuple):
 def compile_method(advance: Any, has_variables: bool, arguments: Sequence[Any]) -> Method:
     """`arguments` are the numba types of those after `laws`."""
     kinds = (AnyLaws(has_variables), *arguments)
-    advance.compile(kinds)
+    with global_compiler_lock, remembered_types(advance.typingctx):
+        advance.compile(kinds)
     compiled = advance.overloads[kinds]
     module = compiled.library.gathered.clone()
     module.get_function(compiled.fndesc.llvm_func_name).name = _ENTRY
