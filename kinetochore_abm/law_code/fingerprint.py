@@ -124,9 +124,8 @@ class _Walk:
 
     def _pickled_state(self, value: Any) -> object:
         """A library's object, such as a spline. Pickles themselves differ between processes."""
-        if module_of(value).startswith(
-            ("numpy.random", "random")
-        ):  # scipy's distributions hold one.
+        # scipy's distributions hold a random generator.
+        if module_of(value).startswith(("numpy.random", "random")):
             return None
         try:
             reduced = value.__reduce_ex__(4)
