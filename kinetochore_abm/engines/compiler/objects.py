@@ -36,7 +36,10 @@ _METHODS = {
 _LISTS = ("microtubules", "kinetochores")
 _RENAMED = {*_METHODS, *_LISTS, "values", *LIMITS, *UNLIMITED}
 _PREFIX = "_model_"
-_GIVES_ARRAY = jit.MERGED | {"_nrt": True}
+# numba's own lookup on a record raises for a name that is no field. The target puts ours before it,
+# also in a process that has used numba already.
+_OF_RECORD = {"target": "cpu", "strict": False, "jit_options": jit.MERGED}
+_GIVES_ARRAY = _OF_RECORD | {"jit_options": jit.MERGED | {"_nrt": True}}
 # Called from several places, or seldom. Merging these into their callers would only slow compiling.
 _KEPT_APART = (
     *("linker_force", "_jump", "_draw", "_record"),
@@ -85,7 +88,7 @@ def _declare_method(name: str) -> None:
         method = compiled_copy(vars(cls)[name])
         return lambda record, *arguments: method(record, *arguments)
 
-    overload_method(types.Record, _renamed(name), strict=False, jit_options=jit.MERGED)(resolve)
+    overload_method(types.Record, _renamed(name), **_OF_RECORD)(resolve)
 
 
 def _declare_law(name: str) -> None:
@@ -128,14 +131,11 @@ def _declare_list(name: str) -> None:
         dtype = as_dtype(record.typeof(example))
         return lambda record: numba.carray(_pointer(record[address]), record[length], dtype)
 
-    register = overload_attribute(
-        types.Record, _renamed(name), strict=False, jit_options=_GIVES_ARRAY
-    )
-    register(resolve)
+    overload_attribute(types.Record, _renamed(name), **_GIVES_ARRAY)(resolve)
 
 
 # As a plain array, since numba cannot put an array that lies within a record into a tuple.
-overload_attribute(types.Record, _renamed("values"), jit_options=_GIVES_ARRAY)(
+overload_attribute(types.Record, _renamed("values"), **_GIVES_ARRAY)(
     lambda record: lambda record: record["values"][:]
 )
 
