@@ -10,13 +10,12 @@ from typing import Any
 
 from numba.core import codegen, compiler
 
-# numba's passes for what the methods do not use, such as `with`, closures, literal types and
+# numba's passes for what our own code does not use, such as `with`, closures, literal types and
 # arithmetic on whole arrays.
 _NEEDLESS = {
     *("with_lifting", "inline_closure_likes", "make_function_op_code_to_jit_function"),
     *("nopython_rewrites", "dump_parfor_diagnostics", "inline_inlinables", "inline_overloads"),
-    *("find_literally", "literal_unroll", "LiteralPropagation", "rewrite_semantic_constants"),
-    "dead_branch_prune",
+    *("find_literally", "literal_unroll", "LiteralPropagation"),
 }
 
 
