@@ -47,9 +47,8 @@ def test_a_strong_harmonic_is_not_taken_for_the_period():
     assert period(track, 1.0).value == pytest.approx(200, rel=0.005)
 
 
-@pytest.mark.parametrize(
-    "shape", [(1, 2000), pytest.param((30, 250), marks=pytest.mark.validation)]
-)
+@pytest.mark.validation
+@pytest.mark.parametrize("shape", [(1, 2000), (30, 250)])
 def test_intervals_cover_the_period_of_an_irregular_oscillation(shape):
     rng = np.random.default_rng(3)
     estimates = [period(wandering_sawtooth(rng, shape, 50), 1.0) for _ in range(100)]

@@ -52,6 +52,7 @@ def test_polar_ejection_forces():
     assert_reference(run.kinetochore_position[:, 1000:].std(axis=1).mean(axis=1), 0.87, 0.01)
 
 
+@pytest.mark.validation
 def test_48_percent_of_linkers_are_under_tension():
     run = long_run("minimal", 1e5, **{"run.record_tips": True, "run.sample_interval": "20 s"})
     lab_extension = run.tip_position - run.kinetochore_position[..., None]

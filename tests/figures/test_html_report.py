@@ -98,6 +98,8 @@ def test_a_plugin_file_is_run_only_if_it_is_named(tmp_path):
     plugin, trace = tmp_path / "push.py", tmp_path / "ran"
     plugin.write_text(PLUGIN)
     changes = {"plugins.push.use": f"{plugin}:Push", "run.engine": "agents", "run.duration": "20 s"}
+    # With an event there is no dynamic theory, which would take seconds.
+    changes["events"] = [{"at": "19 s", "set": {"linker.stiffness": "21 pN/um"}}]
     simulate(load_scenario("one_sided", changes | {"spindle.microtubules": 2}), tmp_path / "run.h5")
     trace.unlink()
     assert "plugin_files=" in Page(report(tmp_path / "run.h5", tmp_path / "a.html")).text

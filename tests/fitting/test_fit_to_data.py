@@ -87,6 +87,7 @@ def test_a_parameter_that_does_nothing_is_not_pinned_down(table):
     assert result.comparison._repr_html_() in result._repr_html_()
 
 
+@pytest.mark.validation
 def test_a_best_value_beyond_the_bounds_is_reported(table):
     result = quick_fit(table, vary={REST: (0.2, 1)})
     assert REST in result.unconstrained

@@ -79,6 +79,7 @@ def test_the_time_from_one_bound_link_to_none():
     assert_near(first_loss(run), (1.5**13 - 1) / (13 * 0.5))
 
 
+@pytest.mark.validation
 def test_the_number_of_bound_links_is_binomial():
     changes = BONDS | {"plugins.viscoelastic_bonds.growing_off_rate": "2 /s"}
     changes |= {"linker.attach_rate": "6.5 /s", "run.record_tips": True, "run.time_step": "2 ms"}

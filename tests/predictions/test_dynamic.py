@@ -15,6 +15,7 @@ NAMES = ["period", "breathing_period", "separation", "separation_sd", "position_
 SHORT = {"run.duration": "10 min", "run.warmup": "0 s"}
 
 
+@pytest.mark.validation
 def test_ptk1_is_the_limit_of_runs_with_more_and_more_tips():
     found = solved("ptk1")
     # A run with 1,500 times the tips and forces, and its 95 % intervals.
