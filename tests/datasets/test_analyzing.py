@@ -90,7 +90,7 @@ def test_the_minimal_model_breathes_and_its_sisters_lead_in_random_order():
 
 @pytest.mark.validation
 def test_moderate_ejection_forces_double_the_frequency():
-    found = statistics_of("pef", MANY)
+    found = statistics_of("pef", MANY, "run.replicas=3")
     assert millihertz(found["period"]) == pytest.approx(0.52, rel=0.05)
     assert millihertz(found["breathing_period"]) == pytest.approx(1.07, rel=0.05)
     assert found["alternation"].low > 0.75
@@ -146,21 +146,25 @@ def test_flux_suppresses_the_oscillation():
 @pytest.mark.validation
 @pytest.mark.parametrize(("microtubules", "reference"), [(100, 0.82), (500, 0.24)])
 def test_breathing_slows_with_many_microtubules(microtubules, reference):
-    found = statistics_of("minimal", f"spindle.microtubules={microtubules}", "run.duration=72 h")
+    # One run holds as few as 60 breaths, whose own scatter would use up the reference's 5 %.
+    settings = (f"spindle.microtubules={microtubules}", "run.duration=72 h", "run.replicas=4")
+    found = statistics_of("minimal", *settings)
+    print(found["breathing_period"])
     assert millihertz(found["breathing_period"]) == pytest.approx(reference, rel=0.05)
 
 
 @pytest.mark.validation
 def test_intervals_of_short_runs_cover_the_values_of_a_long_one():
-    run = run_of("ptk1", "run.warmup=30 min", "run.duration=6 h", "run.replicas=100")
+    run = run_of("ptk1", "run.warmup=30 min", "run.duration=6 h", "run.replicas=200")
     pooled, tracks = analyze(run), load_dataset(run).tracks
     singles = [analyze(SisterTracks(one[None], tracks.interval)) for one in tracks.position]
     names = {name for name in singles[0] if pooled[name].low is not None}
     for name in sorted(names - {"shared_tracking_error"}):  # That needs five pairs.
         bounded = [single[name] for single in singles if single[name].low is not None]
         covered = sum(estimate.low <= pooled[name].value <= estimate.high for estimate in bounded)
-        assert len(bounded) >= 95, name
-        assert covered >= 0.88 * len(bounded), name  # 95 % are expected, with an SD of 2.2 %
+        print(f"{name}: {covered} of {len(bounded)}")
+        assert len(bounded) >= 0.95 * len(singles), name
+        assert covered >= 0.88 * len(bounded), name  # The share has an SD of under 2 %.
 
 
 def test_a_clamped_kinetochore_has_its_velocity_and_no_period():
