@@ -105,6 +105,11 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
     return single, breathing
 
 
+def full_cycle(single: Estimate, breathing: Estimate) -> float | None:
+    """The time in s in which both sisters have had their turn, if they oscillate."""
+    return single.value or (breathing.value and 2 * breathing.value)
+
+
 def _wandering_period(
     series: Floats, interval: float, intervals: bool, sisters: SisterTracks | None = None
 ) -> Estimate | None:

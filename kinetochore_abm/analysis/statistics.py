@@ -25,6 +25,8 @@ class Statistic:
         Whether `summarize(quick=True)` gives it.
     describes_record : bool
         Whether it only says how much was recorded, and nothing about the motion.
+    describes_method : bool
+        Whether it is a setting of the analysis or an error of the microscope.
     """
 
     name: str
@@ -33,6 +35,12 @@ class Statistic:
     needs: Literal["tracks", "sisters", "run", "tips"] = "tracks"
     is_quick: bool = False
     describes_record: bool = False
+    describes_method: bool = False
+
+    @property
+    def describes_spindle(self) -> bool:
+        """Whether it measures the spindle, so that conditions are tested for a difference in it."""
+        return not (self.describes_record or self.describes_method)
 
     def missing(self, reason: str) -> Estimate:
         """The estimate of this statistic where the data give none."""
@@ -49,12 +57,16 @@ STATISTICS = {
         Statistic("position_sd", "um", "SD of one kinetochore's position", is_quick=True),
         Statistic("poleward_speed", "um/s", "Poleward speed", is_quick=True),
         Statistic("antipoleward_speed", "um/s", "Anti-poleward speed", is_quick=True),
-        Statistic("speed_window", "s", "Window of those speeds", is_quick=True),
+        Statistic(
+            "speed_window", "s", "Window of those speeds", is_quick=True, describes_method=True
+        ),
         Statistic("mean_velocity", "um/s", "Mean anti-poleward velocity"),
         Statistic("amplitude", "um", "Amplitude, half of peak to peak"),
         Statistic("breathing_amplitude", "um", "Breathing amplitude", "sisters"),
         Statistic("sister_phase", "deg", "Phase between sisters", "sisters"),
-        Statistic("smallest_reversal", "um", "Smallest reversal that counts"),
+        Statistic(
+            "smallest_reversal", "um", "Smallest reversal that counts", describes_method=True
+        ),
         Statistic("switch_rate", "1/s", "Changes of direction"),
         Statistic("state_0_share", "1", "Time with both anti-poleward (state 0)", "sisters"),
         Statistic("state_2_share", "1", "Time with the left poleward (state 2)", "sisters"),
@@ -68,8 +80,19 @@ STATISTICS = {
         Statistic("antipoleward_run_distance", "um", "Distance of an anti-poleward run"),
         Statistic("lead_first_wait", "s", "Wait for the trailing sister to switch", "sisters"),
         Statistic("trail_first_wait", "s", "Wait for the leading sister to switch", "sisters"),
-        Statistic("separate_tracking_error", "um", "Tracking error of each sister", "sisters"),
-        Statistic("shared_tracking_error", "um", "Tracking error that the plate shares"),
+        Statistic(
+            "separate_tracking_error",
+            "um",
+            "Tracking error of each sister",
+            "sisters",
+            describes_method=True,
+        ),
+        Statistic(
+            "shared_tracking_error",
+            "um",
+            "Tracking error that the plate shares",
+            describes_method=True,
+        ),
         Statistic("kinetochore_force", "pN", "Force on a kinetochore", "run"),
         Statistic("attached_count", "1", "Attached microtubules", "run"),
         Statistic("attached_count_sd", "1", "SD of that number", "run"),

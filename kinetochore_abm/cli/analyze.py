@@ -25,13 +25,15 @@ def command(read: Callable[..., Any], as_json: bool, overwrite: bool, **settings
 
     Each FILE is a trajectory or a table of measured tracks. Replicas, pairs and files are pooled,
     and estimates carry 95 % intervals. Folders and conditions add a row for each cell, each
-    condition's means, and their differences with the cell as the replicate.
+    condition's means, and their differences with the cell as the replicate. A star marks a
+    difference that holds after allowing for all the statistics that were tested.
 
     \b
     Examples:
       kinetochore-abm analyze ptk1.h5 --start "10 min"
       kinetochore-abm analyze cell_1.csv cell_2.csv --frame-interval "2 s"
       kinetochore-abm analyze --condition control=dmso --condition drug=taxol --cells cells.csv
+      kinetochore-abm analyze dmso taxol --statistic separation
     """
     from kinetochore_abm.datasets import Dataset
     from kinetochore_abm.datasets.analyzing import analyze

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="TRACKS...")
 @click.option("--each-cell", is_flag=True, help="Fit each cell on its own, from one table of runs.")
 @source_options.condition_option
+@source_options.statistic_option
 @click.option(
     "--vary",
     multiple=True,
@@ -51,6 +52,7 @@ def command(
     source: str,
     each_cell: bool,
     conditions: Sequence[str],
+    statistics: Sequence[str],
     vary: dict[str, tuple[str, str]],
     output: Path | None,
     as_json: bool,
@@ -77,10 +79,10 @@ def command(
         note(f"Held as set, and not fitted: {', '.join(held)}.")
     arguments["workers"] = options.chosen_workers(arguments["workers"], arguments["scheduler"])
     output = output or Path(f"{Path(source).stem}-fit")
-    if each_cell or conditions:
+    if each_cell or conditions or statistics:
         source_options.note_unused(changes)
         del arguments["files"]
-        arguments["options"] = arguments.pop("track_options")
+        arguments |= {"options": arguments.pop("track_options"), "statistics": statistics}
         with progress_bar("Fitting") as progress:
             cells = fit_cells(scenario, sources, vary, output, progress=progress, **arguments)
         note(*cells.notes)

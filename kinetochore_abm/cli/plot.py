@@ -11,13 +11,15 @@ from kinetochore_abm.cli.output import note, progress_bar
 from kinetochore_abm.cli.track_options import track_options
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.figures.kinds import KINDS, kinds_taking
+from kinetochore_abm.results.notes import abridged
 
 if TYPE_CHECKING:
     from kinetochore_abm.tracks import TrackOptions
 
 
 @click.command("plot")
-@source_options.files_argument
+@source_options.files_or_folders_argument
+@source_options.condition_option
 @click.option(
     "-k",
     "--kind",
@@ -52,6 +54,7 @@ if TYPE_CHECKING:
 @track_options
 def command(
     files: tuple[Path, ...],
+    conditions: tuple[str, ...],
     kind: str,
     output: Path | None,
     overwrite: bool,
@@ -62,28 +65,31 @@ def command(
 
     Each FILE is a trajectory or a table of tracks. For master-curve and regime-map, FILE is one
     scenario, by path or bundled name, or a trajectory. Time courses show the first few periods,
-    unless --end is given.
+    unless --end is given. Folders and conditions each get a curve or a panel of their own.
 
     \b
     Examples:
       kinetochore-abm plot ptk1.h5 -o tracks.pdf --end "20 min"
       kinetochore-abm plot ptk1.h5 --kind animation -o spindle.gif
+      kinetochore-abm plot --condition control=dmso --condition drug=taxol --kind spectra
       kinetochore-abm plot minimal --kind regime-map
     """
     from kinetochore_abm.datasets import load_model
-    from kinetochore_abm.figures.dataset_figures import DatasetFigures
+    from kinetochore_abm.datasets.conditions import load_conditions
+    from kinetochore_abm.figures.condition_figures import ConditionFigures
     from kinetochore_abm.figures.mean_field_figures import master_curve_figure, regime_map_figure
     from kinetochore_abm.plots import animation, style
     from kinetochore_abm.scenario import parse_range, parse_settings
     from kinetochore_abm.system.files import prepare_output
 
+    sources = source_options.cell_sources(files, conditions)
     _refuse_foreign_options(kind, given)
     suffixes = animation.ANIMATION_SUFFIXES if kind == "animation" else style.FIGURE_SUFFIXES
-    output = output or Path(f"{files[0].stem}-{kind}{suffixes[0]}")
+    output = output or Path(f"{files[0].stem if files else 'cells'}-{kind}{suffixes[0]}")
     style.require_suffix(output, suffixes, f"--kind {kind}")
     prepare_output(output, overwrite)
     if kind in kinds_taking("changes"):  # These draw a scenario, and not data.
-        if len(files) > 1:
+        if len(files) != 1:
             raise InputError("The theory is that of one scenario or trajectory. Give one FILE.")
         scenario = load_model(files[0], parse_settings(given["settings"]), given["plugin_files"])
         if kind == "master-curve":
@@ -98,11 +104,13 @@ def command(
                 )
         style.save_figure(figure, output, overwrite=overwrite)
     else:
-        dataset = source_options.read_dataset(files, track_options, given["start"], given["end"])
-        dataset.protect(output)
+        datasets, notes = load_conditions(sources, track_options, given["start"], given["end"])
+        note(*abridged(notes))
+        for dataset in datasets.values():
+            dataset.protect(output)
         whole = given["end"] is not None
-        figures = DatasetFigures(
-            dataset, given["pair"], whole, given["window"], given["plugin_files"]
+        figures = ConditionFigures(
+            datasets, given["pair"], whole, given["window"], given["plugin_files"]
         )
         if kind == "animation":
             with progress_bar("Animating") as progress:

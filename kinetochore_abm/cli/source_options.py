@@ -11,7 +11,7 @@ from kinetochore_abm.cli import options
 from kinetochore_abm.cli.output import note
 from kinetochore_abm.cli.track_options import track_options
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.notes import Note
+from kinetochore_abm.results.notes import Note, abridged
 from kinetochore_abm.system.files import prepare_output
 
 if TYPE_CHECKING:
@@ -25,6 +25,9 @@ _DATA_ARGUMENTS = ("files", "track_options", "start", "end")
 files_argument = click.argument(
     "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE..."
 )
+files_or_folders_argument = click.argument(
+    "files", nargs=-1, type=click.Path(path_type=Path), metavar="FILE|FOLDER..."
+)
 data_argument = click.argument(
     "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="TRACKS..."
 )
@@ -34,6 +37,13 @@ condition_option = click.option(
     multiple=True,
     metavar="NAME=PATH",
     help="A condition's folder, file or quoted pattern. Repeat it, with the control first.",
+)
+statistic_option = click.option(
+    "--statistic",
+    "statistics",
+    multiple=True,
+    metavar="NAME",
+    help="Test only this between conditions, as chosen beforehand. May be repeated.",
 )
 noise_option = click.option(
     "--noise",
@@ -75,7 +85,7 @@ def read_dataset(
     from kinetochore_abm.datasets import load_dataset
 
     dataset = load_dataset(files, track_options, start, end)
-    note(*dataset.notes)
+    note(*abridged(dataset.notes))
     return dataset
 
 
@@ -96,8 +106,9 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
     That gives a `CellAnalysis` where cells are asked for, and else a pooled `Dataset`.
     """
 
-    @click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="FILE|FOLDER...")
+    @files_or_folders_argument
     @condition_option
+    @statistic_option
     @click.option(
         "--cells",
         "table",
@@ -109,7 +120,11 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
     @track_options
     @functools.wraps(command)
     def with_reader(
-        conditions: Sequence[str], table: Path | None, workers: int | None, **given: Any
+        conditions: Sequence[str],
+        statistics: Sequence[str],
+        table: Path | None,
+        workers: int | None,
+        **given: Any,
     ) -> None:
         files, reading, start, end = map(given.pop, _DATA_ARGUMENTS)
         sources = cell_sources(files, conditions)
@@ -117,7 +132,7 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
         def read(**settings: Any) -> "Dataset | CellAnalysis":
             from kinetochore_abm.datasets.analyzing_cells import analyze_cells, cells_or_pool
 
-            settings["workers"] = options.chosen_workers(workers)
+            settings |= {"workers": options.chosen_workers(workers), "statistics": statistics}
             found: Dataset | CellAnalysis
             if table:
                 prepare_output(table, given["overwrite"])
@@ -125,7 +140,7 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
                 found.write_csv(table, overwrite=given["overwrite"])
             else:
                 found = cells_or_pool(sources, reading, start, end, **settings)
-            note(*found.notes)
+            note(*abridged(found.notes))
             return found
 
         command(read=read, **given)
@@ -191,6 +206,6 @@ def data_among(given: dict[str, Any], changes: Iterable[str]) -> "Dataset | Summ
     from kinetochore_abm.fitting.measured_data import load_data
 
     data = load_data(*map(given.pop, _DATA_ARGUMENTS))
-    note(*data.notes)
+    note(*abridged(data.notes))
     note_unused(changes if isinstance(data, Dataset) else ())
     return data

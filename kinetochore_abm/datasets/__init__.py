@@ -2,6 +2,6 @@
 
 from kinetochore_abm.datasets.dataset import Dataset, Source
 from kinetochore_abm.datasets.loading import Sources, Time, load_dataset, load_model
-from kinetochore_abm.datasets.pooling import mixes_models
+from kinetochore_abm.datasets.replicates import mixes_models
 
 __all__ = ["Dataset", "Source", "Sources", "Time", "load_dataset", "load_model", "mixes_models"]

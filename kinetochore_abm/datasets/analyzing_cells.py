@@ -2,7 +2,7 @@
 
 import functools
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -10,7 +10,8 @@ import attrs
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.datasets.analyzing import analyze
 from kinetochore_abm.datasets.cell_analysis import CellAnalysis
-from kinetochore_abm.datasets.cell_reading import Cell, Conditions, is_copy, read_cells
+from kinetochore_abm.datasets.cell_reading import Cell, Conditions, read_cells
+from kinetochore_abm.datasets.cell_table import require_testable
 from kinetochore_abm.datasets.dataset import Dataset
 from kinetochore_abm.datasets.folders import is_folder
 from kinetochore_abm.datasets.loading import (
@@ -21,7 +22,8 @@ from kinetochore_abm.datasets.loading import (
     refuse_if_read,
     refuse_unused_options,
 )
-from kinetochore_abm.datasets.pooling import mixes_models, pooled_tracks
+from kinetochore_abm.datasets.pooling import pooled_tracks
+from kinetochore_abm.datasets.replicates import is_copy, mixes_models
 from kinetochore_abm.errors import DataWarning, InputError, RunError, prefixed
 from kinetochore_abm.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.results.notes import Note, as_note
@@ -46,13 +48,16 @@ def analyze_cells(
     window: str | float = SPEED_WINDOW,
     reversal: str | float | None = None,
     features: bool = False,
+    statistics: str | Iterable[str] = (),
     workers: int = 1,
 ) -> CellAnalysis:
     """Analyse each cell on its own, and compare conditions with the cell as the replicate.
 
     A condition's mean weighs its cells equally and has Student's interval. A difference has
     Welch's (Biometrika 34:28, 1947), so conditions may differ in their scatter and their number of
-    cells. A run counts as one cell. A file that cannot be read is skipped with a `DataWarning`.
+    cells. Its p-values come from shuffling the cells among the conditions (Westfall and Young,
+    Resampling-Based Multiple Testing, 1993). A run counts as one cell. A file that cannot be read is
+    skipped with a `DataWarning`.
 
     Parameters
     ----------
@@ -71,6 +76,9 @@ def analyze_cells(
         unit. By default it follows from each cell's tracks.
     features : bool
         Add the plain features of `analysis.track_features` to the statistics.
+    statistics : str or list of str
+        The statistics that were chosen beforehand. Only these are tested, which needs fewer cells.
+        By default all that measure the spindle are.
     workers : int
         The processes that read and analyse track files. Results do not depend on it.
 
@@ -83,14 +91,16 @@ def analyze_cells(
     --------
     >>> def cell(separation):
     ...     return kabm.SisterTracks(np.tile([0.0, separation], (1, 60, 1)), "2 s")
-    >>> conditions = {"control": map(cell, [1.0, 1.1, 1.2]), "taxol": map(cell, [0.7, 0.8, 0.9])}
+    >>> control, taxol = [1.0, 1.1, 1.2, 1.3], [0.65, 0.75, 0.85, 0.95]
+    >>> conditions = {"control": map(cell, control), "taxol": map(cell, taxol)}
     >>> print(kabm.analyze_cells(conditions).differences["taxol"]["separation"])
-    -0.3 µm (95 %: -0.5267 to -0.0733)
+    -0.35 µm (95 %: -0.5734 to -0.1266), adjusted p = 0.029
     """
     smallest = None if reversal is None else in_unit(reversal, "um")
     measure = functools.partial(
         analyze, window=seconds(window), reversal=smallest, features=features
     )
+    chosen = (statistics,) if isinstance(statistics, str) else tuple(statistics)
     notes: list[Note] = []
     with open_pool(workers) as pool:
         cells, skipped = cells_from(sources, options, start, end, pool, notes)
@@ -110,7 +120,8 @@ def analyze_cells(
             for name, estimate in cells[0].statistics.items()
         )
     notes += reading_doubts(cells, skipped)
-    analysis = CellAnalysis(tuple(cells), pooled, dataset, skipped, ())
+    analysis = CellAnalysis(tuple(cells), pooled, dataset, skipped, (), chosen)
+    require_testable(chosen, analysis.units, cells)
     notes += _cautions(analysis)
     warn_of(notes)
     return attrs.evolve(analysis, notes=tuple(notes))
@@ -154,12 +165,18 @@ def cells_or_pool(
     """Conditions, folders and files with a condition column cell by cell, and all else pooled."""
     if not isinstance(sources, Dataset | Mapping):
         sources = as_items(sources)
-    if isinstance(sources, Mapping) or (isinstance(sources, list) and any(map(is_folder, sources))):
+    if names_conditions(sources) or settings.get("statistics"):
         return analyze_cells(sources, start=start, end=end, options=options, **settings)
+    assert not isinstance(sources, Mapping)
     dataset = load_dataset(sources, options, start, end)
-    if any(cell.condition for source in dataset.sources for cell in source.cells):
-        return analyze_cells(dataset, **settings)
-    return dataset
+    return analyze_cells(dataset, **settings) if names_conditions(dataset) else dataset
+
+
+def names_conditions(sources: Sources | Conditions) -> bool:
+    """Whether these are conditions, folders, or cells that were read with a condition column."""
+    if isinstance(sources, Dataset):
+        return any(cell.condition for source in sources.sources for cell in source.cells)
+    return isinstance(sources, Mapping) or any(map(is_folder, as_items(sources)))
 
 
 def _run(
@@ -185,7 +202,7 @@ def _pooled(cells: list[Cell], notes: list[Note]) -> Dataset | None:
     sources = tuple(
         cell.source
         for index, cell in enumerate(cells)
-        if not ("copy" in cell.flags and any(is_copy(cell, other) for other in cells[:index]))
+        if not ("copy" in cell.flags and any(is_copy(cell.source, x.source) for x in cells[:index]))
     )
     on_pooling: list[Note] = []
     try:
@@ -211,12 +228,7 @@ def _measured(cell: Cell, statistics: EstimateTable | Failure) -> Cell:
 def _cautions(analysis: CellAnalysis) -> list[Note]:
     """What a reader must know to judge the means and differences."""
     groups = analysis.groups
-    notes = [
-        Note(
-            "Means and differences take each cell or run as one replicate. The pooled statistics "
-            "take all pairs as independent, whatever their cell or condition."
-        )
-    ]
+    notes = [Note("Means and differences take each cell or run as one replicate.")]
     for name, cells in groups.items():
         if len(cells) == 1:
             notes.append(Note(f"'{name}' has one cell or run, which gives no interval."))
@@ -227,7 +239,7 @@ def _cautions(analysis: CellAnalysis) -> list[Note]:
         notes.append(
             Note(
                 "A cell that lacks a statistic is left out of that mean, so a mean period "
-                "describes only the cells that oscillate."
+                "describes only the cells that have one. Every cell has a regularity."
             )
         )
     intervals = [means["frame_interval"].value or 0 for means in analysis.conditions.values()]
@@ -237,4 +249,4 @@ def _cautions(analysis: CellAnalysis) -> list[Note]:
             f"{max(intervals):.3g} s, which alone can change speeds and switching."
         )
         notes.append(Note(doubt, "warning"))
-    return notes + analysis._chance_notes()
+    return notes + analysis._findings()

@@ -33,6 +33,8 @@ class CellAnalysis(CellTable):
         Why each file that was skipped could not be read.
     notes : tuple of Note
         Sentences on what was left out, on the intervals, and each cell's warnings.
+    chosen : tuple of str
+        The only statistics that were tested, if any were chosen beforehand.
     """
 
     cells: tuple[Cell, ...]
@@ -40,6 +42,7 @@ class CellAnalysis(CellTable):
     dataset: Dataset | None
     skipped: dict[str, str]
     notes: tuple[Note, ...]
+    chosen: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
         """The result as plain data, as the command prints it.
@@ -57,4 +60,7 @@ class CellAnalysis(CellTable):
         return CELL_COLUMNS
 
     def __repr__(self) -> str:
-        return f"All pairs pooled\n{self.pooled!r}\n\n{CellTable.__repr__(self)}"
+        if len(self.groups) > 1:
+            return CellTable.__repr__(self)
+        title = "All pairs pooled, as if they were independent"
+        return f"{CellTable.__repr__(self)}\n\n{title}\n{self.pooled!r}"

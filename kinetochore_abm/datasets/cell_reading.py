@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import attrs
-import numpy as np
 
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.datasets.dataset import Dataset, Source
 from kinetochore_abm.datasets.folders import data_files, is_folder
 from kinetochore_abm.datasets.loading import Readable, Sources, as_items, is_trajectory, load_source
+from kinetochore_abm.datasets.replicates import is_copy, refuse_shared_seed
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.results.estimate import EstimateTable
 from kinetochore_abm.results.notes import Note
@@ -24,7 +24,6 @@ Conditions = Mapping[str, Sources]
 Runner = Callable[[Callable[[Any], Any], list[Any], list[bool]], list[Any]]
 
 _UNNAMED = "all"
-_SAME_POSITION = 1e-6  # µm
 
 
 @attrs.frozen(eq=False)
@@ -182,7 +181,9 @@ def _cells_of(source: Source, entry: _Entry, notes: list[Note]) -> list[Cell]:
 
 def _add_once(cell: Cell, cells: list[Cell], notes: list[Note]) -> None:
     """A copy within a condition is left out. Of two in different ones, either may be the wrong."""
-    twins = [other for other in cells if is_copy(cell, other)]
+    for other in cells:
+        refuse_shared_seed(other.source, cell.source)
+    twins = [other for other in cells if is_copy(cell.source, other.source)]
     if repeated := [twin for twin in twins if twin.condition == cell.condition]:
         doubt = f"it holds the same tracks as {repeated[0].label}, and is left out."
         notes.append(Note(doubt, "warning", cell.label))
@@ -192,14 +193,3 @@ def _add_once(cell: Cell, cells: list[Cell], notes: list[Note]) -> None:
         flagged = (*cell.source.notes, Note(doubt, "warning", flag="copy"))
         cell = attrs.evolve(cell, source=attrs.evolve(cell.source, notes=flagged))
     cells.append(cell)
-
-
-def is_copy(one: Cell, other: Cell) -> bool:
-    """Whether the pairs and frames that both have are the same, up to the choice of zero."""
-    first, second = one.source.tracks, other.source.tracks
-    if first.sides != second.sides:
-        return False
-    common = np.s_[: min(first.pairs, second.pairs), : min(first.frames, second.frames)]
-    shift = first.position[common] - second.position[common]
-    shift = shift[np.isfinite(shift)]
-    return shift.size > first.sides and bool(np.ptp(shift) < _SAME_POSITION)

@@ -1,20 +1,33 @@
 """Estimates cell by cell, each condition's means, and the differences between conditions."""
 
 import csv
+import functools
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
+import numpy as np
+
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.datasets.cell_means import cell_difference, cell_mean
 from kinetochore_abm.datasets.cell_reading import Cell
 from kinetochore_abm.datasets.dataset import protect
-from kinetochore_abm.errors import optional_import
+from kinetochore_abm.datasets.differences import (
+    SIGNIFICANT,
+    Difference,
+    permutation_test,
+    smallest_p,
+)
+from kinetochore_abm.errors import InputError, optional_import, suggest
 from kinetochore_abm.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.results.notes import Note
 from kinetochore_abm.results.tables import html_table
 from kinetochore_abm.results.tabular import column_heading, with_interval
 from kinetochore_abm.results.text_table import aligned, brief, one_line, titled
+from kinetochore_abm.spelling import argument
 from kinetochore_abm.system.files import StrPath, csv_text, prepare_output, write_whole
 
 if TYPE_CHECKING:
@@ -30,6 +43,7 @@ class CellTable:
     cells: tuple[Cell, ...]
     skipped: dict[str, str]
     notes: tuple[Note, ...]
+    chosen: tuple[str, ...]
 
     @property
     def units(self) -> dict[str, str]:
@@ -55,20 +69,26 @@ class CellTable:
             for condition in self.groups
         }
 
-    @property
-    def differences(self) -> dict[str, EstimateTable]:
-        """Each later condition's means less the first one's, with Welch's 95 % intervals."""
+    @functools.cached_property
+    def differences(self) -> dict[str, dict[str, Difference]]:
+        """Each later condition's means less the first one's, with intervals and p-values."""
         first, *later = self.groups
-        return {
-            condition: EstimateTable(
-                (
-                    name,
-                    cell_difference(self.values(name, condition), self.values(name, first), unit),
-                )
-                for name, unit in self.units.items()
+        found = {
+            (condition, name): cell_difference(
+                self.values(name, condition), self.values(name, first), unit
             )
             for condition in later
+            for name, unit in self.units.items()
         }
+        names = self.chosen or testable(self.units)
+        tested = [key for key, x in found.items() if key[1] in names and x.low is not None]
+        values = {name: _column(self.cells, name) for name in names}
+        tests = permutation_test(values, [cell.condition for cell in self.cells], tested)
+        tables: dict[str, Any] = {condition: EstimateTable() for condition in later}
+        for key, estimate in found.items():
+            condition, name = key
+            tables[condition][name] = Difference(*attrs.astuple(estimate), *tests.get(key, ()))
+        return tables
 
     def values(self, statistic: str, condition: str) -> list[float]:
         """One statistic in the cells of one condition that have it.
@@ -83,8 +103,8 @@ class CellTable:
         list of float
             In µm, s and pN.
         """
-        found = (cell.statistics.get(statistic) for cell in self.groups[condition])
-        return [x.value for x in found if x and x.value is not None]
+        column = _column(self.groups[condition], statistic)
+        return list(column[~np.isnan(column)].tolist())
 
     def _by_cell(self) -> dict[str, Any]:
         cells = [
@@ -163,17 +183,38 @@ class CellTable:
             for cell in self.cells
         ]
 
-    def _chance_notes(self) -> list[Note]:
-        differences = (x for found in self.differences.values() for x in found.values())
-        if not (compared := [x for x in differences if x.low is not None]):
-            return []
-        return [
-            Note(
-                f"Of {len(compared)} differences, {sum(map(excludes_zero, compared))} exclude "
-                f"zero. Chance alone gives about {len(compared) / 20:.1f}, since the intervals are "
-                "not corrected for the number of comparisons."
+    def _findings(self) -> list[Note]:
+        """A sentence for each later condition, and one on the tests."""
+        notes = [Note(self._finding(condition)) for condition in self.differences]
+        tests = sum(x.p is not None for found in self.differences.values() for x in found.values())
+        if tests > 1:
+            notes.append(
+                Note(
+                    f"The adjusted p allows for all {tests} tests, and the intervals do not. "
+                    f"{argument('statistics')} tests only what you chose beforehand."
+                )
             )
-        ]
+        return notes
+
+    def _finding(self, condition: str) -> str:
+        first = next(iter(self.groups))
+        tested = {name: x for name, x in self.differences[condition].items() if x.p is not None}
+        if not tested:
+            return f"'{condition}' and '{first}' have too few cells that vary to be compared."
+        if found := [f"{name} by {x}" for name, x in tested.items() if x.is_significant]:
+            return f"'{condition}' differs from '{first}' in {'; '.join(found)}."
+        nearest = min(tested, key=lambda name: (tested[name].p_adjusted, tested[name].p))
+        sentence = (
+            f"Between '{condition}' and '{first}' no difference was detected. The nearest is "
+            f"{nearest}, with {tested[nearest]}."
+        )
+        own, reference = len(self.groups[condition]), len(self.groups[first])
+        if (least := smallest_p(own, reference, len(self.cells) - own - reference)) > SIGNIFICANT:
+            sentence += (
+                f" With {own} against {reference} cells no p can be below {least:.2g}, however "
+                "large the difference. Four cells of each are the least."
+            )
+        return sentence
 
     @property
     def _shown(self) -> Sequence[str]:
@@ -189,7 +230,8 @@ class CellTable:
             cells.append([cell.label, cell.condition, *numbers, " ".join(cell.flags)])
         conditions, differences = self.conditions, self.differences
         means = [["statistic", *(f"{name}, n = {len(group)}" for name, group in groups.items())]]
-        means[0] += [f"{name} - {next(iter(groups))}" for name in differences]
+        for name in differences:
+            means[0] += [f"{name} - {next(iter(groups))}", "p", "adjusted"]
         for name, unit in units.items():
             row = [titled(name, unit)]
             for condition, found in conditions.items():
@@ -197,8 +239,8 @@ class CellTable:
                 row.append(
                     brief(found[name]) + f", n = {count}" * (0 < count < len(groups[condition]))
                 )
-            means.append(row + [_starred(found[name]) for found in differences.values()])
-        star = "; * excludes zero" if differences else ""
+            means.append(row + [x for found in differences.values() for x in _tested(found[name])])
+        star = f"; * marks an adjusted p of {SIGNIFICANT} or less" if differences else ""
         return {"Cells": cells, f"Means over cells, with 95 % intervals{star}": means}
 
     def __repr__(self) -> str:
@@ -212,14 +254,38 @@ class CellTable:
         return "".join([*tables, html_table([("notes",), *((note,) for note in self.notes)])])
 
 
-def excludes_zero(difference: Estimate) -> bool:
-    low, high = difference.low, difference.high
-    return low is not None and high is not None and not low <= 0 <= high
+def testable(names: Iterable[str]) -> list[str]:
+    """Those that measure the spindle, as every feature and every fitted parameter does."""
+    return [name for name in names if name not in STATISTICS or STATISTICS[name].describes_spindle]
 
 
-def _starred(difference: Estimate) -> str:
-    return brief(difference) + " *" * excludes_zero(difference)
+def require_testable(chosen: Iterable[str], names: Iterable[str], cells: Sequence[Cell]) -> None:
+    """Refuse a choice of statistics that is not among `names`, or that has nothing to compare."""
+    known = testable(names)
+    for name in chosen:
+        if len({cell.condition for cell in cells}) < 2:
+            raise InputError(
+                f"{argument('statistics')} names what to test between conditions, and there is "
+                "only one condition. Give a folder or a condition for each."
+            )
+        if name in STATISTICS and not STATISTICS[name].describes_spindle:
+            raise InputError(f"{name} describes the record and not the spindle, so it has no test.")
+        if name not in known:
+            raise InputError(f"There is no '{name}' to test. {suggest(name, known)}")
 
 
-def plain(table: EstimateTable) -> dict[str, Any]:
+def _column(cells: Iterable[Cell], name: str) -> Floats:
+    """Each cell's value, or NaN."""
+    found = (cell.statistics.get(name) for cell in cells)
+    return np.array([x and x.value for x in found], dtype=np.float64)
+
+
+def _tested(difference: Difference) -> list[str]:
+    if difference.p is None:
+        return [brief(difference), "", ""]
+    star = " *" * difference.is_significant
+    return [brief(difference), f"{difference.p:.2g}", f"{difference.p_adjusted:.2g}{star}"]
+
+
+def plain(table: Mapping[str, Estimate]) -> dict[str, Any]:
     return {name: estimate.to_json() for name, estimate in table.items()}

@@ -122,10 +122,11 @@ class Dataset:
     @property
     def title(self) -> str:
         """The runs' titles or the files' names, up to three."""
-        titles = [s.trajectory.title if s.trajectory else Path(s.label).name for s in self.sources]
-        distinct = list(dict.fromkeys(filter(None, titles))) or [self.sources[0].label]
-        more = f" and {len(distinct) - 3} more" if len(distinct) > 3 else ""
-        return ", ".join(distinct[:3]) + more
+        of_runs = dict.fromkeys(s.trajectory.title for s in self.sources if s.trajectory)
+        files = [Path(s.label).name for s in self.sources if not s.trajectory]
+        names = [*filter(None, of_runs), *files] or [self.sources[0].label]
+        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+        return ", ".join(names[:3]) + more
 
     @property
     def cell_tracks(self) -> list[SisterTracks]:

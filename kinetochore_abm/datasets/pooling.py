@@ -1,15 +1,13 @@
 """Several sources' tracks as one set, if they may be pooled."""
 
 import itertools
-import tomllib
-from collections.abc import Iterable
 
 import attrs
-import numpy as np
 
 from kinetochore_abm.analysis.side_by_side import is_interpolated, side_by_side
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.datasets.dataset import Source
+from kinetochore_abm.datasets.replicates import is_copy, mixes_models, refuse_shared_seed
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.results.notes import Note
 
@@ -17,6 +15,7 @@ from kinetochore_abm.results.notes import Note
 def pooled_tracks(sources: tuple[Source, ...], notes: list[Note]) -> SisterTracks:
     """All pairs side by side, each from its own first frame, at the longest frame interval."""
     for one, other in itertools.combinations(sources, 2):
+        refuse_shared_seed(one, other)
         if problem := _obstacle(one, other):
             raise InputError(f"{one.label} and {other.label} cannot be pooled: {problem}")
     pooled = attrs.evolve(side_by_side([x.tracks for x in sources]), start=sources[0].tracks.start)
@@ -42,18 +41,6 @@ def _obstacle(one: Source, other: Source) -> str | None:
         return "one has two sisters and the other a single kinetochore."
     if (one.trajectory is None) != (other.trajectory is None):
         return "one is a run and the other tracks. `compare` sets them side by side."
-    frames = min(one.tracks.frames, other.tracks.frames)
-    first, second = (source.tracks.position[0, :frames] for source in (one, other))
-    if frames > 1 and np.isfinite(first).any() and np.array_equal(first, second, equal_nan=True):
-        return (
-            "they hold the same track, which would count twice. Give each file once, and each "
-            "run its own run.seed."
-        )
+    if is_copy(one, other):
+        return "they hold the same tracks, which would count twice. Give each cell once."
     return None
-
-
-def mixes_models(sources: Iterable[Source]) -> bool:
-    """Whether the runs among these differ in more than their titles and how they were run."""
-    documents = [tomllib.loads(s.trajectory.scenario_text) for s in sources if s.trajectory]
-    models = [document | {"title": None, "run": None} for document in documents]
-    return any(model != models[0] for model in models)

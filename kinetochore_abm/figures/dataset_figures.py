@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 import attrs
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from kinetochore_abm import analysis, fpe, plots
-from kinetochore_abm.analysis.periods import sister_periods
+from kinetochore_abm.analysis.periods import full_cycle, sister_periods
 from kinetochore_abm.analysis.series import as_series, whole_frames
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.datasets import Dataset, Source
@@ -26,9 +26,11 @@ from kinetochore_abm.figures.phase_space import (
     run_mean_field,
     run_scenario,
 )
+from kinetochore_abm.figures.spectral_ranges import SpectralRanges
 from kinetochore_abm.figures.variable_panels import draw_variables, most_frames, variables_to_draw
 from kinetochore_abm.plots import style
 from kinetochore_abm.predictions.dynamic import DynamicTheory, dynamic_theory
+from kinetochore_abm.results.estimate import Estimate
 from kinetochore_abm.results.notes import Note
 from kinetochore_abm.spelling import argument
 from kinetochore_abm.system.files import StrPath
@@ -45,7 +47,8 @@ class DatasetFigures:
 
     Those notes that say what a figure lacks are also in `omissions`.
     `whole` shows time courses in full. `window` is the time that velocities are measured over,
-    and `reversal` the smallest distance that counts as a change of direction.
+    and `reversal` the smallest distance that counts as a change of direction. `place` is the
+    part of a larger figure in which to draw.
     """
 
     dataset: Dataset
@@ -55,6 +58,7 @@ class DatasetFigures:
     plugin_files: Iterable[StrPath] = ()
     titled: bool = True
     reversal: str | float | None = None
+    place: SubFigure | None = None
     notes: list[Note] = attrs.field(factory=list, init=False)
     omissions: list[str] = attrs.field(factory=list, init=False)
 
@@ -101,21 +105,21 @@ class DatasetFigures:
         return dynamic_theory(run_scenario(self.dataset, self.plugin_files))
 
     @functools.cached_property
-    def _periods(self) -> tuple[float | None, float | None]:
-        single, breathing = sister_periods(self.dataset.tracks, intervals=False)
-        return single.value, breathing.value
+    def _periods(self) -> tuple[Estimate, Estimate]:
+        return sister_periods(self.dataset.tracks, intervals=False)
 
     @property
     def _cycle(self) -> float | None:
-        """The time in which both sisters have had their turn, if they oscillate."""
-        single, breathing = self._periods
-        return single or (breathing and 2 * breathing)
+        return full_cycle(*self._periods)
 
     def _new(
         self, rows: int, columns: int, size: tuple[float, float], sharex: bool = False
     ) -> tuple[Figure, list[Axes]]:
-        title = self.dataset.title if self.titled else None
-        return plots.new_figure(rows, columns, size=size, title=title, sharex=sharex)
+        if self.place is None:
+            title = self.dataset.title if self.titled else None
+            return plots.new_figure(rows, columns, size=size, title=title, sharex=sharex)
+        self.place.figure.set_size_inches(size)
+        return self.place.figure, style.new_axes(self.place, rows, columns, sharex=sharex)
 
     def _excerpt(self, source: Source, cycles: int, most: float = math.inf) -> slice:
         """The frames to show: enough cycles to see their shape, thinned to `most` frames."""
@@ -221,35 +225,23 @@ class DatasetFigures:
         return figure
 
     def _spectra(self) -> Figure:
-        tracks, cycle = self.dataset.tracks, self._cycle
-        duration = (tracks.frames - 1) * tracks.interval
         self._refuse_clamped("no spectrum")
-        # Without an oscillation there is no scale, so the figures span what the record resolves:
-        # midway, on a logarithmic axis, between its frames and its length.
-        scale = cycle or min(duration / 2, 4 * math.sqrt(duration * tracks.interval)) or 1.0
-        lag = max(scale / 16, tracks.interval) if cycle else max(scale / 16, 3 * tracks.interval)
-        window = whole_frames(lag, tracks.interval) * tracks.interval
-        curves = [("position", style.LEFT, tracks.position, self._periods[0])]
+        tracks = self.dataset.tracks
+        segment, highest, step, longest = SpectralRanges.of(tracks, self._cycle)
+        single, breathing = self._periods
+        curves = [("position", style.LEFT, tracks.position, single.value)]
         if tracks.sides == 2:
-            curves.append(
-                ("separation", style.SEPARATION, as_series(tracks.separation), self._periods[1])
-            )
+            separation = as_series(tracks.separation)
+            curves.append(("separation", style.SEPARATION, separation, breathing.value))
         figure, (power, memory) = self._new(1, 2, (_WIDTH, 3.4))
-        # Long enough segments to resolve the peak, and enough of them to smooth it.
-        segment = float(np.clip(duration * tracks.pairs / 30 / scale, 5, 16)) * scale
         for label, color, series, period in curves:
-            spectrum = analysis.spectrum(
-                series, tracks.interval, max(segment, 16 * tracks.interval)
-            )
+            spectrum = analysis.spectrum(series, tracks.interval, segment)
             plots.plot_spectrum(
-                power, spectrum, label=label, color=color, period=period, max_frequency=6 / scale
+                power, spectrum, label=label, color=color, period=period, max_frequency=highest
             )
-            longest = min(2.5 * scale, 0.75 * duration)
-            correlation = analysis.increment_autocorrelation(
-                series, tracks.interval, window, longest
-            )
+            correlation = analysis.increment_autocorrelation(series, tracks.interval, step, longest)
             plots.plot_autocorrelation(memory, correlation, label=label, color=color)
-        memory.set_ylabel(f"autocorrelation of {window:.4g} s steps")
+        memory.set_ylabel(f"autocorrelation of {step:.4g} s steps")
         return figure
 
     def _switches(self) -> Figure:

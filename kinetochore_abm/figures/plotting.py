@@ -7,16 +7,18 @@ from matplotlib.figure import Figure
 
 from kinetochore_abm import plots
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
-from kinetochore_abm.datasets import Sources, Time, load_dataset
+from kinetochore_abm.datasets import Sources, Time
+from kinetochore_abm.datasets.cell_reading import Conditions
+from kinetochore_abm.datasets.conditions import load_conditions
 from kinetochore_abm.errors import DataWarning, InputError
-from kinetochore_abm.figures.dataset_figures import DatasetFigures
+from kinetochore_abm.figures.condition_figures import ConditionFigures
 from kinetochore_abm.figures.kinds import KINDS, PLOT_KINDS, kinds_taking
 from kinetochore_abm.system.files import StrPath
 from kinetochore_abm.tracks import TrackOptions
 
 
 def plot(
-    sources: Sources,
+    sources: Sources | Conditions,
     kind: str = "tracks",
     *,
     start: Time = None,
@@ -29,12 +31,13 @@ def plot(
     """Draw runs or measured tracks.
 
     Time courses show one pair, and only its first few periods unless `end` is given. The other
-    kinds pool all pairs.
+    kinds use all pairs. With several cells or conditions, spectra, distributions and switches have
+    a curve for each condition: the mean over its cells, with a 95 % interval.
 
     Parameters
     ----------
-    sources : path, Trajectory, SisterTracks, MeasuredTracks, a list of these, or Dataset
-        Runs or measured tracks.
+    sources : path, Trajectory, SisterTracks, MeasuredTracks, a list of these, Dataset, or mapping
+        Runs or measured tracks, or conditions as `analyze_cells` takes them.
     kind : str
         "tracks", "spectra", "distributions" or "switches". A run also has "phase-space",
         "kymograph" if it recorded its tips, "variables" for those of its plugins, and "dynamic",
@@ -63,9 +66,9 @@ def plot(
         if value is not None and kind in KINDS and name not in KINDS[kind].arguments:
             takers = ", ".join(other for other in kinds_taking(name) if other in PLOT_KINDS)
             raise InputError(f"`{name}` has no effect on '{kind}'. It is for: {takers}.")
-    dataset = load_dataset(sources, options, start, end)
+    conditions, _ = load_conditions(sources, options, start, end)
     window = SPEED_WINDOW if window is None else window
-    figures = DatasetFigures(dataset, pair or 0, end is not None, window, plugin_files)
+    figures = ConditionFigures(conditions, pair or 0, end is not None, window, plugin_files)
     figure = figures.figure(kind)
     _warn_of_omissions(figures)
     return figure
@@ -104,13 +107,13 @@ def animate(
     Animation
         Its `save` writes a GIF or an MP4.
     """
-    dataset = load_dataset(sources, options, start, end)
-    figures = DatasetFigures(dataset, pair, end is not None, window, plugin_files)
+    conditions, _ = load_conditions(sources, options, start, end)
+    figures = ConditionFigures(conditions, pair, end is not None, window, plugin_files)
     animation = figures.animation()
     _warn_of_omissions(figures)
     return animation
 
 
-def _warn_of_omissions(figures: DatasetFigures) -> None:
+def _warn_of_omissions(figures: ConditionFigures) -> None:
     for sentence in figures.omissions:
         warnings.warn(sentence, DataWarning, stacklevel=3)

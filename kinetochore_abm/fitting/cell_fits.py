@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from kinetochore_abm.datasets.cell_reading import Cell
-from kinetochore_abm.datasets.cell_table import CellTable, excludes_zero
+from kinetochore_abm.datasets.cell_table import CellTable
 from kinetochore_abm.fitting.fit_folder import CELL_TABLE, DIFFERENCES
 from kinetochore_abm.fitting.fit_result import POSTERIOR, SUMMARY, Fit
 from kinetochore_abm.fitting.posterior import write_posteriors
@@ -36,18 +36,26 @@ class CellFits(CellTable):
         Why each file that was skipped could not be read or fitted.
     notes : tuple of Note
         Sentences on what was left out, and on how far the differences can be trusted.
+    chosen : tuple of str
+        The only keys that were tested, if any were chosen beforehand.
     """
 
     cells: tuple[Cell, ...]
     fits: tuple[Fit, ...]
     skipped: dict[str, str]
     notes: tuple[Note, ...]
+    chosen: tuple[str, ...] = ()
 
     @classmethod
     def _of(
-        cls, cells: Sequence[Cell], fits: Sequence[Fit], skipped: dict[str, str], notes: list[Note]
+        cls,
+        cells: Sequence[Cell],
+        fits: Sequence[Fit],
+        skipped: dict[str, str],
+        notes: list[Note],
+        chosen: tuple[str, ...],
     ) -> "CellFits":
-        found = cls(tuple(map(_with_fit, cells, fits)), tuple(fits), skipped, ())
+        found = cls(tuple(map(_with_fit, cells, fits)), tuple(fits), skipped, (), chosen)
         return attrs.evolve(found, notes=(*notes, *found._cautions()))
 
     def to_json(self) -> dict[str, Any]:
@@ -69,13 +77,7 @@ class CellFits(CellTable):
                 "and differences between them, are those of its closest imitation."
             )
             notes.append(Note(doubt, "warning"))
-        first = next(iter(self.groups))
-        for name, found in self.differences.items():
-            keys = ", ".join(key for key, x in found.items() if excludes_zero(x)) or "no parameter"
-            if any(x.low is not None for x in found.values()):
-                notes.append(Note(f"'{name}' differs from '{first}' in {keys}."))
-            else:
-                notes.append(Note(f"'{name}' and '{first}' have too few cells to be compared."))
+        notes += self._findings()
         if self.differences:
             notes.append(
                 Note(
@@ -84,7 +86,21 @@ class CellFits(CellTable):
                     "difference is understated, and can show in a parameter that trades off."
                 )
             )
-        return notes + self._chance_notes()
+        return notes
+
+    def _finding(self, condition: str) -> str:
+        sentence = CellTable._finding(self, condition)
+        if misfits := self._misfits(condition):
+            sentence += (
+                f" Of the cells compared, {misfits} are misfits, so this is about the model's "
+                "closest imitation of them."
+            )
+        return sentence
+
+    def _misfits(self, condition: str) -> int:
+        """The number among the cells of this condition and of the first."""
+        first = next(iter(self.groups.values()))
+        return sum(MISFIT in cell.flags for cell in (*first, *self.groups[condition]))
 
     def _write(self, folder: Path) -> None:
         names = {
@@ -93,16 +109,20 @@ class CellFits(CellTable):
         }
         write_posteriors(folder / POSTERIOR, [x.posterior for x in self.fits if x.posterior], names)
         self.write_csv(folder / CELL_TABLE, overwrite=True)
-        rows = [
-            (key, x.unit, *with_interval(x), csv_text(name), csv_text(next(iter(self.groups))))
-            for name, found in self.differences.items()
-            for key, x in found.items()
-        ]
-        if rows:
-            titles = ("key", "unit", "value", "low", "high", "condition", "less")
-            write_whole(folder / DIFFERENCES, as_csv([titles, *rows]))
+        if self.differences:
+            write_whole(folder / DIFFERENCES, self._differences_csv())
         summary = "\n".join([repr(self), "", *self.notes, ""])
         write_whole(folder / SUMMARY, summary.encode(errors="replace"))
+
+    def _differences_csv(self) -> str:
+        titles = ("key", "unit", "value", "low", "high", "condition", "less")
+        rows: list[tuple[Any, ...]] = [(*titles, "p", "p_adjusted", "misfits")]
+        for condition, found in self.differences.items():
+            names = csv_text(condition), csv_text(next(iter(self.groups)))
+            for key, x in found.items():
+                tests = x.p, x.p_adjusted, self._misfits(condition)
+                rows.append((key, x.unit, *with_interval(x), *names, *tests))
+        return as_csv(rows)
 
 
 def _with_fit(cell: Cell, fit: Fit) -> Cell:

@@ -1,13 +1,14 @@
 """`fit_cells`: a posterior for each of many cells, from one table of runs."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.datasets import Dataset, Sources, Time, load_model
 from kinetochore_abm.datasets.analyzing_cells import cells_from, reading_doubts, warn_of
 from kinetochore_abm.datasets.cell_reading import Cell, Conditions
+from kinetochore_abm.datasets.cell_table import require_testable
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.fitting.cell_fits import CellFits
 from kinetochore_abm.fitting.fit_folder import CELL_FOLDERS, protect_cell_tables, writing_to
@@ -35,6 +36,7 @@ def fit_cells(
     options: TrackOptions | None = None,
     noise: str | float | None = None,
     window: str | float = SPEED_WINDOW,
+    statistics: str | Iterable[str] = (),
     runs: int | None = None,
     workers: int = 1,
     scheduler: "DaskScheduler | None" = None,
@@ -66,6 +68,9 @@ def fit_cells(
         default it is fitted for each cell.
     window : str or float
         The time over which the comparisons measure speeds, as a text with a unit or in s.
+    statistics : str or list of str
+        The varied keys that were chosen beforehand. Only these are tested between conditions. By
+        default all are.
     runs : int, optional
         The number of runs in the table, as for `fit`.
     workers : int
@@ -85,11 +90,13 @@ def fit_cells(
         With `fits`, `conditions` and `differences`. `to_pandas()` gives a row for each cell.
     """
     scenario = load_model(scenario)
-    checked_ranges(scenario, vary)  # Before the cells, which take a while to read.
+    ranges = checked_ranges(scenario, vary)  # Before the cells, which take a while to read.
+    chosen = (statistics,) if isinstance(statistics, str) else tuple(statistics)
     notes: list[Note] = []
     with open_pool(workers) as pool:
         cells, skipped = cells_from(sources, options, start, end, pool, notes)
     cells = _fittable(cells, scenario, skipped)
+    require_testable(chosen, [limits.key for limits in ranges], cells)
     notes += reading_doubts(cells, skipped)
     warn_of(notes)
     problem = Problem.checked(scenario, list(map(_alone, cells)), vary, runs, noise, window)
@@ -105,7 +112,8 @@ def fit_cells(
                 with writing_to(folder):
                     folder.mkdir(parents=True, exist_ok=True)
                     fit.write(folder, (f"{cell.label}, of {cell.condition}", *cell.source.notes))
-        result = CellFits._of(cells, fits, skipped, [*notes, *map(Note, problem.shared_notes)])
+        shared = [*notes, *map(Note, problem.shared_notes)]
+        result = CellFits._of(cells, fits, skipped, shared, chosen)
         if output is not None:
             with writing_to(Path(output)):
                 result._write(Path(output))

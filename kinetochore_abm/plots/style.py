@@ -5,7 +5,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.results.text_table import one_line, titled
@@ -62,15 +62,19 @@ def new_figure(
     axes : list of matplotlib.axes.Axes
         Its Axes, row by row.
     """
-    with mpl.rc_context(_SETTINGS):
-        size = size or (1.2 + 3.6 * columns, 0.7 + 2.7 * rows)
-        figure = Figure(figsize=size, layout="constrained")
-        axes: list[Axes] = list(figure.subplots(rows, columns, squeeze=False, **subplots).flat)
-    for ax in axes:
-        ax.tick_params(labelsize=9)
+    size = size or (1.2 + 3.6 * columns, 0.7 + 2.7 * rows)
+    figure = Figure(figsize=size, layout="constrained")
     if title:
         figure.suptitle(plain(title), fontsize=11, wrap=True)
-    return figure, axes
+    return figure, new_axes(figure, rows, columns, **subplots)
+
+
+def new_axes(place: Figure | SubFigure, rows: int, columns: int, **subplots: Any) -> list[Axes]:
+    with mpl.rc_context(_SETTINGS):
+        axes: list[Axes] = list(place.subplots(rows, columns, squeeze=False, **subplots).flat)
+    for ax in axes:
+        ax.tick_params(labelsize=9)
+    return axes
 
 
 def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False) -> Path:

@@ -2,9 +2,11 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 from scipy import stats
 
 from kinetochore_abm.analysis.run_lengths import Reversals, Switches
+from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.plots import style
 
 
@@ -42,9 +44,8 @@ def plot_run_durations(ax: Axes, switches: Switches) -> None:
         ("anti-poleward", style.SKY, switches.antipoleward),
     ):
         if runs.duration.size:
-            sample = stats.CensoredData.right_censored(runs.duration, runs.is_censored)
-            survival = stats.ecdf(sample).sf
-            time, share = np.append(0, survival.quantiles), np.append(1, survival.probabilities)
+            time = np.append(0, np.unique(runs.duration))
+            share = share_outlasting(runs.duration, runs.is_censored, time)
             ax.step(time, share, where="post", color=color, label=f"{name} ({runs.duration.size})")
     ax.set(xlabel="run duration (s)", ylabel="share of runs that last longer", ylim=(0, 1.02))
     ax.set_xlim(left=0)
@@ -72,6 +73,14 @@ def plot_waits(ax: Axes, switches: Switches) -> None:
     ax.set(xlabel="wait for the second sister (s)", ylabel="reversals")
     ax.set_xlim(left=0)
     style.legend(ax, above=True, ncols=1)
+
+
+def share_outlasting(duration: Floats, is_censored: NDArray[np.bool_], time: Floats) -> Floats:
+    """Kaplan and Meier's estimate at each time, or NaN if there are no durations."""
+    if duration.size == 0:
+        return np.full(time.shape, np.nan)
+    sample = stats.CensoredData.right_censored(duration, is_censored)
+    return np.asarray(stats.ecdf(sample).sf.evaluate(time))
 
 
 def _orders(switches: Switches) -> list[tuple[str, str, Reversals]]:

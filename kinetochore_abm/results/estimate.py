@@ -103,14 +103,14 @@ class EstimateTable(dict[str, Estimate]):
         -------
         pandas.DataFrame
             A row for each statistic, indexed by its name, with the columns `value`, `unit`,
-            `low`, `high` and `reason`. A missing number is NaN.
+            `low`, `high` and `reason`, and for differences `p` and `p_adjusted`. A missing number
+            is NaN.
         """
         with optional_import("to_pandas", "pandas"):
             import pandas
-        rows = [attrs.astuple(estimate) for estimate in self.values()]
-        index = pandas.Index(list(self), name="statistic")
-        frame = pandas.DataFrame(rows, index, list(attrs.fields_dict(Estimate)))
-        return frame.astype(dict.fromkeys(("value", "low", "high"), float))
+        rows = [attrs.asdict(estimate) for estimate in self.values()]
+        frame = pandas.DataFrame(rows, pandas.Index(list(self), name="statistic"))
+        return frame.astype({name: float for name in frame if name not in ("unit", "reason")})
 
     def __repr__(self) -> str:
         return named_lines(self)

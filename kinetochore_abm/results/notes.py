@@ -1,8 +1,12 @@
 """Sentences on what was kept, dropped and assumed, each with a level."""
 
+import collections
+from collections.abc import Iterable
 from typing import Any, Literal, Self
 
 Level = Literal["info", "warning"]
+
+_MOST_SOURCES_TOLD = 3
 
 
 class Note(str):
@@ -39,3 +43,18 @@ def as_note(sentence: str, source: str = "") -> Note:
     """A sentence or note as a `Note`, with `source` named before any source that it has."""
     note = sentence if isinstance(sentence, Note) else Note(sentence)
     return Note(note.text, note.level, ": ".join(filter(None, (source, note.source))), note.flag)
+
+
+def abridged(sentences: Iterable[str]) -> list[Note]:
+    """The notes, with one line in place of how each of many cells was read. Warnings all stay."""
+    notes = list(map(as_note, sentences))
+    routine = [note for note in notes if note.source and note.level == "info"]
+    if len({note.source for note in routine}) <= _MOST_SOURCES_TOLD:
+        return notes
+    flagged = dict.fromkeys((note.flag, note.source) for note in routine if note.flag)
+    counts = collections.Counter(flag for flag, _ in flagged)
+    found = ", ".join(f"{flag} in {count}" for flag, count in counts.most_common())
+    summary = f"Left out {len(routine)} notes on how each cell or run was read"
+    summary += f" ({found})" if found else ""
+    summary += ". The table of `analyze --cells` has them all."
+    return [Note(summary), *(note for note in notes if note not in routine)]

@@ -3,7 +3,6 @@
 from typing import Any
 
 from kinetochore_abm.datasets.cell_analysis import CELL_COLUMNS, CellAnalysis
-from kinetochore_abm.datasets.cell_table import excludes_zero
 from kinetochore_abm.figures.cell_figures import cell_dots, contact_sheets, short_labels
 from kinetochore_abm.figures.html_report.captions import CELL_DOTS, CONTACT_SHEET
 from kinetochore_abm.figures.html_report.parts import embedded, table_row
@@ -18,10 +17,11 @@ def cell_sections(analysis: CellAnalysis) -> dict[str, Any]:
         for condition, found in conditions.items():
             count = len(analysis.values(name, condition))
             fewer = f"; n\xa0=\xa0{count}" if 0 < count < len(groups[condition]) else ""
-            row.append({**table_row(name, found[name]), "count": fewer, "differs": False})
+            row.append({**table_row(name, found[name]), "aside": fewer, "differs": False})
         for found in differences.values():
-            differs = excludes_zero(found[name])
-            row.append({**table_row(name, found[name]), "count": "", "differs": differs})
+            x = found[name]
+            test = "" if x.p is None else f"; p\xa0=\xa0{x.p:.2g}, adjusted\xa0{x.p_adjusted:.2g}"
+            row.append({**table_row(name, x), "aside": test, "differs": x.is_significant})
         means.append(row)
     rows = [
         {

@@ -91,7 +91,7 @@ def report(
     if isinstance(found, CellAnalysis):
         cells, title, statistics = cell_sections(found), _title(found), found.pooled
         read = tuple(cell.source for cell in found.cells)
-        # Figures of all pairs would mix the conditions.
+        # Figures and statistics of all pairs would mix the conditions.
         dataset = found.dataset if len(found.groups) == 1 else None
     else:
         cells, title, read, dataset = None, found.title, found.sources, found
@@ -121,7 +121,7 @@ def report(
         notes=found.notes,
         cells=cells,
         headlines=[] if cells else [rows[name] for name in HEADLINES[read[0].tracks.sides]],
-        rows=[] if isinstance(found, CellAnalysis) and not found.dataset else rows.values(),
+        rows=rows.values() if dataset else [],
         figures=drawn,
         checks=[(source.label, _check(source, files)) for source in runs],
         theories=theories,

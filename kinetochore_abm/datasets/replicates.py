@@ -1,0 +1,68 @@
+"""Whether two files hold the same cell or run, which would then count twice."""
+
+import tomllib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.datasets.dataset import Source
+from kinetochore_abm.errors import InputError
+from kinetochore_abm.spelling import argument
+from kinetochore_abm.trajectory import Trajectory
+
+_SAME_POSITION = 1e-6  # µm
+_SAME_TIME_DECIMALS = 6
+# These parts of a scenario do not change the spindle.
+_NOT_THE_MODEL = ("title", "run", "ranges", "sweep")
+
+
+def refuse_shared_seed(one: Source, other: Source) -> None:
+    """Runs of one model with one seed are the same path, however each was sampled or cut."""
+    first, second = one.trajectory, other.trajectory
+    if not (first and second) or first.seed != second.seed:
+        return
+    # Callbacks can make one scenario two models.
+    is_one_model = _model(first) == _model(second) and not (first.steered or second.steered)
+    if is_one_model or are_same_tracks(one.tracks, other.tracks):
+        raise InputError(
+            f"{one.label} and {other.label} have the same model and the same seed "
+            f"({first.seed}), so they are one replicate and would count twice. Keep one, or give "
+            f"each run its own seed, as in {argument('changes', {'run.seed': first.seed + 1})}."
+        )
+
+
+def is_copy(one: Source, other: Source) -> bool:
+    """Whether one repeats the other's tracks. Runs with different seeds never do."""
+    return not (one.trajectory and other.trajectory) and are_same_tracks(one.tracks, other.tracks)
+
+
+def are_same_tracks(first: SisterTracks, second: SisterTracks) -> bool:
+    """Whether the pairs that both have agree frame by frame, or at the times that both have."""
+    if first.sides != second.sides:
+        return False
+    pairs, frames = min(first.pairs, second.pairs), min(first.frames, second.frames)
+    one, other = first.position[:pairs], second.position[:pairs]
+    times = (tracks.time.round(_SAME_TIME_DECIMALS) for tracks in (first, second))
+    _, in_one, in_other = np.intersect1d(*times, return_indices=True)
+    return _is_constant(one[:, :frames] - other[:, :frames]) or _is_constant(
+        one[:, in_one] - other[:, in_other]
+    )
+
+
+def mixes_models(sources: Iterable[Source]) -> bool:
+    """Whether the runs among these differ in more than their titles and how they were run."""
+    models = [_model(source.trajectory) for source in sources if source.trajectory]
+    return any(model != models[0] for model in models)
+
+
+def _model(run: Trajectory) -> dict[str, Any]:
+    return tomllib.loads(run.scenario_text) | dict.fromkeys(_NOT_THE_MODEL)
+
+
+def _is_constant(shift: Floats) -> bool:
+    """Copies may differ in their choice of zero. All runs agree in their first frame."""
+    seen = np.isfinite(shift)
+    return np.count_nonzero(seen.any(axis=(0, 2))) > 1 and np.ptp(shift[seen]) < _SAME_POSITION

@@ -1,0 +1,81 @@
+"""Any kind of figure for one condition or several, which it never pools."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from kinetochore_abm import plots
+from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.datasets import Dataset
+from kinetochore_abm.errors import InputError, prefixed
+from kinetochore_abm.figures import cell_curves
+from kinetochore_abm.figures.dataset_figures import DatasetFigures
+from kinetochore_abm.results.notes import Note, as_note
+from kinetochore_abm.system.files import StrPath
+
+
+class ConditionFigures:
+    """The `DatasetFigures` of each condition, drawn as one figure."""
+
+    def __init__(
+        self,
+        conditions: Mapping[str, Dataset],
+        pair: int = 0,
+        whole: bool = False,
+        window: str | float = SPEED_WINDOW,
+        plugin_files: Iterable[StrPath] = (),
+    ) -> None:
+        self._parts = {
+            name: DatasetFigures(dataset, pair, whole, window, plugin_files)
+            for name, dataset in conditions.items()
+        }
+
+    @property
+    def notes(self) -> list[Note]:
+        """What a reader of the figure should know."""
+        has_names = len(self._parts) > 1
+        parts = self._parts.items()
+        return [as_note(x, name if has_names else "") for name, part in parts for x in part.notes]
+
+    @property
+    def omissions(self) -> list[str]:
+        """The notes that say what the figure lacks."""
+        return [sentence for part in self._parts.values() for sentence in part.omissions]
+
+    def figure(self, kind: str) -> Figure:
+        first, *others = self._parts.values()
+        # Runs of one model are as alike as replicas are. Measured cells are not.
+        has_cells = len(first.dataset.cell_tracks) > 1 and not first.dataset.is_simulated
+        if kind in cell_curves.KINDS and (others or has_cells):
+            conditions = {name: part.dataset for name, part in self._parts.items()}
+            return cell_curves.cell_curves(conditions, kind, first.window)
+        return self._stacked(kind) if others else first.figure(kind)
+
+    def animation(self) -> plots.Animation:
+        first, *others = self._parts.values()
+        if others:
+            raise InputError(f"An animation shows one condition, not {len(self._parts)}.")
+        return first.animation()
+
+    def _stacked(self, kind: str) -> Figure:
+        """One below the other, on the same scales."""
+        figure = Figure(layout="constrained")
+        places = figure.subfigures(len(self._parts), squeeze=False).ravel()
+        for (name, part), place in zip(self._parts.items(), places, strict=True):
+            part.place = place
+            with prefixed(name):
+                part.figure(kind)
+            place.suptitle(plots.style.plain(name), fontsize=11)
+        figure.set_figheight(figure.get_figheight() * len(places))
+        _align_scales([ax for ax in figure.axes if ax.get_ylabel()])
+        return figure
+
+
+def _align_scales(axes: Sequence[Axes]) -> None:
+    """Panels that show the same quantity get the same range."""
+    for ax in axes:
+        limits = [
+            x for other in axes if other.get_ylabel() == ax.get_ylabel() for x in other.get_ylim()
+        ]
+        ax.set_ylim(min(limits), max(limits))
