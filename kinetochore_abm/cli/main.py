@@ -39,6 +39,19 @@ COMMANDS = (
 )
 
 
+def _refuse_repeats(ctx: click.Context, words: list[str]) -> None:
+    """Refuse a repeated option that takes one value, of which click would keep only the last."""
+    _, rest, given = ctx.command.make_parser(ctx).parse_args(list(words))
+    for option in given:
+        takes_one = isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+        if takes_one and (count := given.count(option)) > 1:
+            raise InputError(f"{option.opts[-1]} takes one value, and is given {count} times.")
+    if isinstance(ctx.command, click.Group) and rest:
+        name, command, rest = ctx.command.resolve_command(ctx, rest)
+        assert command is not None
+        _refuse_repeats(click.Context(command, ctx, name), rest)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -48,6 +61,14 @@ class _Commands(click.Group):
             ctx.fail(f"There is no command '{cmd_name}'. {suggest(cmd_name, COMMANDS)}")
         command: click.Command = importlib.import_module(f"{__package__}.{cmd_name}").command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command and not ctx.resilient_parsing:
+            _refuse_repeats(click.Context(command, ctx, name), rest)
+        return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:
         problems: tuple[str, ...]

@@ -8,16 +8,27 @@ from typing import Any
 
 import click
 
+from kinetochore_abm.errors import InputError
 from kinetochore_abm.system.cgroups import cpu_limit
 
 _WORKERS = "Processes to work in. Results do not depend on it."
 _MOST_WORKERS_UNASKED = 8  # Each takes some hundred megabytes.
+
+
+def _each_key_once(settings: tuple[str, ...]) -> tuple[str, ...]:
+    keys = [setting.partition("=")[0].strip() for setting in settings]
+    for key in keys:
+        if keys.count(key) > 1:
+            raise InputError(f"--set names {key} twice. Keep one.")
+    return settings
+
 
 scenario_argument = click.argument("source", metavar="SCENARIO")
 set_option = click.option(
     "--set",
     "settings",
     multiple=True,
+    callback=lambda context, option, settings: _each_key_once(settings),
     metavar="KEY=VALUE",
     help='Change a scenario key, as in --set "linker.stiffness=30 pN/um". May be repeated.',
 )
