@@ -14,10 +14,14 @@ _OPTIONS = (
     ("time_column", "NAME", "the column of times."),
     ("frame_column", "NAME", "the column of frame numbers."),
     ("position_columns", "NAME", "the column of positions. Repeat it for x, y and z."),
-    ("track_column", "NAME", "the column that tells kinetochores, or a pair's two sisters, apart."),
-    ("pair_column", "NAME", "the column that sisters share."),
-    ("cell_column", "NAME", "the column that tells cells apart."),
-    ("condition_column", "NAME", "the column of each cell's condition."),
+    (
+        "track_column",
+        "NAME",
+        "the column that tells kinetochores, or a pair's two sisters, apart. May be repeated.",
+    ),
+    ("pair_column", "NAME", "the column that sisters share. May be repeated."),
+    ("cell_column", "NAME", "the column that tells cells apart. Repeat it for field and cell."),
+    ("condition_column", "NAME", "the column of each cell's condition. May be repeated."),
     (
         "pairs",
         "A,B|auto",
@@ -47,6 +51,10 @@ _OPTIONS = (
 )
 _SETTINGS: dict[str, dict[str, Any]] = {
     "position_columns": {"multiple": True},
+    "track_column": {"multiple": True},
+    "pair_column": {"multiple": True},
+    "cell_column": {"multiple": True},
+    "condition_column": {"multiple": True},
     "pairs": {"multiple": True},
     "join": {"multiple": True},
     "subtract_plate": {"is_flag": True},

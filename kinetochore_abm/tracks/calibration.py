@@ -7,7 +7,6 @@ import numpy as np
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.notes import Note
 from kinetochore_abm.tracks.column_units import (
     FRAMES,
     HOURS_MINUTES,
@@ -15,7 +14,7 @@ from kinetochore_abm.tracks.column_units import (
     PIXELS,
     unit_named,
 )
-from kinetochore_abm.tracks.layouts import IMARIS, KIT, MTRACKJ, TRACKMATE, Layout, Reading
+from kinetochore_abm.tracks.layouts import KIT, Layout, Reading
 from kinetochore_abm.tracks.options import TrackOptions
 from kinetochore_abm.tracks.table import Table
 from kinetochore_abm.tracks.wording import listed, option
@@ -160,33 +159,6 @@ def seconds_per_time_unit(table: Table, layout: Layout, options: TrackOptions) -
             f"{option('time_unit')}, as in s."
         )
     return _factor(unit, "s", "time_unit"), f"{title} in {unit}, {source}"
-
-
-def doubt_uncalibrated_time(reading: Reading, notes: list[str]) -> None:
-    """Warn of a tracker's times that count frames, as they do when the movie has no interval."""
-    table, layout, options = reading
-    if layout.name not in (KIT, TRACKMATE, IMARIS, MTRACKJ) or layout.time is None:
-        return
-    if options.frame_interval or unit_named(options.time_unit or "s") != "s":
-        return
-    try:
-        time = table.numbers(layout.time)
-        frame = None if layout.frame is None else table.numbers(layout.frame)
-    except InputError:
-        return  # reading the movies reports it, with the way out
-    if frame is None:
-        steps = np.diff(np.unique(time[np.isfinite(time)]))
-        counts_frames = steps.size and steps.min() == 1 and not (steps % 1).any()
-    else:
-        offsets = (time - frame)[np.isfinite(time - frame)]
-        counts_frames = offsets.size and np.ptp(offsets) == 0
-    if counts_frames:
-        doubt = (
-            f"{table.title(layout.time)} advances by exactly 1 a frame, as trackers "
-            "write when the movie has no frame interval. Every time and speed depends on it: give "
-            f"{option('frame_interval')}, even if it is 1 s."
-        )
-        notes.append(Note(doubt, "warning", flag="uncalibrated_time"))
 
 
 def _factor(unit: str, target: str, field: str) -> float:

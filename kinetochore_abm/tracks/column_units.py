@@ -23,6 +23,7 @@ _SPELLINGS = {
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,_ .]\s*)([^\W\d_]+)")
+_REFERENCE_FRAME = re.compile(r"(?i)reference[ _.]frame$")  # Imaris's own axes, and no unit
 
 
 def unit_named(text: str) -> str | None:
@@ -37,6 +38,8 @@ def _plain(text: str) -> str:
 
 def split_title(title: str) -> tuple[str, str | None]:
     """A column's name and unit, from a title such as "x (µm)", "time_s" or "t / min"."""
+    if _REFERENCE_FRAME.search(title):
+        return title, None
     for pattern in (_BRACKETED, _SUFFIXED):
         match = pattern.fullmatch(_plain(title))
         if match and match[1] and (unit := unit_named(match[2])):

@@ -21,6 +21,10 @@ _MATLAB = (
 # Files that are not read, by their first bytes.
 _ADVICE = {
     rb"MATLAB \d\.\d MAT-file": _MATLAB,
+    rb"\x89HDF": (
+        "is an HDF5 file, and no table of text. If it holds tracks, save them as CSV: for a file "
+        "from pandas, with pandas.read_hdf(FILE).to_csv('tracks.csv')."
+    ),
     rb"\xd0\xcf\x11\xe0": (
         "is an old Excel workbook (.xls) or one with a password, and neither is read. "
         f"{workbooks.SAVE_AS}"

@@ -7,7 +7,9 @@ import attrs
 
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.tracks.column_units import FRAMES
+from kinetochore_abm.tracks.comma_names import with_whole_names
 from kinetochore_abm.tracks.headers import name_key
+from kinetochore_abm.tracks.numbers import is_blank
 from kinetochore_abm.tracks.options import TrackOptions
 from kinetochore_abm.tracks.table import Table
 from kinetochore_abm.tracks.wording import option
@@ -15,15 +17,19 @@ from kinetochore_abm.tracks.wording import option
 KIT, TRACKMATE, IMARIS = "KiT", "TrackMate", "Imaris"
 MTRACKJ = "MTrackJ"
 EXPORT, LONG, WIDE = "kinetochore-abm export", "long table", "wide table"
+NAMING_ROLES = ("condition", "cell", "pair", "track")
 
 # Name keys, the most telling first.
 _TIME = ("positiont", "time", "t", "timestamp", "elapsedtime", "birth")
+# These may also be a sample's age, or a list of the movie's times beside the tracks.
+_LOOSE_TIME = ("timepoint", "timepoints", "times", "timestamps", "elapsed", "acquisitiontime")
 _FRAME = ("frame", "timeindex", "frameindex", "framenumber", "frameno", "framenr")
 # ImageJ calls a plain stack's frames slices. Beside a time or a frame, they are depths.
 _SLICE = ("sliceno", "slicen", "slicenumber", "slicenr", "slice")
 _POSITIONS = (
     ("position1", "position2", "position3"),
     ("positionx", "positiony", "positionz"),
+    ("positionxreferenceframe", "positionyreferenceframe", "positionzreferenceframe"),
     ("x", "y", "z"),
     ("posx", "posy", "posz"),
     ("xposition", "yposition", "zposition"),
@@ -39,7 +45,7 @@ _PAIR = ("sisterpairid", "pairid", "pair", "sisterpair", "replica", "chromosome"
 _CELL = ("movieid", "movie", "cellid", "cell")
 _CONDITION = ("condition", "treatment", "genotype", "drug", "sirna", "group")
 _KNOWN = {*_TIME, *_FRAME, *_SISTER, *_TRACK, *_PAIR, *_CELL, "left", "right"}.union(
-    _SLICE, *_POSITIONS
+    _LOOSE_TIME, _SLICE, *_POSITIONS
 )
 # The key's x, y or z, if it has one, is a coordinate of the pair that the rest names.
 _LEFT = re.compile(r"(?:position|pos)?[xyz]?((?:pair)?\d*)left(\d*)(?:position|pos)?[xyz]?(\d*)")
@@ -49,7 +55,10 @@ _OWN_MOMENT = re.compile(rf"{_OWNER}(time|t|frame){_OWNER}")
 
 @attrs.frozen
 class Layout:
-    """The columns to read. A wide table has `sisters` where a long one has `track`, `position`."""
+    """The columns to read. A wide table has `sisters` where a long one has `track`, `position`.
+
+    `name_parts` has all the columns of each of the `NAMING_ROLES` that takes several.
+    """
 
     name: str
     time: int | None
@@ -60,6 +69,12 @@ class Layout:
     condition: int | None = None
     position: tuple[int, ...] = ()
     sisters: tuple[tuple[tuple[int, ...], tuple[int, ...]], ...] = ()
+    name_parts: dict[str, tuple[int, ...]] = attrs.Factory(dict)
+
+    def naming(self, role: str) -> tuple[int, ...]:
+        """The file's columns that have a role, such as "cell"."""
+        column = getattr(self, role)
+        return self.name_parts.get(role, () if column is None else (column,))
 
     @property
     def moment(self) -> int:
@@ -91,8 +106,8 @@ def is_position(key: str) -> bool:
 
 def moment_owner(key: str) -> tuple[str, str] | None:
     """For a `name_key` such as timeleft or frame2: "time" or "frame", and whose it is."""
-    if key in _TIME + _FRAME:
-        return "time" if key in _TIME else "frame", ""
+    if key in _TIME + _LOOSE_TIME + _FRAME:
+        return "frame" if key in _FRAME else "time", ""
     match = _OWN_MOMENT.fullmatch(key)
     return match and ("frame" if match[2] == "frame" else "time", match[1] + match[3])
 
@@ -111,39 +126,52 @@ def has_layout(table: Table, options: TrackOptions) -> bool:
 
 def expected_names(options: TrackOptions) -> set[str]:
     """The name keys by which a header row is known."""
-    named = [options.time_column, options.frame_column, options.track_column, options.pair_column]
+    named = [name for role in ("time", "frame", "track", "pair") for name in _given(options, role)]
     named += [*options.position_columns, *(name for pair in options.pairs for name in pair)]
-    return _KNOWN | {name_key(name) for name in named if name}
+    return _KNOWN | {name_key(name) for name in named}
+
+
+def _given(options: TrackOptions, role: str) -> tuple[str, ...]:
+    titles = getattr(options, f"{role}_column")
+    return (titles,) if isinstance(titles, str) else titles or ()
 
 
 def find_layout(table: Table, options: TrackOptions) -> Layout:
     """Recognise the layout. Columns that the user names take the place of the usual ones."""
-    name = _tracker(table)
+    name, options = _tracker(table), with_whole_names(options, table)
     named = {
-        role: table.column(title, f"{role}_column")
-        for role in ("time", "frame", "cell", "pair", "track", "condition")
-        if (title := getattr(options, f"{role}_column")) is not None
+        role: tuple(table.column(title, f"{role}_column") for title in titles)
+        for role in ("time", "frame", *NAMING_ROLES)
+        if (titles := _given(options, role))
     }
+    taken = set().union(*named.values())
 
     def choose(role: str, *keys: str) -> int | None:
+        if role in named:
+            return named[role][-1]
         usual = table.find(*keys)
-        return named.get(role, None if usual in named.values() else usual)
+        return None if usual in taken else usual
 
     time, frame = choose("time", *_TIME), choose("frame", *_FRAME)
     if time is None and frame is None:
-        owned = [(moment_owner(key), key) for key in map(name_key, table.titles)]
+        keys = (key for key in map(name_key, table.titles) if key not in _LOOSE_TIME)
+        owned = [(moment_owner(key), key) for key in keys]
         time = choose("time", *(key for kind, key in owned if kind and kind[0] == "time"))
         frame = choose("frame", *(key for kind, key in owned if kind and kind[0] == "frame"))
+    if time is None and _times_each_row(table, loose := choose("time", *_LOOSE_TIME)):
+        time = loose
     if time is None and frame is None:
         frame = choose("frame", *_SLICE)
-    if time is not None and frame is None and options.time_unit is None:
-        # Imaris's plain "Time" is the number of the frame.
-        unit = table.units[time] or (FRAMES if name == IMARIS and "time" not in named else None)
-        time, frame = (None, time) if unit == FRAMES else (time, None)
+    if time is not None and frame is None and _counts_frames(table, time, name, options):
+        time, frame = None, time
     pair = choose("pair", *_PAIR)
     by_name = _TRACK + _SISTER if options.pairs or pair is None else _SISTER + _TRACK
     layout = Layout(name, time, frame, choose("cell", *_CELL), pair, choose("track", *by_name))
-    layout = attrs.evolve(layout, condition=choose("condition", *_CONDITION))
+    parts = {role: columns for role, columns in named.items() if len(columns) > 1}
+    movie, cell = choose("cell", "movieid", "movie"), choose("cell", "cellid", "cell")
+    if movie is not None and cell is not None and _subdivides(table, movie, cell):
+        parts["cell"] = (movie, cell)
+    layout = attrs.evolve(layout, condition=choose("condition", *_CONDITION), name_parts=parts)
     is_long = layout.track is not None or _lacks_track_column(table, layout, options)
     sisters = () if is_long else _sister_columns(table, options)
     if sisters:
@@ -152,6 +180,27 @@ def find_layout(table: Table, options: TrackOptions) -> Layout:
         layout = attrs.evolve(layout, position=_position_columns(table, options, name))
     _require_columns(table, layout)
     return layout
+
+
+def _times_each_row(table: Table, column: int | None) -> bool:
+    cells = [] if column is None else table.cells(column)
+    return len(set(cells)) > 2 and sum(map(is_blank, cells)) < 0.1 * len(cells)
+
+
+def _counts_frames(table: Table, time: int, tracker: str, options: TrackOptions) -> bool:
+    """Whether a column of times holds frame numbers, as Imaris's plain "Time" does, from 1."""
+    if table.units[time] or tracker != IMARIS:
+        return table.units[time] == FRAMES and not options.time_unit
+    if not (options.time_column or options.time_unit):
+        return True
+    names = set(table.labels(time)) - {""}
+    return bool(options.frame_interval) and "0" not in names and all(map(str.isdecimal, names))
+
+
+def _subdivides(table: Table, outer: int, inner: int) -> bool:
+    """Whether rows that share a name in one column have several names in another."""
+    names = {both for both in table.identities(outer, inner) if both[1]}
+    return len(names) > len({name for name, _ in names})
 
 
 def _lacks_track_column(table: Table, layout: Layout, options: TrackOptions) -> bool:
@@ -177,9 +226,9 @@ def _tracker(table: Table) -> str:
         return KIT
     if has("positionx", "trackid") and (has("positiont") or has("frame", "quality")):
         return TRACKMATE
-    if has("positionx") and (has("unit") or has("category")):
+    if (has("positionx") or has("positionxreferenceframe")) and (has("unit") or has("category")):
         return IMARIS
-    if has("tid", "x") and (has("pid") or has("cluster")):
+    if has("tid", "x") and (has("pid") or has("cid") or has("cluster")):
         return MTRACKJ
     return LONG
 

@@ -121,19 +121,25 @@ def _refuse_repeats(table: Table, layout: Layout, cells: dict[str, list[Pair]]) 
                 telling = [c for c in others if all(a[1][c] != b[1][c] for a, b in clashes)]
                 raise InputError(
                     f"lines {first[0]} and {second[0]} put one track in two places at one time. "
-                    + _advice_on_repeats(table, telling)
+                    + _advice_on_repeats(table, layout, telling)
                 )
 
 
-def _advice_on_repeats(table: Table, telling: list[int]) -> str:
+def _advice_on_repeats(table: Table, layout: Layout, telling: list[int]) -> str:
     values = {column: sorted(set(table.labels(column))) for column in telling}
     column = min(values, key=lambda c: len(values[c]), default=None)
     if column is None or len(values[column]) > len(table.rows) / 4:
         return f"If the track splits there, remove one branch; else check {option('track_column')}."
-    where = option("where", {table.titles[column] or str(column + 1): values[column][0]})
+    titles = [title or str(index + 1) for index, title in enumerate(table.titles)]
+    where = option("where", {titles[column]: values[column][0]})
+    # Alone, the column would replace those in use, and merge what they tell apart.
+    cells, pairs = (
+        option(f"{role}_column", [titles[c] for c in sorted({column, *layout.naming(role)})])
+        for role in ("cell", "pair")
+    )
     return (
         f"They differ in {table.title(column)} ({listed(values[column])}). Keep one kind with "
-        f"{where}, or name it as {option('pair_column')} or {option('cell_column')}."
+        f"{where}. If these are cells, give {cells}; if they are pairs of one cell, {pairs}."
     )
 
 

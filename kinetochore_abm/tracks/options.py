@@ -1,5 +1,6 @@
 """What a user can say about a track file that the file does not say itself."""
 
+import csv
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -47,27 +48,38 @@ def _names(value: str | Iterable[str]) -> tuple[str, ...]:
     return (value,) if isinstance(value, str) else tuple(value)
 
 
-def _pairs(value: Iterable[str | Iterable[object]]) -> tuple[tuple[str, str], ...]:
+def _columns(value: str | Iterable[str] | None) -> str | tuple[str, ...] | None:
+    names = tuple(dict.fromkeys(_names(() if value is None else value)))
+    return names if len(names) > 1 else next(iter(names), None)
+
+
+def _between_commas(item: str | Iterable[object]) -> list[str]:
+    if isinstance(item, str):
+        item = next(csv.reader([" ".join(item.splitlines())], skipinitialspace=True))
+    return [str(name).strip() for name in item] if isinstance(item, Iterable) else []
+
+
+def _pairs(value: Iterable[str | Iterable[object]]) -> tuple[tuple[str, ...], ...]:
+    """More than two parts may be two names that hold commas, which only the file can tell."""
     pairs = []
     for pair in [value] if isinstance(value, str) else value:
-        names = [str(name).strip() for name in (pair.split(",") if isinstance(pair, str) else pair)]
+        names = _between_commas(pair)
         if [name.lower() for name in names] == ["auto"]:
             names = list(_AUTO)
-        elif len(names) != 2 or not all(names) or names[0] == names[1]:
+        elif len(set(names)) < 2 or not all(names):
             raise InputError(
                 f"{option('pairs')} takes two different names, as in {option('pairs', ['3,7'])}, "
                 f"or auto, not {pair!r}."
             )
-        pairs.append((names[0], names[1]))
+        pairs.append(tuple(names))
     return tuple(pairs)
 
 
 def _pieces(value: Iterable[str | Iterable[object]]) -> tuple[tuple[str, ...], ...]:
     tracks = []
     for track in [value] if isinstance(value, str) else value:
-        pieces = track.split(",") if isinstance(track, str) else track
-        names = [str(name).strip() for name in pieces] if isinstance(pieces, Iterable) else []
-        if len(names) < 2 or not all(names) or len(set(names)) < len(names):
+        names = _between_commas(track)
+        if len(set(names)) < 2 or not all(names):
             raise InputError(
                 f"{option('join')} takes two or more different tracks, as in "
                 f"{option('join', ['1,2'])}, not {track!r}."
@@ -98,7 +110,8 @@ def _conditions(value: Mapping[str, object] | Iterable[str]) -> dict[str, str]:
 class TrackOptions:
     """How to read a track file, where the file does not say. Every option may be left out.
 
-    A column is given by its name or, as a text, by its number from 1.
+    A column is given by its name or, as a text, by its number from 1. Where several columns tell
+    tracks, pairs, cells or conditions apart, their values together make up each name.
 
     Parameters
     ----------
@@ -110,13 +123,13 @@ class TrackOptions:
         The column of frame numbers.
     position_columns : str or sequence of str
         The columns of x, y and z; one to three.
-    track_column : str
+    track_column : str or sequence of str
         The column that tells kinetochores, or a pair's two sisters, apart.
-    pair_column : str
+    pair_column : str or sequence of str
         The column that sisters share.
-    cell_column : str
+    cell_column : str or sequence of str
         The column that tells cells apart.
-    condition_column : str
+    condition_column : str or sequence of str
         The column of each cell's condition or treatment.
     pairs : sequence or "auto"
         Each item names two sisters, as ("3", "7") or "3,7": their tracks or, in a wide table, their
@@ -158,11 +171,11 @@ class TrackOptions:
     time_column: str | None = None
     frame_column: str | None = None
     position_columns: tuple[str, ...] = attrs.field(default=(), converter=_names)
-    track_column: str | None = None
-    pair_column: str | None = None
-    cell_column: str | None = None
-    condition_column: str | None = None
-    pairs: tuple[tuple[str, str], ...] = attrs.field(default=(), converter=_pairs)
+    track_column: str | tuple[str, ...] | None = attrs.field(default=None, converter=_columns)
+    pair_column: str | tuple[str, ...] | None = attrs.field(default=None, converter=_columns)
+    cell_column: str | tuple[str, ...] | None = attrs.field(default=None, converter=_columns)
+    condition_column: str | tuple[str, ...] | None = attrs.field(default=None, converter=_columns)
+    pairs: tuple[tuple[str, ...], ...] = attrs.field(default=(), converter=_pairs)
     auto_pairs: bool = False
     join: tuple[tuple[str, ...], ...] = attrs.field(default=(), converter=_pieces)
     where: dict[str, str] = attrs.field(factory=dict, converter=_conditions)

@@ -65,9 +65,9 @@ def find_pairs(
         else:
             raise InputError(
                 f"pair {pair} has {len(tracks)} tracks ({listed(tracks)}), not two. Keep only "
-                f"kinetochores with {option('where', ['COLUMN=VALUE'])}, tell cells apart with "
-                f"{option('cell_column')}, or name the column that tells the two sisters apart "
-                f"with {option('track_column')}."
+                f"kinetochores with {option('where', ['COLUMN=VALUE'])}, give "
+                f"{option('cell_column')} every column that tells cells apart, or name the column "
+                f"that tells the two sisters apart with {option('track_column')}."
             )
     if lone:
         notes.append(f"Dropped {counted(len(lone), 'pair')} with one sister only: {listed(lone)}.")
@@ -93,7 +93,7 @@ def _wide_pairs(table: Table, layout: Layout, group: str, rows: Rows) -> list[Pa
 
 
 def _named_pairs(
-    tracks: dict[str, Track], wanted: tuple[tuple[str, str], ...], notes: list[str]
+    tracks: dict[str, Track], wanted: tuple[tuple[str, ...], ...], notes: list[str]
 ) -> list[Pair]:
     names = [label(name) for pair in wanted for name in pair]
     for name in names:

@@ -114,7 +114,8 @@ def _refuse_two_places(table: Table, rows: list[int], times: Floats, values: Flo
         first, second = (table.rows[rows[clashes[0] + offset]][0] for offset in (0, 1))
         raise InputError(
             f"lines {first} and {second} put one track in two places at one time. Remove one, or "
-            f"tell them apart with {option('track_column')} or {option('cell_column')}."
+            f"give {option('track_column')} or {option('cell_column')} every column that tells "
+            "tracks or cells apart, such as both the field and the cell."
         )
 
 

@@ -1,13 +1,14 @@
-"""The names that say whose a row is: filled down, joined, and split into conditions."""
+"""The names that say whose a row is: filled down, combined, joined, and split into conditions."""
 
 import itertools
 import unicodedata
 from collections import Counter, defaultdict
+from typing import Any
 
 import attrs
 
 from kinetochore_abm.errors import InputError
-from kinetochore_abm.tracks.layouts import LONG, WIDE, Reading
+from kinetochore_abm.tracks.layouts import LONG, NAMING_ROLES, WIDE, Reading
 from kinetochore_abm.tracks.table import label
 from kinetochore_abm.tracks.wording import listed, option
 
@@ -17,9 +18,7 @@ def filled_down(reading: Reading, notes: list[str]) -> Reading:
     table, layout, options = reading
     if layout.name not in (LONG, WIDE):
         return reading
-    for column in (layout.condition, layout.cell, layout.pair, layout.track):
-        if column is None:
-            continue
+    for column in itertools.chain(*map(layout.naming, NAMING_ROLES)):
         names = table.cells(column)
         is_sparse = names[0] and 3 * sum(map(bool, names)) < len(names)
         if is_sparse and not any(map(all, itertools.pairwise(names))):
@@ -29,6 +28,30 @@ def filled_down(reading: Reading, notes: list[str]) -> Reading:
             table = table.replacing(column, filled)
             notes.append(f"Each name in {table.title(column)} also counts for the rows below it.")
     return Reading(table, layout, options)
+
+
+def with_names_combined(reading: Reading, notes: list[str]) -> Reading:
+    """One column for each name that several make up, as field 2 and cell 1 make cell 2-1."""
+    for role, columns in reading.layout.name_parts.items():
+        reading = named_by(reading, role, columns)
+    return reading
+
+
+def named_by(reading: Reading, role: str, columns: tuple[int, ...]) -> Reading:
+    """With a new column for one of the `NAMING_ROLES`, made of the names in these columns."""
+    table, layout, options = reading
+    rows = table.identities(*columns)
+    # With dashes alone, 1-2 and 3 would get the same name as 1 and 2-3.
+    between = " / " if any("-" in part for parts in set(rows) for part in parts) else "-"
+    names = [between.join(parts).removesuffix(between) if any(parts) else "" for parts in rows]
+    if role in ("pair", "track"):  # A spot of no track still has its cluster.
+        names = [name if parts[-1] else "" for name, parts in zip(names, rows, strict=True)]
+    new = len(table.titles)
+    title = " and ".join(table.titles[column] or str(column + 1) for column in columns)
+    table = table.selecting([*range(new), None]).replacing(new, names)
+    changes: dict[str, Any] = {role: new, "name_parts": layout.name_parts | {role: columns}}
+    table = attrs.evolve(table, titles=[*table.titles[:new], title])
+    return Reading(table, attrs.evolve(layout, **changes), options)
 
 
 def with_pieces_joined(reading: Reading, notes: list[str]) -> Reading:

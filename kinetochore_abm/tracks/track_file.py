@@ -11,17 +11,25 @@ from kinetochore_abm.errors import InputError, prefixed
 from kinetochore_abm.results.notes import Note, as_note
 from kinetochore_abm.system.files import StrPath, require_path
 from kinetochore_abm.tracks.blocks import names_a_cell
-from kinetochore_abm.tracks.calibration import doubt_uncalibrated_time, with_typed_units
+from kinetochore_abm.tracks.calibration import with_typed_units
+from kinetochore_abm.tracks.comma_names import with_whole_names
 from kinetochore_abm.tracks.file_formats import read_table
+from kinetochore_abm.tracks.frame_counts import doubt_frame_interval
 from kinetochore_abm.tracks.layouts import Layout, Reading, find_layout
 from kinetochore_abm.tracks.measured_cell import MeasuredCell
 from kinetochore_abm.tracks.metaphase import measured_cell
 from kinetochore_abm.tracks.movies import Movie, read_movies, select_rows
 from kinetochore_abm.tracks.options import TrackOptions
 from kinetochore_abm.tracks.resampling import resampled
-from kinetochore_abm.tracks.row_labels import by_condition, filled_down, with_pieces_joined
+from kinetochore_abm.tracks.row_labels import (
+    by_condition,
+    filled_down,
+    with_names_combined,
+    with_pieces_joined,
+)
 from kinetochore_abm.tracks.table import Table
 from kinetochore_abm.tracks.time_columns import with_clock_times_read, with_own_times
+from kinetochore_abm.tracks.tracker_choices import with_clusters_apart, without_hidden_tracks
 from kinetochore_abm.tracks.wording import listed
 from kinetochore_abm.units import seconds
 
@@ -81,6 +89,7 @@ def read_tracks(
     notes: list[str] = []
     table = read_table(path, options, notes)
     with prefixed(path):
+        options = with_whole_names(options, table)
         layout = find_layout(table, options)
         notes.insert(0, _describe(table, layout))
         movies = _movies(Reading(table, layout, options), notes)
@@ -107,14 +116,22 @@ def _movies(reading: Reading, notes: list[str]) -> list[tuple[str | None, Movie,
     """Each cell's condition, its movie, and the notes on the file that bear on it."""
     reading = filled_down(reading, notes)
     reading = reading._replace(table=select_rows(reading.table, reading.options, notes))
-    for step in (with_typed_units, with_clock_times_read, with_own_times, with_pieces_joined):
+    for step in (
+        with_names_combined,
+        without_hidden_tracks,
+        with_clusters_apart,
+        with_typed_units,
+        with_clock_times_read,
+        with_own_times,
+        with_pieces_joined,
+    ):
         reading = step(reading, notes)
     conditions = by_condition(reading, notes)
     on_file = list(notes)
     movies = []
     for condition, part in conditions.items():
         shared = list(on_file)
-        doubt_uncalibrated_time(part, shared)
+        doubt_frame_interval(part, shared)
         with prefixed(f"condition '{condition or ''}'") if len(conditions) > 1 else nullcontext():
             found = read_movies(*resampled(part, shared), shared)
         movies += [(condition, movie, shared) for movie in found]
@@ -124,10 +141,8 @@ def _movies(reading: Reading, notes: list[str]) -> list[tuple[str | None, Movie,
 
 def _describe(table: Table, layout: Layout) -> str:
     names = ("time", "frame", "condition", "cell", "pair", "track")
-    roles = {role: getattr(layout, role) for role in names}
-    parts = [
-        f"{role} {table.title(column)}" for role, column in roles.items() if column is not None
-    ]
+    roles = {role: " and ".join(map(table.title, layout.naming(role))) for role in names}
+    parts = [f"{role} {titles}" for role, titles in roles.items() if titles]
     columns = [table.title(column) for columns in layout.coordinates for column in columns]
     return f"Layout: {layout.name}; {'; '.join(parts)}; position {listed(columns)}."
 

@@ -91,17 +91,17 @@ def _number(element: Element, name: str) -> float:
 def mtrackj_table(text: str) -> Table:
     """The points of an .mdf file, which are in pixels, slices and frames."""
     points: list[tuple[int, str, str, list[str]]] = []
-    cluster = track = ""
+    cluster = track = visible = ""
     for line, content in enumerate(text.split("\n"), start=1):
         keyword, *values = content.split() or [""]
         if keyword == "Cluster" and values:
             cluster = values[0]
         elif keyword == "Track" and values:
-            track = values[0]
+            track, visible = values[0], "false" if "false" in values[1:] else "true"
         elif keyword == "Point":
             if len(values) < 5:
                 raise InputError(f"line {line}: a point needs its number, x, y, z and frame.")
-            points.append((line, cluster, track, [Number(value) for value in values[1:5]]))
+            points.append((line, cluster, track, [*map(Number, values[1:5]), visible]))
     if not points:
         raise InputError("holds no tracks. In MTrackJ, add them and save again.")
     # Each cluster numbers its tracks from 1.
@@ -110,5 +110,5 @@ def mtrackj_table(text: str) -> Table:
         (line, [cluster, f"{cluster}-{track}" if several else track, *values])
         for line, cluster, track, values in points
     ]
-    titles = ["cluster", "TID", "x", "y", "z", "frame"]
-    return Table(titles, [None, None, PIXELS, PIXELS, PIXELS, None], rows)
+    titles = ["cluster", "TID", "x", "y", "z", "frame", "track visible"]
+    return Table(titles, [None, None, PIXELS, PIXELS, PIXELS, None, None], rows)

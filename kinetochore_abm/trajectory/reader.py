@@ -63,6 +63,12 @@ def _open_unfinished(output: Path, partial: PartialRun) -> Trajectory:
 
 def open_finished(path: Path, scenario: Scenario | None = None) -> Trajectory:
     with open_hdf5(path) as file:
+        if "format_version" not in file.attrs:
+            raise InputError(
+                f"{path}: is not a kinetochore-abm trajectory. If it holds tracks, save them as "
+                f"CSV: for a file from pandas, with pandas.read_hdf({str(path)!r})"
+                ".to_csv('tracks.csv')."
+            )
         attributes = root_values(file)
         check_format(attributes, path)
         checksums = Checksums(attributes)  # Before anything is made of the scenario.

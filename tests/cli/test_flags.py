@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import attrs
+import click
 import pytest
 
 import kinetochore_abm
@@ -78,7 +79,7 @@ def test_every_argument_that_a_message_names_has_a_flag():
             ["kind,track,t (s),x (um)"]
             + [f"{k},{n},{t},{n + len(k)}" for k in ("kt", "pole") for n in (1, 2) for t in (0, 1)],
             ["TrackOptions(where={'kind': 'kt'})"],
-            ['--where "kind=kt", or name it as --pair-column'],
+            ["give --cell-column kind;", "--pair-column kind.", '--where "kind=kt"'],
         ),
         (
             ["a,b", "1,2"],
@@ -94,6 +95,52 @@ def test_advice_on_tracks_is_spelled_for_its_reader(tmp_path, lines, in_python, 
     assert [text for text in in_python if text not in str(error.value)] == []
     printed = cli("analyze", str(path)).stderr
     assert [text for text in as_flags if text not in printed] == []
+
+
+def commands(group=main, words=()):
+    for name in group.list_commands(None):
+        command = group.get_command(None, name)
+        if isinstance(command, click.Group):
+            yield from commands(command, (*words, name))
+        else:
+            yield (*words, name), command
+
+
+def test_every_option_of_one_value_refuses_a_second():
+    refused = set()
+    for words, command in commands():
+        for option in command.params:
+            if isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+                short, long = option.opts[0], option.opts[-1]
+                result = cli(*words, short, "1", "name", f"{long}=2")
+                assert result.exit_code == 2
+                assert f"{long} takes one value, and is given 2 times" in result.stderr
+                refused.add(" ".join([*words, long]))
+    assert {"new plugin --output", "analyze --time-column", "run --workers"} <= refused
+
+
+def test_a_key_is_set_once_and_a_switch_may_be_repeated():
+    result = cli("show", "minimal", "--set", "run.seed=1", "--set", "run.seed = 2")
+    assert (result.exit_code, result.stderr) == (
+        2,
+        "Error: --set names run.seed twice. Keep one.\n",
+    )
+    assert cli("list", "minimal", "--json", "--json").exit_code == 0
+
+
+def test_the_advice_on_cells_of_one_number_keeps_all_cells_apart(tmp_path):
+    cells = {("A", 1): 1.0, ("B", 1): 1.2, ("B", 2): 1.4}
+    rows = [
+        [*cell, *row[1:]]
+        for cell, scale in cells.items()
+        for row in track_files.long_rows(scale * track_files.oscillating(pairs=1))
+    ]
+    path = track_files.write(tmp_path / "t.csv", ["well,cell,sister,t (s),x (um)"], rows)
+    advice = re.search(r"If these are cells, give (.*?);", cli("analyze", path).stderr)[1]
+    assert advice == "--cell-column well --cell-column cell"
+    result = cli("analyze", path, *advice.split(), "--cells", tmp_path / "cells.csv")
+    assert result.exit_code == 0
+    assert len((tmp_path / "cells.csv").read_text(encoding="utf-8").splitlines()) == 1 + len(cells)
 
 
 def test_the_help_of_plot_lists_its_kinds_without_loading_matplotlib():

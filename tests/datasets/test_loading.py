@@ -160,8 +160,8 @@ def test_sisters_are_swapped_by_their_median_and_not_by_a_few_stray_frames():
 
 
 def test_a_warning_is_known_by_its_level_and_names_its_file(tmp_path):
-    usual = track_files.write_kit(tmp_path / "Warning: a.csv", track_files.oscillating())
-    wide = track_files.write_kit(tmp_path / "b.csv", 20 * track_files.oscillating(seed=1))
+    usual = track_files.write_kit(tmp_path / "Warning: a.csv", track_files.oscillating(), 3)
+    wide = track_files.write_kit(tmp_path / "b.csv", 20 * track_files.oscillating(seed=1), 3)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         notes = load_dataset([usual, wide]).notes

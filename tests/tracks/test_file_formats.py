@@ -4,10 +4,12 @@ import datetime
 import re
 import zipfile
 
+import h5py
 import numpy as np
 import openpyxl
 import pytest
 
+from kinetochore_abm.datasets import load_dataset
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.tracks import TrackOptions, read_tracks, workbooks
 from support import track_files as files
@@ -250,3 +252,12 @@ def test_an_opendocument_sheet_gets_advice(tmp_path):
         archive.writestr("content.xml", "<a/>")
     with pytest.raises(InputError, match=r"\(\.ods\).*\.xlsx"):
         read_tracks(tmp_path / "t.ods")
+
+
+@pytest.mark.parametrize("read", [read_tracks, load_dataset])
+def test_a_table_in_hdf5_gets_advice_to_save_it_as_csv(tmp_path, read):
+    with h5py.File(tmp_path / "tracks.h5", "w") as file:
+        file["spots/block0_values"] = TRUTH[0]
+        file["spots"].attrs["pandas_type"] = "frame"
+    with pytest.raises(InputError, match=r"save them as CSV.*read_hdf\(.*\)\.to_csv"):
+        read(tmp_path / "tracks.h5")
