@@ -97,8 +97,15 @@ def _on_axis(
 
 def _without_anaphase(movie: Movie, time: Floats, until: float | None) -> Floats:
     distance = np.linalg.norm(movie.points[:, :, 1] - movie.points[:, :, 0], axis=-1)
-    cell, pairs = metaphase_frames(distance)
+    cell, pairs, stretch = metaphase_frames(distance, movie.interval)
     notes, last = movie.notes, time[max(cell - 1, 0)]
+    if stretch:
+        text = (
+            f"Kept a stretch: after {time[max(stretch.frames - 1, 0)]:g} s the sisters move apart "
+            f"from {stretch.level:.2f} µm, but not as in anaphase. {argument('start')} or "
+            f"{argument('end')} keeps one side of it."
+        )
+        notes.append(Note(text, flag="stretch"))
     if until is not None:
         if cell < time.size and until > time[cell]:
             doubt = f"the sisters begin to part after {last:g} s, and {argument('end')} keeps"

@@ -51,7 +51,8 @@ def find_sisters(tracks: Floats, interval: float) -> dict[Couple, float]:
     for frames in (slice(first, first + 40), slice(first, first + 15), slice(None)):
         if early := _match(tracks[:, frames], interval):
             one, other = np.transpose(list(early))
-            end = metaphase_frames(np.linalg.norm(tracks[one] - tracks[other], axis=-1))[0]
+            distance = np.linalg.norm(tracks[one] - tracks[other], axis=-1)
+            end = metaphase_frames(distance, interval).cell
             found = _match(tracks[:, : max(end, first + 15)], interval)
             if sisters := {couple: sure for couple, sure in found.items() if sure > 0.5}:
                 return sisters

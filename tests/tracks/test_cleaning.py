@@ -22,6 +22,7 @@ def read(tmp_path):
         path = tmp_path / "t.csv"
         if kit:
             files.write_kit(path, points)
+            options = {"frame_interval": files.INTERVAL} | options
         else:
             points = points.reshape(*points.shape[:3], -1)
             header = ",".join(
@@ -49,7 +50,7 @@ def ramp(onset, rate=0.1):
 
 @pytest.mark.parametrize("pairs", [1, 6])
 def test_anaphase_that_fills_the_movie_is_found_after_a_creep(pairs):
-    assert 8 <= metaphase_frames(distances(ramp(8, 0.006) + ramp(22), pairs))[0] <= 22
+    assert 8 <= metaphase_frames(distances(ramp(8, 0.006) + ramp(22), pairs), 2.0).cell <= 22
 
 
 def test_a_sparse_frame_does_not_hide_anaphase():
@@ -57,7 +58,7 @@ def test_a_sparse_frame_does_not_hide_anaphase():
     distance[0] -= 0.2 + ramp(50, 0.05)
     distance[1:, 62] = np.nan
     distance[1:, 80:] = np.nan
-    assert 44 <= metaphase_frames(distance)[0] <= 52
+    assert 44 <= metaphase_frames(distance, 2.0).cell <= 52
 
 
 @pytest.mark.parametrize("same_names", [False, True])
@@ -66,11 +67,11 @@ def test_false_pairs_do_not_hide_anaphase(same_names, false_distance):
     distance = np.vstack([distances(ramp(40)), np.full((4, 90), np.nan)])
     distance[:, 50:] = np.nan
     distance[slice(0, 4) if same_names else slice(6, None), 53:] = false_distance
-    assert 34 <= metaphase_frames(distance)[0] <= 42
+    assert 34 <= metaphase_frames(distance, 2.0).cell <= 42
 
 
 def test_a_lasting_modest_stretch_is_not_anaphase():
-    assert metaphase_frames(distances(np.clip(ramp(20, 0.05), 0, 0.4)))[0] == 90
+    assert metaphase_frames(distances(np.clip(ramp(20, 0.05), 0, 0.4)), 2.0).cell == 90
 
 
 def test_a_movie_of_anaphase_alone_is_refused(read):

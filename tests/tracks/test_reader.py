@@ -35,7 +35,7 @@ def test_an_end_overrides_the_detection_with_a_warning(tmp_path):
     measured = read_tracks(path, start="1 min", end=360)
     assert (measured.tracks.time[0], measured.tracks.time[-1]) == (60, 360)
     assert noted(measured, "Warning: the sisters begin to part")
-    assert not noted(read_tracks(path, end=200), "Warning")
+    assert not noted(read_tracks(path, TrackOptions(frame_interval=2), end=200), "Warning")
     assert read_tracks(path, start=60).tracks.time[-1] < 306
     with pytest.raises(InputError, match="start= lies in anaphase"):
         read_tracks(path, start=350)
@@ -55,7 +55,7 @@ def test_breathing_is_not_taken_for_anaphase(pairs):
     for _ in range(50):
         phase = np.arange(200) / random.uniform(20, 150) + random.random((pairs, 1))
         distance = 1.8 + 0.6 * np.sin(2 * np.pi * phase) + random.normal(0, 0.05, phase.shape)
-        assert metaphase_frames(distance) == (200, [200] * pairs)
+        assert metaphase_frames(distance, 2.0)[:2] == (200, [200] * pairs)
 
 
 def test_an_axis_that_is_not_the_files_comes_from_the_sisters(tmp_path):
