@@ -9,7 +9,7 @@ import attrs
 
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.tracks.layouts import LONG, NAMING_ROLES, WIDE, Reading
-from kinetochore_abm.tracks.table import label
+from kinetochore_abm.tracks.table import Table, label
 from kinetochore_abm.tracks.wording import listed, option
 
 
@@ -27,6 +27,23 @@ def filled_down(reading: Reading, notes: list[str]) -> Reading:
                 filled.append(name or filled[-1])
             table = table.replacing(column, filled)
             notes.append(f"Each name in {table.title(column)} also counts for the rows below it.")
+    return Reading(table, layout, options)
+
+
+def with_one_spelling(reading: Reading, notes: list[str]) -> Reading:
+    """Names typed as "Cell A" and "cell a." are one, unless both are seen at one time."""
+    table, layout, options = reading
+    columns = list(itertools.chain(*map(layout.naming, NAMING_ROLES)))
+
+    def places(table: Table) -> int:
+        return len(set(table.identities(*columns, layout.moment)))
+
+    for column in columns:
+        said: list[str] = []
+        names = _one_spelling(table.labels(column), "name", said)
+        if said and places(respelled := table.replacing(column, names)) == places(table):
+            table = respelled
+            notes += said
     return Reading(table, layout, options)
 
 
@@ -97,7 +114,7 @@ def by_condition(reading: Reading, notes: list[str]) -> dict[str | None, Reading
     table, layout, options = reading
     if layout.condition is None:
         return {None: reading}
-    names = _one_spelling(table.labels(layout.condition), notes)
+    names = _one_spelling(table.labels(layout.condition), "condition", notes)
     if not options.condition_column and _divides_sisters(reading, names):
         notes.append(
             f"{table.title(layout.condition)} is not taken for the cells' condition, since it "
@@ -110,16 +127,16 @@ def by_condition(reading: Reading, notes: list[str]) -> dict[str | None, Reading
     }
 
 
-def _one_spelling(conditions: list[str], notes: list[str]) -> list[str]:
-    """Conditions typed as "DMSO" and "dmso." are one, in the more frequent spelling."""
+def _one_spelling(names: list[str], kind: str, notes: list[str]) -> list[str]:
+    """Names typed as "DMSO" and "dmso." are one, in the more frequent spelling."""
     usual: dict[str, str] = {}
     spelling = {}
-    for name, _ in Counter(conditions).most_common():
+    for name, _ in Counter(names).most_common():
         key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
         spelling[name] = usual.setdefault(key, name)
         if spelling[name] != name:
-            notes.append(f"Took the condition '{name}' for '{spelling[name]}'.")
-    return [spelling[name] for name in conditions]
+            notes.append(f"Took the {kind} '{name}' for '{spelling[name]}'.")
+    return [spelling[name] for name in names]
 
 
 def _divides_sisters(reading: Reading, conditions: list[str]) -> bool:

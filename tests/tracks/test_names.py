@@ -27,7 +27,7 @@ def scales(tracks):
 
 def pairs_named(names):
     """Rows of a name's parts, sister, time and position. The n-th pair is n times as wide."""
-    return [[*name, s, 2 * f, n * x] for n, name in enumerate(names, 1) for s, f, x in SPOTS]
+    return [[*name, s, 2 * f, n * (x + 5)] for n, name in enumerate(names, 1) for s, f, x in SPOTS]
 
 
 @pytest.mark.parametrize(
@@ -61,6 +61,19 @@ def test_conditions_and_pairs_named_by_two_columns(read):
     rows = pairs_named([(7, "a"), (7, "b"), (8, "a")])
     measured = read("chr,copy,sister,t (s),x (um)", rows, pair_column=["chr", "copy"])
     assert scales(measured.tracks) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("typed", ["North", "north.", "\uff4eorth"])
+def test_a_name_typed_in_two_ways_is_one_cell(read, typed):
+    rows = [[typed if f > 25 else "north", s, 2 * f, x] for s, f, x in SPOTS]
+    (cell,) = read("cell,sister,t (s),x (um)", rows).cells
+    assert cell.name == "north"
+    np.testing.assert_allclose(cell.tracks.position, ONE, atol=1e-9)
+
+
+def test_names_that_differ_in_case_at_one_time_stay_apart(read):
+    cells = read("cell,sister,t (s),x (um)", pairs_named(["a", "A"])).cells
+    assert {c.name: scales(c.tracks) for c in cells} == {"a": [1], "A": [2]}
 
 
 def test_one_column_is_the_same_option_however_it_is_given():
@@ -128,7 +141,9 @@ MTRACKJ = "CID,TID,PID,x [micron],t [sec]"
 
 
 def clusters(delay):
-    return [[c, s + 1, f, c * x, 2 * f + (c - 1) * delay] for c in (1, 2) for s, f, x in SPOTS]
+    return [
+        [c, s + 1, f, c * (x + 5), 2 * f + (c - 1) * delay] for c in (1, 2) for s, f, x in SPOTS
+    ]
 
 
 @pytest.mark.parametrize("delay", [0, 80])
