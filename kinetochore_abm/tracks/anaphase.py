@@ -42,10 +42,10 @@ class Metaphase(NamedTuple):
 
 
 class _Rise(NamedTuple):
-    """The distance leaves `level` at the index `onset`, and has gained `height` at `index`."""
+    """The distance leaves `level` at the index `onset`, and has gained `height` at `clear`."""
 
     onset: int
-    index: int
+    clear: int
     level: float
     height: float
 
@@ -91,7 +91,7 @@ def _frames_before_parting(
             end = int(frames[rise.onset - 1]) + 1 if rise.onset else restart
             start = _new_level(smooth, frames, interval, rise)
             if not start and _is_slow(smooth, interval * frames, rise):
-                start = rise.onset or (rise.index + 1) // 2
+                start = rise.onset or (rise.clear + 1) // 2
             if start:
                 stretch = stretch or Stretch(end, rise.level)
                 frames, restart = frames[start:], int(frames[start])
@@ -99,7 +99,7 @@ def _frames_before_parting(
             if _is_recovery(smooth, rise):
                 continue
             if rise in early or _parts_for_good(
-                distance, frames[rise.index], rise.level, rise.height
+                distance, frames[rise.clear], rise.level, rise.height
             ):
                 return end, stretch
         else:
@@ -140,7 +140,7 @@ def _new_level(smooth: Floats, frames: np.ndarray, interval: float, rise: _Rise)
         stop = start + max(climb, pause)
         if start + max(climb, pause // 3) > smooth.size or lost[first : stop - 1].any():
             break
-        if stop > smooth.size and start < rise.index:
+        if stop > smooth.size and start < rise.clear:
             continue
         earlier, later = map(np.median, np.array_split(gain[start:stop], 2))
         if later < gain[first:stop].max() / 2 or earlier > most:
@@ -150,22 +150,22 @@ def _new_level(smooth: Floats, frames: np.ndarray, interval: float, rise: _Rise)
     return None
 
 
-def _is_slow(smooth: Floats, time: Floats, rise: _Rise) -> bool:
+def _is_slow(smooth: Floats, time: np.ndarray, rise: _Rise) -> bool:
     """Whether the sisters take longer than in any anaphase to gain a quarter, or to double."""
     if rise.onset == 0:  # The movie may begin well into anaphase, with the sisters far apart.
-        return bool(time[rise.index] - time[0] > _TO_DOUBLE)
+        return bool(time[rise.clear] - time[0] > _TO_DOUBLE)
     since, ratio = time[rise.onset :], smooth[rise.onset :] / rise.level
-    deadlines = time[rise.onset] + _TO_GAIN_A_QUARTER, time[rise.index] + _TO_DOUBLE
+    deadlines = time[rise.onset] + _TO_GAIN_A_QUARTER, time[rise.clear] + _TO_DOUBLE
     # The furthest so far counts, since a tracker may pair up neighbours after anaphase.
     soon, late = np.interp(deadlines, since, np.maximum.accumulate(ratio), right=np.inf)
     creeps = soon < 1.75 and np.interp(deadlines[0], since, ratio) < 1.25
-    return bool(late < 2 or (creeps and rise.index - rise.onset > _FEWEST_FRAMES))
+    return bool(late < 2 or (creeps and rise.clear - rise.onset > _FEWEST_FRAMES))
 
 
 def _is_recovery(smooth: Floats, rise: _Rise) -> bool:
     """Whether the sisters began the movie stretched, and get little further than that."""
     first = np.median(smooth[:3])
-    return bool(first > 1.5 * rise.level and smooth[rise.index :].max() < 1.25 * first)
+    return bool(first > 1.5 * rise.level and smooth[rise.clear :].max() < 1.25 * first)
 
 
 def _rises(

@@ -1,6 +1,6 @@
 """Mistakes of a tracker's linking: sisters that swap, and jumps that no kinetochore makes.
 
-Points are (pair, frame, sister, coordinate) in µm, with NaN in gaps.
+Points are (pair, frame, sister, coordinate) in µm, with NaN in gaps. Frames may be uneven.
 """
 
 import attrs
@@ -84,14 +84,14 @@ def _undo_swaps(points: Floats, places: Places, notes: list[str]) -> None:
     """Exchange the sisters wherever the line between them reverses at a stroke."""
     swaps = []
     for index, pair in enumerate(points):
-        frames = np.flatnonzero(np.isfinite(pair).all(axis=(1, 2)))
+        frames, link = _links(pair)
         if frames.size < 5:
             continue
-        link = pair[frames, 1] - pair[frames, 0]
         as_tracked, exchanged = _length(link[1:] - link[:-1]), _length(link[1:] + link[:-1])
         # Sisters that really cross pass through small steps, or do so unseen in a long gap.
-        usual = np.median(np.minimum(as_tracked, exchanged)) * np.sqrt(np.diff(frames))
-        sudden = as_tracked > np.maximum(np.median(_length(link)), 6 * usual)
+        usual = np.median(np.minimum(as_tracked, exchanged)) * _leeway(places.time[frames])
+        # The lower quartile is metaphase's distance, even in a movie that is mostly anaphase.
+        sudden = as_tracked > np.maximum(np.quantile(_length(link), 0.25), 6 * usual)
         for step in np.flatnonzero(sudden & (exchanged < as_tracked / 3)):
             last, first = frames[step : step + 2]
             pair[first:] = pair[first:, ::-1].copy()
@@ -100,21 +100,44 @@ def _undo_swaps(points: Floats, places: Places, notes: list[str]) -> None:
     notes += places.note("Exchanged sisters that the tracker had swapped", swaps, "info", "swap")
 
 
+def _links(pair: Floats) -> tuple[np.ndarray, Floats]:
+    """The frames that show the line from one sister to the other, and that line."""
+    seen = np.asarray(np.isfinite(pair).all(axis=2))
+    frames = np.flatnonzero(seen.all(axis=1))
+    if 2 * frames.size >= seen.sum(axis=0).min():
+        return frames, pair[frames, 1] - pair[frames, 0]
+    # Sisters that were marked at times of their own are joined where one follows the other.
+    frames, side = np.nonzero(seen)
+    turns = np.flatnonzero(np.diff(side))
+    link = (np.diff(pair[frames, side], axis=0) * np.diff(side)[:, None])[turns]
+    # Across a swap, that joins a kinetochore to itself.
+    apart = _length(link) > np.median(_length(link)) / 2
+    frames, first = np.unique(frames[turns[apart]], return_index=True)
+    return frames, link[apart][first]
+
+
+def _leeway(time: Floats) -> Floats:
+    """How much further than usual a spot may move in each step: out of sight, it wanders."""
+    waits = np.diff(time)
+    return np.sqrt(np.maximum(waits / np.median(waits), 1)) if waits.size else waits
+
+
 def _drop_strays(points: Floats, places: Places, notes: list[str]) -> None:
-    steps = np.diff(points, axis=1)
-    if np.isnan(steps).all():
+    tracks = points.swapaxes(1, 2).reshape(-1, *points.shape[1::2])
+    own_steps = [np.diff(track[np.isfinite(track).all(axis=1)], axis=0) for track in tracks]
+    if not (lengths := _length(np.concatenate(own_steps))).size:
         return
-    shared = np.zeros(steps.shape[1::2])
+    steps = np.diff(tracks, axis=1)
+    shared = np.zeros(steps.shape[1:])
     if len(points) >= _PAIRS_TO_SEE_THE_STAGE:
-        by_track = steps.swapaxes(1, 2).reshape(-1, *shared.shape)
-        enough = np.isfinite(by_track).sum(axis=0) >= 2 * _PAIRS_TO_SEE_THE_STAGE
-        shared = np.where(enough, zero_gaps(median_over(by_track, axis=0)[0]), 0.0)
-    limit = max(_LEAST_JUMP, _JUMP_STEPS * float(np.nanmedian(_length(steps))))
+        enough = np.isfinite(steps).sum(axis=0) >= 2 * _PAIRS_TO_SEE_THE_STAGE
+        shared = np.where(enough, zero_gaps(median_over(steps, axis=0)[0]), 0.0)
+    limit = max(_LEAST_JUMP, _JUMP_STEPS * float(np.median(lengths)))
     stage = np.cumsum(np.vstack([np.zeros_like(shared[:1]), shared]), axis=0)
     strays, jumps = set(), set()
     for pair, side in np.ndindex(len(points), 2):
         track = points[pair, :, side]
-        brief, lasting = _jumps(track - stage, limit)
+        brief, lasting = _jumps(track - stage, places.time, limit)
         for frames in brief:
             track[frames] = np.nan
             strays.add((pair, int(frames[0])))
@@ -130,12 +153,11 @@ def _drop_strays(points: Floats, places: Places, notes: list[str]) -> None:
         notes.append(Note(text, "warning", flag="stage_jump"))
 
 
-def _jumps(track: Floats, limit: float) -> tuple[list[np.ndarray], list[int]]:
+def _jumps(track: Floats, time: Floats, limit: float) -> tuple[list[np.ndarray], list[int]]:
     """The frames of each brief excursion from a track, and the frame of each jump that lasts."""
     frames = np.flatnonzero(np.isfinite(track).all(axis=1))
     seen = track[frames]
-    # A spot that is out of sight wanders further.
-    jumps = np.flatnonzero(_length(np.diff(seen, axis=0)) > limit * np.sqrt(np.diff(frames))) + 1
+    jumps = np.flatnonzero(_length(np.diff(seen, axis=0)) > limit * _leeway(time[frames])) + 1
     brief, lasting, done = [], [], 0
     for first in jumps:
         if first <= done:

@@ -2,6 +2,7 @@
 
 from itertools import compress
 
+import attrs
 import numpy as np
 
 from kinetochore_abm.analysis.series import Floats
@@ -18,6 +19,8 @@ from kinetochore_abm.tracks.measured_cell import MeasuredCell
 from kinetochore_abm.tracks.movies import Movie
 from kinetochore_abm.tracks.options import TrackOptions
 from kinetochore_abm.tracks.plate import without_plate_motion
+from kinetochore_abm.tracks.poles import without_poles
+from kinetochore_abm.tracks.resampling import resampled
 from kinetochore_abm.tracks.wording import counted, listed, option
 
 # KiT pairs spots by itself, and its brief pairs are often not sisters.
@@ -32,12 +35,19 @@ def measured_cell(
     """A movie's metaphase along the spindle axis, between `start` and `end` in s."""
     confidence: dict[str, float] = {}
     if options.auto_pairs:
-        movie, confidence = paired(movie)
-    notes, points = movie.notes, movie.points
-    time = movie.start + movie.interval * np.arange(points.shape[1], dtype=np.float64)
-    whole = Places(movie.pair_names, time)
+        movie, confidence = paired(movie, resampled(movie, []) if options.resample else movie)
     # A simulation has its axis, its sides, no anaphase and no tracker, however its sisters move.
     simulated = layout.name == EXPORT
+    as_timed = movie
+    if options.resample:
+        # Faults are noted below, once it is known which pairs and times are kept.
+        everywhere = Places(movie.pair_names, movie.time)
+        points = movie.points if simulated else mended(movie.points, everywhere, [])
+        movie = resampled(attrs.evolve(movie, points=points), movie.notes)
+    if not simulated:
+        movie = without_poles(movie, named_by_user=bool(options.pairs))
+    notes, points, time = movie.notes, movie.points, movie.time
+    whole = Places(movie.pair_names, time)
     if not simulated:
         points = _without_anaphase(movie, time, end)
         if start is not None and points.shape[1] < time.size and start > time[points.shape[1] - 1]:
@@ -50,6 +60,8 @@ def measured_cell(
     points, time = points[:, frames], time[frames]
     keep = _present_pairs(points, movie, layout, options.min_presence)
     places = Places(list(compress(movie.pair_names, keep)), time)
+    if options.resample and not simulated:
+        _note_faults(as_timed, places, notes)
     tracks = _on_axis(points[keep], places, movie.interval, layout, options, notes)
     if options.subtract_plate:
         tracks = without_plate_motion(tracks, notes)
@@ -72,6 +84,13 @@ def measured_cell(
     return MeasuredCell(movie.cell, None, tracks, uncut, cut, tuple(map(as_note, notes)), kept)
 
 
+def _note_faults(movie: Movie, kept: Places, notes: list[str]) -> None:
+    """Say what was mended before resampling, in the pairs and times that are kept."""
+    pairs = [movie.pair_names.index(name) for name in kept.pairs]
+    inside = (movie.time >= kept.time[0]) & (movie.time < kept.time[-1] + movie.interval)
+    mended(movie.points[pairs][:, inside], Places(kept.pairs, movie.time[inside]), notes)
+
+
 def _on_axis(
     points: Floats,
     places: Places,
@@ -83,7 +102,8 @@ def _on_axis(
     """The points, mended, along the spindle axis and with the left sister first."""
     if layout.name == EXPORT:
         return SisterTracks(points[..., 0], interval, places.time[0])
-    points = mended(points, places, notes)
+    if not options.resample:  # A resampled movie is mended already.
+        points = mended(points, places, notes)
     if points.shape[-1] > 1:
         trust_first = layout.name == KIT and options.axis == "auto"
         position = along_axis(points, trust_first, places.pairs, notes)

@@ -1,4 +1,4 @@
-"""From a table's rows to each cell's sisters on a grid of frames, in µm and s."""
+"""From a table's rows to each cell's sisters frame by frame, in µm and s."""
 
 import attrs
 import numpy as np
@@ -18,13 +18,17 @@ _MOST_GRID_POINTS = 50_000_000
 
 @attrs.frozen(eq=False)
 class Movie:
-    """One cell. `points` is (pair, frame, sister, coordinate), NaN in gaps."""
+    """One cell. `points` is (pair, frame, sister, coordinate), NaN in gaps.
+
+    Frames are `interval` seconds apart. A movie that is yet to be resampled to that interval has a
+    frame at each `time` at which anything was seen.
+    """
 
     cell: str
     pair_names: list[str]
     points: Floats
     interval: float
-    start: float
+    time: Floats
     notes: list[str]
 
 
@@ -52,6 +56,8 @@ def read_movies(
     table: Table, layout: Layout, options: TrackOptions, notes: list[str]
 ) -> list[Movie]:
     """Each cell of the table. One error lists all that the user has yet to supply."""
+    if options.resample:
+        layout = _layout_to_resample(table, layout, options)
     table = _placed_rows(table, layout, notes)
     problems: list[str] = []
     with collected(problems):
@@ -59,7 +65,8 @@ def read_movies(
     seconds, source = 1.0, f"{option('frame_interval')}, with the first frame at 0 s"
     if options.frame_interval is None:
         with collected(problems):
-            seconds, source = calibration.seconds_per_time_unit(table, layout, options)
+            as_filmed = attrs.evolve(options, resample=None)
+            seconds, source = calibration.seconds_per_time_unit(table, layout, as_filmed)
     with collected(problems):
         cells = find_pairs(table, layout, options, notes)
         _refuse_repeats(table, layout, cells)
@@ -79,16 +86,45 @@ def read_movies(
     movies = []
     for cell, pairs in cells.items():
         own_notes: list[str] = []
-        grid = _clock(frame, time, pairs, own_notes)
-        if options.frame_interval is None:
-            interval, start = grid.step * seconds, grid.start * seconds
+        if options.resample:
+            interval = options.resample
+            row_frames, times = _moments(table.numbers(layout.moment), pairs)
+            if options.frame_interval is None:
+                times = seconds * times
+            else:
+                times = options.frame_interval * (times - times[0])
+            own_notes.append(f"Times: from {source}.")
         else:
-            interval, start = options.frame_interval * (1 if frame is None else grid.step), 0.0
-        own_notes.append(f"Frames: {interval:.6g} s apart, from {source}.")
-        _blank_lost_spots(positions, written, pairs, grid.frame, own_notes)
-        points = _on_grid(pairs, positions, grid.frame)
-        movies.append(Movie(cell, [p.name for p in pairs], points, interval, start, own_notes))
+            grid = _clock(frame, time, pairs, own_notes)
+            if options.frame_interval is None:
+                interval, start = grid.step * seconds, grid.start * seconds
+            else:
+                interval, start = options.frame_interval * (1 if frame is None else grid.step), 0.0
+            row_frames = grid.frame
+            times = start + interval * np.arange(_frame_count(pairs, row_frames), dtype=np.float64)
+            own_notes.append(f"Frames: {interval:.6g} s apart, from {source}.")
+        _blank_lost_spots(positions, written, pairs, row_frames, own_notes)
+        points = _on_grid(pairs, positions, row_frames)
+        movies.append(Movie(cell, [p.name for p in pairs], points, interval, times, own_notes))
     return movies
+
+
+def _layout_to_resample(table: Table, layout: Layout, options: TrackOptions) -> Layout:
+    """With only the column that says when each row is: the time, unless frames have an interval."""
+    if options.frame_interval is None:
+        return layout if layout.time is None else attrs.evolve(layout, frame=None)
+    if layout.frame is None:
+        raise InputError(
+            f"{option('resample')} goes by the times in {table.title(layout.moment)}, so leave out "
+            f"{option('frame_interval')}. If they count frames, give {option('frame_column')} too."
+        )
+    return layout
+
+
+def _moments(moment: Floats, pairs: list[Pair]) -> tuple[Floats, Floats]:
+    """Each row's place among the different moments of a cell's rows, and those moments."""
+    moments = np.unique(moment[np.concatenate([t.rows for p in pairs for t in p.sisters])])
+    return np.searchsorted(moments, moment).astype(np.float64), moments
 
 
 def _placed_rows(table: Table, layout: Layout, notes: list[str]) -> Table:
@@ -187,12 +223,17 @@ def _blank_lost_spots(
         positions[index][rows[lost[span]]] = np.nan
 
 
-def _on_grid(pairs: list[Pair], positions: list[Floats], frame: Floats) -> Floats:
+def _frame_count(pairs: list[Pair], frame: Floats) -> int:
     frames = 1 + int(max(frame[track.rows].max() for pair in pairs for track in pair.sisters))
     if frames * len(pairs) > _MOST_GRID_POINTS:
         raise InputError(
             f"its times span {frames} frames, nearly all empty. Look for a stray time or frame."
         )
+    return frames
+
+
+def _on_grid(pairs: list[Pair], positions: list[Floats], frame: Floats) -> Floats:
+    frames = _frame_count(pairs, frame)
     sides = max(len(pair.sisters) for pair in pairs)
     points = np.full((len(pairs), frames, sides, positions[0].shape[1]), np.nan)
     for index, pair in enumerate(pairs):

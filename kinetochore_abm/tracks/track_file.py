@@ -20,11 +20,11 @@ from kinetochore_abm.tracks.measured_cell import MeasuredCell
 from kinetochore_abm.tracks.metaphase import measured_cell
 from kinetochore_abm.tracks.movies import Movie, read_movies, select_rows
 from kinetochore_abm.tracks.options import TrackOptions
-from kinetochore_abm.tracks.resampling import resampled
 from kinetochore_abm.tracks.row_labels import (
     by_condition,
     filled_down,
     with_names_combined,
+    with_one_spelling,
     with_pieces_joined,
 )
 from kinetochore_abm.tracks.table import Table
@@ -117,6 +117,7 @@ def _movies(reading: Reading, notes: list[str]) -> list[tuple[str | None, Movie,
     reading = filled_down(reading, notes)
     reading = reading._replace(table=select_rows(reading.table, reading.options, notes))
     for step in (
+        with_one_spelling,
         with_names_combined,
         without_hidden_tracks,
         with_clusters_apart,
@@ -133,7 +134,7 @@ def _movies(reading: Reading, notes: list[str]) -> list[tuple[str | None, Movie,
         shared = list(on_file)
         doubt_frame_interval(part, shared)
         with prefixed(f"condition '{condition or ''}'") if len(conditions) > 1 else nullcontext():
-            found = read_movies(*resampled(part, shared), shared)
+            found = read_movies(*part, shared)
         movies += [(condition, movie, shared) for movie in found]
         notes += [note for note in shared if note not in notes]
     return movies
