@@ -1,11 +1,13 @@
 """`compare`: measured tracks, or summary values, beside the model."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from kinetochore_abm.cli import options, source_options
-from kinetochore_abm.cli.output import print_result, progress_bar
+from kinetochore_abm.cli.output import note, print_result, progress_bar
 
 if TYPE_CHECKING:
     from kinetochore_abm.scenario import Scenario
@@ -13,7 +15,8 @@ if TYPE_CHECKING:
 
 @click.command("compare")
 @options.scenario_argument
-@source_options.data_argument
+@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="TRACKS...")
+@source_options.condition_option
 @options.output_option("FILE", "Also draw data and model over each other, as PNG, PDF or SVG.")
 @options.set_option
 @source_options.noise_option
@@ -26,22 +29,35 @@ if TYPE_CHECKING:
 @options.json_option
 @source_options.reads_model
 def command(
-    scenario: "Scenario", changes: dict[str, Any], source: str, as_json: bool, **arguments: Any
+    scenario: "Scenario",
+    changes: dict[str, Any],
+    source: str,
+    files: Sequence[Path],
+    conditions: Sequence[str],
+    as_json: bool,
+    **arguments: Any,
 ) -> None:
     """Set measured tracks beside the model.
 
     The model is observed as the data were: same frames, track lengths, gaps and noise. SCENARIO
-    may be a trajectory, whose scenario is then used. TRACKS are track files, which are pooled, or
-    one table of summary values. The status is 0 however well the two agree.
+    may be a trajectory, whose scenario is then used. TRACKS are track files or folders, or one
+    table of summary values. The cell is the replicate, and each condition is compared on its own.
+    The status is 0 however well the two agree.
 
     \b
     Examples:
       kinetochore-abm compare ptk1 cell.csv -o comparison.png
+      kinetochore-abm compare rpe1 --condition control=dmso --condition drug=taxol
       kinetochore-abm compare ptk1 ptk1_measured
     """
     from kinetochore_abm.fitting.comparing import compare
+    from kinetochore_abm.fitting.measured_data import MeasuredConditions, load_conditions
 
-    data = source_options.data_among(arguments, changes)
+    sources = source_options.cell_sources(files, conditions)
+    reading, start, end = map(arguments.pop, ("track_options", "start", "end"))
+    data = load_conditions(sources, reading, start, end, arguments["workers"])
+    note(*data.notes)
+    source_options.note_unused(changes if isinstance(data, MeasuredConditions) else ())
     with progress_bar("Comparing") as progress:
         comparison = compare(scenario, data, progress=progress, **arguments)
     print_result(comparison, comparison.figures, as_json)

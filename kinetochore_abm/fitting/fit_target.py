@@ -30,6 +30,8 @@ class Target(abc.ABC):
         How each cell was observed, as far as the cells differ: (cell, input), from 0 to 1.
     nuisances
         The number of unknowns of the observation, which are fitted too.
+    ceiling
+        The ceiling on the sisters' distance through which runs are observed, in words, if any.
     """
 
     names: tuple[str, ...]
@@ -40,6 +42,7 @@ class Target(abc.ABC):
     known: Floats
     nuisances: int
     fingerprint: str
+    ceiling: str | None = None
     notes: tuple[str, ...] = ()
 
     @abc.abstractmethod

@@ -2,21 +2,37 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Mapping
 
+import attrs
+
+from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.datasets import Dataset, Sources, Time, load_dataset
+from kinetochore_abm.datasets.analyzing_cells import cells_from, reading_doubts, warn_of
+from kinetochore_abm.datasets.cell_reading import Conditions
+from kinetochore_abm.datasets.loading import as_items
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.fitting.summary_table import (
     SummaryTable,
     is_summary_table,
     read_summary_table,
 )
+from kinetochore_abm.results.notes import Note
+from kinetochore_abm.simulation.workers import open_pool
 from kinetochore_abm.spelling import argument
 from kinetochore_abm.tracks import TrackOptions
 from kinetochore_abm.units import in_unit, seconds
 
 Data = Sources | SummaryTable
+
+
+@attrs.frozen(eq=False)
+class MeasuredConditions:
+    """Each condition's cells once they are read, and what to tell of the reading."""
+
+    cells: Mapping[str, list[SisterTracks]]
+    notes: tuple[Note, ...]
 
 
 def load_data(
@@ -25,12 +41,52 @@ def load_data(
     """Pooled tracks or trajectories, or else one summary table."""
     if isinstance(data, SummaryTable):
         return data
-    if isinstance(data, Dataset):
-        return load_dataset(data, options, start, end)
-    items = [data] if isinstance(data, str) or not isinstance(data, Iterable) else list(data)
+    if not isinstance(data, Dataset):
+        data = as_items(data)
+    return _table_among(data, options, start, end) or load_dataset(data, options, start, end)
+
+
+def load_conditions(
+    data: Data | Conditions | MeasuredConditions,
+    options: TrackOptions | None = None,
+    start: Time = None,
+    end: Time = None,
+    workers: int = 1,
+) -> MeasuredConditions | SummaryTable:
+    """Cells by condition, as `analyze_cells` chooses them, or else one summary table."""
+    if isinstance(data, SummaryTable | MeasuredConditions):
+        return data
+    if not isinstance(data, Dataset | Mapping):
+        data = as_items(data)
+    if table := _table_among(data, options, start, end):
+        return table
+    notes: list[Note] = []
+    with open_pool(workers) as pool:
+        cells, skipped = cells_from(data, options, start, end, pool, notes)
+    if len(cells) == 1:
+        notes += [*cells[0].source.notes, *reading_doubts([], skipped)]
+    else:
+        pairs = sum(cell.source.tracks.pairs for cell in cells)
+        summary = (
+            f"Read {pairs} pairs in {len(cells)} cells or runs. The table of `analyze --cells` "
+            "says how each was read."
+        )
+        notes += [Note(summary), *reading_doubts(cells, skipped)]
+    if not isinstance(data, Dataset):  # That gave its warnings when it was read.
+        warn_of(notes)
+    conditions: dict[str, list[SisterTracks]] = {}
+    for cell in cells:
+        conditions.setdefault(cell.condition, []).append(cell.source.tracks)
+    return MeasuredConditions(conditions, tuple(notes))
+
+
+def _table_among(
+    data: object, options: TrackOptions | None, start: Time, end: Time
+) -> SummaryTable | None:
+    items = data if isinstance(data, list) else []
     tables = [x for x in items if isinstance(x, str | os.PathLike) and is_summary_table(x)]
     if not tables:
-        return load_dataset(items, options, start, end)
+        return None
     if len(items) > 1:
         raise InputError(f"{tables[0]} is a summary table, which stands alone. Give one or tracks.")
     if options not in (None, TrackOptions()) or start is not None or end is not None:

@@ -1,4 +1,4 @@
-"""The observation model: a run seen with the data's frames, track lengths, gaps and noise."""
+"""The observation model: a run seen with the data's frames, gaps, noise and ceiling."""
 
 import math
 import warnings
@@ -13,8 +13,13 @@ from scipy import signal
 from kinetochore_abm.analysis import sd_estimate, summarize
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
-from kinetochore_abm.analysis.tracking_error import apparent_noise_variance, plate_jitter
+from kinetochore_abm.analysis.tracking_error import (
+    apparent_noise_variance,
+    plate_jitter,
+    separate_error,
+)
 from kinetochore_abm.errors import InputError
+from kinetochore_abm.fitting.distance_ceiling import ceiling_of, under_ceiling
 from kinetochore_abm.model.samples import SampleBuffer
 from kinetochore_abm.results.estimate import Estimate
 from kinetochore_abm.scenario import Scenario
@@ -25,10 +30,10 @@ from kinetochore_abm.simulation import build_scheduler
 from kinetochore_abm.variables import rules_of
 
 SET_BY_THE_TRACKS = ("run.duration", "run.sample_interval", "run.replicas", "run.record_tips")
+FEWEST_FRAMES = 10
 
 # The time in s that the model gets to forget its start, unless its warm-up is over half as long.
 _SETTLING_TIME = 600.0
-_FEWEST_FRAMES = 10
 _NOISE_STREAM = 3
 
 
@@ -139,27 +144,36 @@ class TrackingError(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Frames:
-    """When each kinetochore of a cell was seen, (pair, time, side)."""
+    """When each kinetochore of a cell was seen, (pair, time, side), and each pair's ceiling.
+
+    The gaps that a ceiling left in the data count as seen, since a run gets its own.
+    """
 
     seen: NDArray[np.bool_]
     interval: float
     start: float
+    ceilings: Floats
 
     @classmethod
-    def of(cls, tracks: SisterTracks, scenario: Scenario) -> Self:
+    def of(cls, tracks: SisterTracks, scenario: Scenario, cells: Sequence[int] | None) -> Self:
         if tracks.sides != scenario.spindle.sides:
             raise InputError(
                 f"{scenario.name} has {scenario.spindle.sides} side(s) and the tracks have "
                 f"{tracks.sides}. Choose a scenario with spindle.sides = {tracks.sides}."
             )
-        seen = ~np.isnan(tracks.position)
-        if seen.sum(axis=1).max(initial=0) < _FEWEST_FRAMES:
-            raise InputError(f"No track has {_FEWEST_FRAMES} frames: too few to hold a model to.")
-        return cls(seen, tracks.interval, tracks.start)
+        if is_too_brief(tracks):
+            raise InputError(f"No track has {FEWEST_FRAMES} frames: too few to hold a model to.")
+        parts = np.split(tracks.position, [] if cells is None else np.cumsum(cells)[:-1])
+        found = [ceiling_of(attrs.evolve(tracks, position=part)) for part in parts]
+        seen = ~np.isnan(tracks.position) | np.concatenate([x.gaps for x in found])[:, :, None]
+        return cls(seen, tracks.interval, tracks.start, np.concatenate([x.heights for x in found]))
 
     @property
     def pair_frames(self) -> int:
         return int(self.seen.any(axis=2).sum())
+
+    def of_pairs(self, pairs: NDArray[np.intp]) -> Self:
+        return attrs.evolve(self, seen=self.seen[pairs], ceilings=self.ceilings[pairs])
 
     def simulated(self, scenario: Scenario, seed: int) -> SisterTracks:
         """The model's exact positions in these frames."""
@@ -167,6 +181,14 @@ class Frames:
         run = run_model(scenario, seed, self.interval, frames, pairs, self.start)
         position = np.where(self.seen, run["kinetochore_position"], np.nan)
         return SisterTracks(position, self.interval, self.start)
+
+    def tracked(self, exact: SisterTracks, error: TrackingError, seed: int) -> SisterTracks:
+        """What the tracker makes of exact positions. Its ceiling acts on the blurred ones."""
+        return under_ceiling(blurred(exact, error, seed), self.ceilings)
+
+
+def is_too_brief(tracks: SisterTracks) -> bool:
+    return bool(np.sum(~np.isnan(tracks.position), axis=1).max(initial=0) < FEWEST_FRAMES)
 
 
 def blurred(exact: SisterTracks, error: TrackingError, seed: int) -> SisterTracks:
@@ -177,12 +199,14 @@ def blurred(exact: SisterTracks, error: TrackingError, seed: int) -> SisterTrack
 class ObservationModel:
     """The data's frames, and what they tell of the tracking error.
 
-    `noise` is each sister's own error if it is known, and `jitter` the plate's if there are pairs
-    enough to show it. `apparent` holds the data's `_apparent_variances`.
+    `noise` is each sister's own error if it is given, and `measured_noise` what the data show of
+    it. `jitter` is the plate's, if there are pairs enough to show it. `apparent` holds the data's
+    `_apparent_variances`.
     """
 
     frames: Frames
     noise: float | None
+    measured_noise: Estimate
     jitter: float | None
     memory: float
     apparent: Floats
@@ -195,22 +219,32 @@ class ObservationModel:
         noise: float | None = None,
         cells: Sequence[int] | None = None,
     ) -> Self:
-        frames, (jitter, memory) = Frames.of(tracks, scenario), plate_jitter(tracks, cells)
-        return cls(frames, noise, jitter.value, memory, _apparent_variances(tracks))
+        frames, (jitter, memory) = Frames.of(tracks, scenario, cells), plate_jitter(tracks, cells)
+        measured = _own_error(tracks, jitter.value or 0.0, memory)
+        return cls(frames, noise, measured, jitter.value, memory, _apparent_variances(tracks))
 
     def observe(self, scenario: Scenario, seed: int) -> tuple[SisterTracks, TrackingError]:
         """A simulated version of the data, and the error that was added to it."""
         exact = self.frames.simulated(scenario, seed)
-        # Motion within a few frames biases the extrapolation, in the model as in the data.
-        own, whole = np.maximum(self.apparent - _apparent_variances(exact), 0.0).tolist()
-        shared = math.sqrt(max(whole - own, 0.0)) if self.noise is None else 0.0
-        if self.jitter is not None:
-            shared = self.jitter
-            if exact.sides == 1:
-                own = max(own - shared**2 * (1 - self.memory) ** 4, 0.0)
-        separate = math.sqrt(own) if self.noise is None else self.noise
+        separate, shared = self.noise, self.jitter
+        # Motion within a few frames passes for error, in the model as in the data. Adding all
+        # that the data show would count it twice, so only the rest is added.
+        if separate is None:
+            wanted, present = self.measured_noise.value or 0.0, _own_error(exact).value or 0.0
+            separate = math.sqrt(max(wanted**2 - present**2, 0.0))
+        if shared is None:
+            own, whole = np.maximum(self.apparent - _apparent_variances(exact), 0.0).tolist()
+            shared = math.sqrt(max(whole - own, 0.0)) if self.noise is None else 0.0
         error = TrackingError(separate, shared, self.memory)
-        return blurred(exact, error, seed), error
+        return self.frames.tracked(exact, error, seed), error
+
+
+def _own_error(tracks: SisterTracks, jitter: float = 0.0, memory: float = 0.0) -> Estimate:
+    """As `analyze` gives it; for lone kinetochores, the white error that is not the plate's."""
+    if tracks.sides == 2:
+        return separate_error(tracks)
+    variance = apparent_noise_variance(tracks.position) - jitter**2 * (1 - memory) ** 4
+    return Estimate(math.sqrt(max(variance, 0.0)), "um")
 
 
 def _apparent_variances(tracks: SisterTracks) -> Floats:

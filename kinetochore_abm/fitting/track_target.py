@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import attrs
 import numpy as np
+from scipy import special
 
 from kinetochore_abm.analysis import summarize, track_features
 from kinetochore_abm.analysis.features import Features, sd_pseudo_values
@@ -13,12 +14,12 @@ from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.datasets import Dataset
 from kinetochore_abm.errors import InputError
+from kinetochore_abm.fitting.distance_ceiling import CEILING_NOTE, describe_ceiling
 from kinetochore_abm.fitting.fit_target import Target, logarithm
 from kinetochore_abm.fitting.observation import (
     Frames,
     ObservationModel,
     TrackingError,
-    blurred,
     depends_on_time,
 )
 from kinetochore_abm.scenario import Scenario
@@ -60,8 +61,12 @@ class TrackTarget(Target):
         self.sizes = np.array([_run_pairs(frames) for frames in self._frames], dtype=float)
         self.known = _differences(self._frames, depends_on_time(scenario))
         self.fingerprint = _fingerprint([cell.tracks for cell in cells])
+        heights = np.concatenate([frames.ceilings for frames in self._frames])
+        self.ceiling = describe_ceiling(heights)
+        if self.ceiling:
+            self.notes += (CEILING_NOTE.format(self.ceiling),)
         if any(_run_pairs(frames) < len(frames.seen) for frames in self._frames):
-            self.notes = (
+            self.notes += (
                 "A run has fewer pairs than the data, so the intervals are those of one large "
                 "cell. To use more, fit each cell on its own.",
             )
@@ -69,9 +74,9 @@ class TrackTarget(Target):
     def measure(self, scenario: Scenario, seed: int, cell: int, nuisance: Floats) -> Floats:
         frames, (low, high) = self._frames[cell], self._errors
         order = np.random.default_rng([seed, _SUBSET_STREAM]).permutation(len(frames.seen))
-        some = attrs.evolve(frames, seen=frames.seen[order[: _run_pairs(frames)]])
+        some = frames.of_pairs(order[: _run_pairs(frames)])
         error = TrackingError(*(low + nuisance * (high - low)))
-        tracks = blurred(some.simulated(scenario, seed), error, seed)
+        tracks = some.tracked(some.simulated(scenario, seed), error, seed)
         return np.asarray(self._features(tracks).values[self._kept])
 
     def transformed(self, features: Floats) -> Floats:
@@ -147,9 +152,11 @@ def _error_bounds(observed: Sequence[ObservationModel]) -> Floats:
 
 
 def _differences(cells: Sequence[Frames], timed: bool) -> Floats:
-    """Each cell's track length, frame interval and start, of those that differ, from 0 to 1."""
+    """Each cell's track length, frame interval, start and ceiling, if they differ, from 0 to 1."""
     rows = [(x.pair_frames / len(x.seen), x.interval, 1 + timed * abs(x.start)) for x in cells]
-    logs = np.log(rows)
+    # The per cent of a Gaussian that a cell's ceiling would blank.
+    blanked = [100 * special.ndtr(-x.ceilings).mean() for x in cells]
+    logs = np.column_stack([np.log(rows), np.log1p(blanked)])
     logs = logs[:, np.ptp(logs, axis=0) > _ALIKE]
     return np.asarray((logs - logs.min(axis=0)) / np.ptp(logs, axis=0))
 

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.analysis.tracking_error import separate_error
+from kinetochore_abm.datasets.analyzing import analyze
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.fitting.comparing import compare
 from kinetochore_abm.fitting.observation import (
@@ -12,7 +14,7 @@ from kinetochore_abm.fitting.observation import (
     summarize_copies,
 )
 from kinetochore_abm.scenario import load_scenario
-from support.synthetic_tracks import COHESIN, small_spindle, synthetic_tracks
+from support.synthetic_tracks import COHESIN, GROWTH, small_spindle, synthetic_tracks
 
 
 def test_the_model_gets_the_datas_frames_lengths_and_gaps():
@@ -49,16 +51,31 @@ def test_noise_is_told_from_diffusion_and_drift():
     assert np.sqrt(variance) == pytest.approx(0.02, rel=0.05)
 
 
-@pytest.mark.parametrize(("interval", "noise"), [(2, 0.02), (5, 0.04)])
-def test_the_datas_noise_is_found(interval, noise):
+@pytest.mark.parametrize(("interval", "noise"), [(2, 0.02), (5, 0.04), (5, 0.0)])
+def test_the_model_gets_the_true_noise_though_its_motion_passes_for_more(interval, noise):
     scenario = small_spindle()
     data = synthetic_tracks(scenario, 2, pairs=40, interval=interval, noise=noise)
     observation = ObservationModel.of(data, scenario)
-    found = [observation.observe(scenario, seed)[1].separate for seed in range(3, 15)]
-    variances = np.square(found) / noise**2
+    copies = [observation.observe(scenario, seed) for seed in range(3, 15)]
+    shown = np.square([separate_error(tracks).value for tracks, _ in copies])
+    added = np.square([error.separate for _, error in copies])
     # The data's own sampling error is that of one copy, and is the same in all of them.
-    assert abs(variances.mean() - 1) < 4 * variances.std(ddof=1) * np.sqrt(1 + 1 / 12)
-    assert variances.mean() > 0.3
+    tolerance = 4 * np.hypot(added.std(ddof=1), shown.std(ddof=1))
+    assert added.mean() == pytest.approx(noise**2, abs=tolerance)
+    assert shown.mean() == pytest.approx(separate_error(data).value ** 2, abs=tolerance)
+
+
+def test_the_noise_is_that_of_analyze_whatever_the_model():
+    data = synthetic_tracks(small_spindle(), 2, pairs=6, frames=60, noise=0.012)
+    expected = analyze(data)["separate_tracking_error"]
+    still = compare(small_spindle({"microtubule.catastrophe_rate": "0 /s"}), data)
+    jerky = compare(small_spindle({GROWTH: "100 nm/s"}), data)
+    for found in (still, jerky):
+        assert found.noise == found.figures()["localisation_noise"] == expected
+        assert f"{1000 * expected.value:.0f} nm of localisation noise (estimated" in str(found)
+        assert f"lacks of that: {1000 * found.added_noise.value:.0f} nm" in str(found)
+    assert still.added_noise.value == pytest.approx(expected.value, rel=0.02)
+    assert jerky.added_noise.value < expected.value / 2
 
 
 def test_every_track_meets_an_event_at_the_datas_time(tmp_path):

@@ -45,7 +45,7 @@ class ComparedStatistic:
     Attributes
     ----------
     data, model : Estimate
-        Its two values in µm and s, with 95 % intervals.
+        Its two values in µm and s, with 95 % intervals; for several cells, the means over cells.
     verdict : Verdict
         "agrees", "differs", "unclear" or "untested".
     """
@@ -136,11 +136,15 @@ class Comparison(Tabular):
     notes : tuple of Note
         How the model was observed.
     noise : Estimate or None
-        The SD of the localisation noise that was added to the model, in µm.
+        The SD of the data's localisation noise in µm: as `analyze` gives it, or as it was given.
     data_tracks, model_tracks : SisterTracks or None
         The data, and the model's simulated copies of them, one after another.
     window : float
         The time over which the tracks' speeds were measured, in s.
+    added_noise : Estimate or None
+        The SD of the noise that was added to the model so that it shows as much, in µm.
+    cells : int
+        The number of cells or runs in the data; 0 for a summary table.
     """
 
     statistics: Mapping[str, ComparedStatistic]
@@ -150,6 +154,8 @@ class Comparison(Tabular):
     data_tracks: SisterTracks | None = None
     model_tracks: SisterTracks | None = None
     window: float = SPEED_WINDOW
+    added_noise: Estimate | None = None
+    cells: int = 0
 
     @property
     def mismatches(self) -> dict[str, str]:
@@ -164,8 +170,8 @@ class Comparison(Tabular):
         Returns
         -------
         dict
-            The estimates `data_NAME`, `model_NAME`, `localisation_noise` and, for each
-            autocorrelation, `NAME_difference`; and the names of the `mismatches`.
+            The estimates `data_NAME`, `model_NAME`, `localisation_noise`, `added_noise` and, for
+            each autocorrelation, `NAME_difference`; and the names of the `mismatches`.
         """
         found: dict[str, Any] = {}
         for name, row in self.statistics.items():
@@ -173,7 +179,7 @@ class Comparison(Tabular):
         for name, curves in self.autocorrelations.items():
             found[f"{name}_difference"] = Estimate(curves.largest_difference, "1")
         if self.noise is not None:
-            found["localisation_noise"] = self.noise
+            found |= {"localisation_noise": self.noise, "added_noise": self.added_noise}
         return found | {"mismatches": list(self.mismatches)}
 
     def to_csv(self) -> str:

@@ -1,8 +1,10 @@
 """A comparison as one figure."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from kinetochore_abm import plots
 from kinetochore_abm.analysis import antipoleward_velocity, distribution, spectrum
@@ -14,28 +16,43 @@ from kinetochore_abm.plots.comparison import DATA, MODEL, plot_autocorrelations,
 
 # A track is drawn for this many of the autocorrelation's longest lags, some ten periods.
 _LAGS_SHOWN = 7
+_WIDTH, _HEIGHT = 13, 11  # inches
 
 
-def draw_comparison(comparison: Comparison) -> Figure:
+def draw_comparison(comparison: Comparison | Mapping[str, Comparison]) -> Figure:
     """Draw the data and the model over each other.
 
     Parameters
     ----------
-    comparison : Comparison
+    comparison : Comparison, or dict of str to Comparison
         The result of `compare`, or a fit's `comparison`.
 
     Returns
     -------
     matplotlib.figure.Figure
         The statistics' relative differences. For tracks, it also shows a sample pair of each
-        side, the autocorrelations, spectra and histograms.
+        side, the autocorrelations, spectra and histograms. Conditions stand one below another.
     """
-    data, model = comparison.data_tracks, comparison.model_tracks
-    if data is None or model is None:
+    if isinstance(comparison, Comparison) and comparison.data_tracks is None:
         figure, (ax,) = plots.new_figure(size=(6, 1.5 + 0.35 * len(comparison.statistics)))
         _differences(ax, comparison)
         return figure
-    figure, axes = plots.new_figure(4, 3, size=(13, 11))
+    conditions = comparison if isinstance(comparison, Mapping) else {"": comparison}
+    figure = Figure(figsize=(_WIDTH, _HEIGHT * len(conditions)), layout="constrained")
+    places = figure.subfigures(len(conditions), squeeze=False).flat
+    for place, (name, found) in zip(places, conditions.items(), strict=True):
+        means = f"means over {found.cells} cells; the spectrum and histograms pool their pairs"
+        if title := ": ".join(filter(None, [name, means if found.cells > 1 else ""])):
+            place.suptitle(style.plain(title), fontweight="bold")
+        _panels(place, found)
+    return figure
+
+
+def _panels(figure: SubFigure, comparison: Comparison) -> None:
+    data, model = comparison.data_tracks, comparison.model_tracks
+    assert data is not None
+    assert model is not None
+    axes = style.new_axes(figure, 4, 3)
     # The first column is one tall panel, with the statistics.
     grid = axes[0].get_gridspec()
     assert grid is not None
@@ -70,7 +87,6 @@ def draw_comparison(comparison: Comparison) -> Figure:
                 plots.plot_distribution(ax, found, name, unit, label=label, color=color)
     for ax in panels:
         ax.set_visible(ax.has_data())
-    return figure
 
 
 def _differences(ax: Axes, comparison: Comparison) -> None:
