@@ -111,11 +111,6 @@ def _with_cut(scenario: Scenario, at: float) -> Scenario:
 
 
 def _with_ablation(scenario: Scenario, at: float) -> Scenario:
-    if not scenario.linker.detachable:
-        raise InputError(
-            "An ablation needs linkers that can let go. Tick “detachable” under Linker, or undo "
-            "the ablation."
-        )
     name = "ablation"
     while name in scenario.plugins or name in scenario.disabled:
         name = f"another_{name}"

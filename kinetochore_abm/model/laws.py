@@ -52,6 +52,9 @@ class Laws:
 
     A hook offers more than its method takes. `on_side`, `at_tip` and `at_kinetochore` give a view
     of the laws that knows the rest.
+
+    A plugin with a `cuts_from`, the time in s before which its laws give 0, frees even permanent
+    linkers. `cuts` holds those times by scenario table.
     """
 
     def __init__(
@@ -64,10 +67,14 @@ class Laws:
         self.sums = sums_for(methods_of(self._owners))
         self._functions = self.sums.plain()
         self._laws: dict[Term, Law] = {}
+        self.cuts = {
+            key: x.cuts_from for key, x in self.tables().items() if hasattr(x, "cuts_from")
+        }
         self.detachable = bool(linker.detachable)
+        self.bonds_change = self.detachable or bool(self.cuts)
         boundaries = self.implementations("tips_stop_at_kinetochore")
         self.tips_stop_at_kinetochore = any(law.function() for law in boundaries)
-        flags = (self.detachable, self.tips_stop_at_kinetochore)
+        flags = (self.detachable, self.bonds_change, self.tips_stop_at_kinetochore)
         self._bound = (*self._owners, *flags, *self.sums.unbound())
 
     def tables(self) -> dict[str, object]:

@@ -49,7 +49,7 @@ class Linker:
         time: float,
         time_step: float,
     ) -> None:
-        """Attach or detach with the bond rate, if linkers are detachable.
+        """Attach or detach with the bond rate, if linkers are detachable or can be cut.
 
         Parameters
         ----------
@@ -66,7 +66,7 @@ class Linker:
         time_step : float
             The step in s.
         """
-        if not laws.detachable:
+        if not laws.bonds_change:
             return
         rate = laws.bond_rate(growing, self.attached, tension, extension, time)
         if self.clock.fires(rate, time_step):

@@ -38,7 +38,7 @@ BINDERS = {
     "at_kinetochore": ("position", "separation", "centre", "velocity", "separation_velocity"),
 }
 _HOLDERS = {"microtubule": "at_tip", "kinetochore": "on_side", "pair": "on_side"}
-FLAGS = ("detachable", "tips_stop_at_kinetochore")
+FLAGS = ("detachable", "bonds_change", "tips_stop_at_kinetochore")
 
 
 class Term(NamedTuple):
@@ -76,6 +76,7 @@ class Sums:
     def __init__(self, methods: Methods) -> None:
         self._classes = [cls for cls, _ in methods]
         self.terms = _terms(methods)
+        self.cutters = [n for n, cls in enumerate(self._classes) if hasattr(cls, "cuts_from")]
         self.variables = [
             Declared(n, variable, index, tuple(r for r in rules_of(cls) if r.variable is variable))
             for scope in SCOPES
@@ -169,6 +170,11 @@ class Sums:
 
     def _sum(self, hook: str) -> str:
         calls, lines = [self._call(term, PASSED[hook]) for term in self.terms[hook]], []
+        if hook == "bond_rate" and self.cutters:  # Nothing but a cut frees a permanent linker.
+            detachable = f"laws[{len(self._classes) + FLAGS.index('detachable')}]"
+            for number, term in enumerate(self.terms[hook]):
+                if term.owner not in self.cutters:
+                    calls[number] = f"({calls[number]} if {detachable} or not attached else 0.0)"
         if "base" in HOOK_ARGUMENTS[hook]:
             lines, calls[0] = [f"base = {calls[0]}"], "base"
         nothing = "free_rate" if hook == "contact_catastrophe_rate" else "0.0"

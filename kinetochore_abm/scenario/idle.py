@@ -19,9 +19,11 @@ def is_bond_key(key: str) -> bool:
 
 def idle_bond_key(scenario: Scenario, key: str) -> str | None:
     """Why a key does nothing, if it is one of the bond's and linkers are permanent."""
-    if is_bond_key(key) and not scenario.linker.detachable:
-        return f"{key} has no effect on permanent linkers. Write linker.detachable = true."
-    return None
+    if not is_bond_key(key) or scenario.linker.detachable:
+        return None
+    if "_detach_" not in key and scenario.laws().cuts:  # Cut tips attach again.
+        return None
+    return f"{key} has no effect on permanent linkers. Write linker.detachable = true."
 
 
 def idle_settings(scenario: Scenario) -> Iterator[str]:

@@ -39,6 +39,13 @@ def test_no_later_event_mends_a_cut():
     assert (list(cut.set), list(later.set)) == ([STIFFNESS], ["linker.stiffness"])
 
 
+def test_an_ablation_leaves_permanent_linkers_as_they_are():
+    base = load_scenario("rpe1")
+    scenario = Setting(base, ablate_at="400 s").scenario()
+    assert list(interventions(scenario)) == [(400, "ablation")]
+    assert scenario.linker == base.linker
+
+
 def test_a_scenarios_own_ablation_stays_beside_the_buttons():
     scenario = Setting(load_scenario("ablation"), ablate_at="1 s").scenario()
     own = load_scenario("ablation").plugins["ablation"].at
@@ -51,7 +58,6 @@ def test_a_scenarios_own_ablation_stays_beside_the_buttons():
         ("ptk1", {"cut_at": "soon"}, "The time of the cut"),
         ("ptk1", {"ablate_at": "-1 s"}, "at least 0 s"),
         ("ptk1", {"cut_at": "1 s", "switches": {"cohesin": False}}, "no cohesin to cut"),
-        ("minimal", {"ablate_at": "1 s"}, "linkers that can let go"),
         ("ptk1", {"values": {"run.seed": "none"}}, "seed"),
         ("ptk1", {"values": {"linker.stiffness": "__import__('os')"}}, "linker.stiffness"),
     ],

@@ -1,6 +1,7 @@
 """The compiled engine: objects to arrays, many steps in the kernel, and back."""
 
 import math
+from collections.abc import Container
 from time import monotonic
 from typing import Any
 
@@ -51,8 +52,14 @@ class CompiledEngine:
 
     def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
         self.prepare(spindle)
+        # Short steps begin only with a cut, so that the path up to it is that of an uncut run.
+        cuts = {name: samples.sampling.snapped(at) for name, at in spindle.laws.cuts.items()}
+        idle = {name: at for name, at in cuts.items() if at > spindle.time}
+        until = min([until, *idle.values()])
+        if spindle.time in cuts.values():
+            self.memory["steps_to_probe"] = 0
         state = _state(spindle)
-        records = (self._settings(spindle), state, self.memory)
+        records = (self._settings(spindle, idle), state, self.memory)
         now = state[0]
         now["time"], now["filled"] = spindle.time, samples.filled
         for side, kinetochore in enumerate(spindle.kinetochores):
@@ -89,9 +96,9 @@ class CompiledEngine:
         if outcome != Outcome.DONE:
             raise RunError(diagnose(spindle, outcome, now, spare))
 
-    def _settings(self, spindle: Spindle) -> NDArray[Any]:
+    def _settings(self, spindle: Spindle, idle: Container[str] = ()) -> NDArray[Any]:
         laws, clamp = spindle.laws, spindle.motion.clamp_velocity
-        timed = any("time" in law.arguments for law in laws.every_law())
+        timed = any("time" in law.arguments for law in laws.every_law() if law.plugin not in idle)
         longest = _LONGEST_STEP_WITH_TIMED_LAWS if timed else math.inf
         sensing = (*laws.implementations("tip_velocity"), *laws.implementations("switch_rate"))
         fields = {
@@ -102,7 +109,8 @@ class CompiledEngine:
             "clamp_velocity": math.nan if clamp is None else clamp,
             "pole": float(spindle.pole),
             "wall": 0.0 if laws.tips_stop_at_kinetochore else math.inf,
-            "detachable": bool(laws.linker.detachable),
+            "detachable": laws.detachable,
+            "bonds_change": laws.bonds_change,
             "detached_respond": any("extension" in law.arguments for law in sensing),
             "noisy": bool(laws.sums.noisy_forces),
             "noisy_linkers": bool(laws.sums.noise_read_by("linker_tension")),

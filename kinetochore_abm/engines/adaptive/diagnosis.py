@@ -27,7 +27,7 @@ def _replay_tip(spindle: Spindle, state: np.void) -> float:
     tension = laws.linker_tension(extension, time) if attached else 0.0
     laws.tip_velocity(growing, attached, tension, length, time)
     laws.contact_catastrophe_rate(laws.switch_rate(growing, attached, tension, length, time))
-    if laws.linker.detachable:
+    if laws.bonds_change:
         laws.bond_rate(growing, attached, tension, extension, time)
     return tension
 

@@ -126,7 +126,8 @@ class Settings(Protocol):
     wall: float  # the largest extension: 0, or inf where tips push
     capture_range: float
     longest_step: float
-    detachable: bool
+    detachable: bool  # whether a tip lets go at its pole
+    bonds_change: bool  # whether the bond rate acts
     detached_respond: bool  # whether a detached tip's velocity or switching reads its extension
     noisy: bool  # whether a force reads a variable with noise
     noisy_linkers: bool  # whether a linker's tension does

@@ -99,6 +99,6 @@ def _attached_laws(
         tip_velocity(laws, growing, attached, tension, length, time),
         switch_rate(laws, growing, attached, tension, length, time),
         bond_rate(laws, growing, attached, tension, extension, time)
-        if settings.detachable
+        if settings.bonds_change
         else 0.0,
     )

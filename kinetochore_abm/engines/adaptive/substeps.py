@@ -22,7 +22,7 @@ _threshold = compiled_copy(event_clock.threshold)
 def substep_tip(
     laws: CompiledLaws,
     frame: Frame,
-    detachable: bool,
+    bonds_change: bool,
     tile: Tile,
     result: Tile,
     tried: Trial,
@@ -45,14 +45,14 @@ def substep_tip(
         at_pole = trial.pole_extension(frame, elapsed)
         extension = trial.confined(extension, 0.0, frame.wall, at_pole)
         if extension == at_pole:
-            growing, attached, known = True, attached and not detachable, False
+            growing, attached, known = True, attached and not frame.detachable, False
         last = duration >= step - elapsed
         duration = smaller(duration, step - elapsed)
         halfway = elapsed + duration / 2
         if not known:
             motion = trial.to_midpoint(laws, frame, extension, growing, attached, elapsed, duration)
             values = trial.evaluate_laws(
-                laws, frame, detachable, motion.middle, growing, attached, halfway
+                laws, frame, bonds_change, motion.middle, growing, attached, halfway
             )
         known = False
         if not trial.is_possible(motion, values):
@@ -62,7 +62,7 @@ def substep_tip(
             state.tried_extension, state.tried_time = where, frame.time + when
             state.tried_length = where - trial.pole_extension(frame, when)
             return -1
-        roughness, velocity = trial.assess(frame, detachable, attached, motion, values, duration)
+        roughness, velocity = trial.assess(frame, bonds_change, attached, motion, values, duration)
         if roughness > 1:
             duration *= larger(0.85 / roughness, 0.1)
             continue

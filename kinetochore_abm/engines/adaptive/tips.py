@@ -46,7 +46,7 @@ def move_tips(
         tried = trials[index if len(trials) > 1 else 0]
         _copy_changes(tile, result)
         walled = trial.has_walls(settings)
-        flagged = _move_tile(here, frame, settings.detachable, walled, tile, result, tried, step)
+        flagged = _move_tile(here, frame, settings.bonds_change, walled, tile, result, tried, step)
         result.changed = flagged
         while flagged:
             lane = lowest_set_bit(flagged)
@@ -54,7 +54,7 @@ def move_tips(
             if lane >= tile.used:
                 break
             substeps = substep_tip(
-                here, frame, settings.detachable, tile, result, tried, lane, step, state
+                here, frame, settings.bonds_change, tile, result, tried, lane, step, state
             )
             if substeps < 0:
                 state.tried_side = tile.side
@@ -80,7 +80,7 @@ def _copy_changes(tile: Tile, result: Tile) -> None:
 def _move_tile(
     laws: CompiledLaws,
     frame: Frame,
-    detachable: bool,
+    bonds_change: bool,
     walled: bool,
     tile: Tile,
     result: Tile,
@@ -88,7 +88,7 @@ def _move_tile(
     step: float,
 ) -> int:
     """Each call here becomes its own copy of the loops, which pays only for what it has."""
-    if detachable:
+    if bonds_change:
         return _move_lanes(laws, frame, YES, YES, tile, result, tried, step)
     if walled:
         return _move_lanes(laws, frame, NO, YES, tile, result, tried, step)
@@ -99,7 +99,7 @@ def _move_tile(
 def _move_lanes(
     laws: CompiledLaws,
     frame: Frame,
-    detachable: bool,
+    bonds_change: bool,
     walled: bool,
     tile: Tile,
     result: Tile,
@@ -121,7 +121,7 @@ def _move_lanes(
     for lane in lanes_of(tile):
         growing, attached = tile.growing[lane] != 0, tile.attached[lane] != 0
         middle = tried.middle[lane]
-        values = trial.evaluate_laws(laws, frame, detachable, middle, growing, attached, step / 2)
+        values = trial.evaluate_laws(laws, frame, bonds_change, middle, growing, attached, step / 2)
         tried.velocity[lane], tried.switch_rate[lane] = values.velocity, values.switch_rate
         tried.bond_rate[lane] = values.bond_rate
         can_wait = trial.can_wait(frame, growing, step / 2)
@@ -136,7 +136,7 @@ def _move_lanes(
         waiting = walled & (motion.middle >= frame.wall)
         rate = values.contact_rate if waiting else values.switch_rate
         switch_left = tile.switch_left[lane] - rate * step
-        roughness, velocity = trial.assess(frame, detachable, attached, motion, values, step)
+        roughness, velocity = trial.assess(frame, bonds_change, attached, motion, values, step)
         half_move = (velocity + frame.velocity) * step / 2
         position = result.position[lane] + half_move
         # Stopping at the wall halfway, and again at the end, is right on average when the
@@ -146,13 +146,13 @@ def _move_lanes(
 
         # Each test is written to fail on a NaN.
         quiet = (roughness <= 1) & (switch_left > 0) & (smaller(values.switch_rate, rate) >= 0)
-        if detachable:
+        if bonds_change:
             result.bond_left[lane] = tile.bond_left[lane] - values.bond_rate * step
             quiet &= (result.bond_left[lane] > 0) & (values.bond_rate >= 0)
         if walled:
             touches = (position >= farthest) | (motion.extension >= frame.wall)
             quiet &= (not touches) | (values.contact_rate * step <= LARGEST_CONTACT_CHANCE)
-            already_rescued = growing & (not (attached & detachable))
+            already_rescued = growing & (not (attached & bonds_change & frame.detachable))
             quiet &= (smaller(position, farthest) > frame.pole) | already_rescued
         flagged |= int(not quiet) << int(lane)
     return flagged

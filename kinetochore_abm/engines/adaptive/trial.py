@@ -35,6 +35,7 @@ class Frame(NamedTuple):
     response_length: float
     capture_range: float
     detached_respond: bool
+    detachable: bool
 
 
 class Motion(NamedTuple):
@@ -65,6 +66,7 @@ def frame_of(settings: Settings, state: State, side: int, response_length: float
         response_length,
         settings.capture_range,
         settings.detached_respond,
+        settings.detachable,
     )
 
 
@@ -76,9 +78,9 @@ def has_walls(settings: Settings) -> bool:
 @inlined
 def without_walls(frame: Frame) -> Frame:
     """With constants, by which the compiler can drop all that deals with walls."""
-    time, position, velocity, _, _, response_length, capture_range, respond = frame
+    time, position, velocity, _, _, response, capture, respond, detachable = frame
     return Frame(
-        time, position, velocity, -math.inf, math.inf, response_length, capture_range, respond
+        time, position, velocity, -math.inf, math.inf, response, capture, respond, detachable
     )
 
 
@@ -120,7 +122,7 @@ def to_midpoint(
 def evaluate_laws(
     laws: CompiledLaws,
     frame: Frame,
-    detachable: bool,
+    bonds_change: bool,
     extension: float,
     growing: bool,
     attached: bool,
@@ -135,7 +137,7 @@ def evaluate_laws(
         tip_velocity(laws, growing, attached, tension, length, time) - frame.velocity + 0 * tension,
         switch,
         contact_catastrophe_rate(laws, switch),
-        bond_rate(laws, growing, attached, tension, extension, time) if detachable else 0.0,
+        bond_rate(laws, growing, attached, tension, extension, time) if bonds_change else 0.0,
     )
 
 
@@ -150,7 +152,7 @@ def is_possible(motion: Motion, values: LawValues) -> bool:
 @inlined
 def assess(
     frame: Frame,
-    detachable: bool,
+    bonds_change: bool,
     attached: bool,
     motion: Motion,
     values: LawValues,
@@ -164,7 +166,7 @@ def assess(
     third_order = 2 / 3 * _LARGEST_VELOCITY_CHANGE * change * bend
 
     half_move = abs(motion.middle - motion.extension)
-    near = detachable & (abs(motion.middle) < half_move + _CAPTURE_ZONE * frame.capture_range)
+    near = bonds_change & (abs(motion.middle) < half_move + _CAPTURE_ZONE * frame.capture_range)
     per_capture = 2 / (_LARGEST_CAPTURE_MOVE * frame.capture_range) if near else 0.0
     if frame.detached_respond:
         per_capture = larger(per_capture, 2 / (LARGEST_MOVE * frame.response_length))

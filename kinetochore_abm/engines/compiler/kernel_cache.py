@@ -55,11 +55,14 @@ _MODULE = '''"""Written by kinetochore-abm, which supplies the missing names. Sa
 def detachable(laws):
     return laws.detachable
 
+def bonds_change(laws):
+    return laws.bonds_change
+
 def tips_stop_at_kinetochore(laws):
     return laws.tips_stop_at_kinetochore
 
 def kernel(values, flags, {arguments}):
-    return advance(Laws({records}, flags[0], flags[1], {contexts}), ({arguments},))
+    return advance(Laws({records}, flags[0], flags[1], flags[2], {contexts}), ({arguments},))
 '''
 
 
@@ -71,7 +74,7 @@ def kernel_for(
     translations = [translation_of(owner) for owner in laws.tables().values()]
     values = tuple(translation.values for translation in translations)
     source = _source(laws, translations, len(example))
-    flags = (laws.detachable, laws.tips_stop_at_kinetochore)
+    flags = (laws.detachable, laws.bonds_change, laws.tips_stop_at_kinetochore)
     name = _name(advance, source, *(translation.key for translation in translations))
     if name not in _kernels:
         translations = [Translation(owner) for owner in laws.tables().values()]
