@@ -1,7 +1,6 @@
 """The part of a recorded array that an index picks, put together from stretches of samples."""
 
-import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -16,40 +15,53 @@ Stretches = Callable[[Numbers, Numbers], Iterable[Stretch]]
 def select(
     index: Any, shape: tuple[int, ...], dtype: DTypeLike, stretches: Stretches
 ) -> NDArray[Any]:
-    """Index each axis by itself, as h5py does. Samples that no stretch holds are NaN."""
-    if isinstance(index, np.ndarray) and index.dtype == bool and index.ndim > 1:
-        return select(..., shape, dtype, stretches)[index]
-    parts = index if isinstance(index, tuple) else (index,)
-    at = next((n for n, part in enumerate(parts) if part is Ellipsis), len(parts))
-    given = parts[:at] + parts[at + 1 :]
-    parts = parts[:at] + (slice(None),) * (len(shape) - len(given)) + parts[at + 1 :]
-    replicas, times = _positions(parts[0], shape[0]), _positions(parts[1], shape[1])
-    inner = np.empty(shape[2:], bool)[parts[2:]].shape
-    (which, replica_order), (when, time_order) = _rising(replicas), _rising(times)
-    result = np.empty((which.size, when.size, *inner), dtype)
-    if result.dtype.kind == "f":
-        result.fill(np.nan)
-    for replica, first, rows in stretches(which, when) if result.size else ():
-        start, stop = when.searchsorted([first, first + len(rows)])
-        picked = rows if stop - start == len(rows) else rows[when[start:stop] - first]
-        result[which.searchsorted(replica), start:stop] = picked[:, *parts[2:]]
-    return result[replica_order][:, time_order].reshape((*replicas.shape, *times.shape, *inner))
+    """What numpy would pick from the whole array. Samples that no stretch holds are NaN."""
+    np.broadcast_to(False, shape)[index]  # numpy refuses a bad index, in its own words.
+    wanted, within = _narrowed(index, shape)
+    replicas, times, *inner = wanted
+    block = np.empty([positions.size for positions in wanted], dtype)
+    if block.dtype.kind == "f":
+        block.fill(np.nan)
+    for replica, first, rows in stretches(replicas, times) if block.size else ():
+        start, stop = times.searchsorted([first, first + len(rows)])
+        for axis, positions in enumerate([times[start:stop] - first, *inner]):
+            if positions.size < rows.shape[axis]:
+                rows = rows.take(positions, axis)
+        block[replicas.searchsorted(replica), start:stop] = rows
+    return np.asarray(block[within])
 
 
-def _rising(positions: Numbers) -> tuple[Numbers, Numbers | slice]:
-    """The distinct positions in rising order, and the index that puts them back."""
-    flat = positions.ravel()
-    if np.all(flat[1:] > flat[:-1]):
-        return flat, slice(None)
-    return np.unique(flat, return_inverse=True)
+def _narrowed(index: Any, shape: tuple[int, ...]) -> tuple[list[Numbers], tuple[Any, ...]]:
+    """The rising positions that an index touches on each axis, and the same index among those."""
+    parts = list(_parts(index))
+    unnamed = len(shape) - sum(isinstance(part, slice | np.ndarray) for part in parts)
+    wanted: list[Numbers] = []
+    within = []
+    for part in parts:
+        axis = len(wanted)
+        if part is Ellipsis:
+            wanted += [np.arange(length) for length in shape[axis : axis + unnamed]]
+        elif isinstance(part, slice):
+            start, stop, step = part.indices(shape[axis])
+            part = slice(None, None, 1 if step > 0 else -1)
+            wanted.append(np.arange(start, stop, step)[part])
+        elif isinstance(part, np.ndarray):
+            positions, places = np.unique(part % shape[axis], return_inverse=True)
+            part = places.reshape(part.shape)
+            wanted.append(positions)
+        within.append(part)
+    wanted += [np.arange(length) for length in shape[len(wanted) :]]
+    return wanted, tuple(within)
 
 
-def _positions(part: Any, length: int) -> Numbers:
-    """Slices and whole numbers take no memory for the rest of a long axis."""
-    if isinstance(part, slice):
-        return np.arange(*part.indices(length))
-    if np.ndim(part):
-        return np.asarray(np.arange(length)[part,])
-    if not -length <= operator.index(part) < length:
-        raise IndexError(f"Index {part} is out of range for an axis of length {length}.")
-    return np.asarray(int(part) % length, np.intp)
+def _parts(index: Any) -> Iterator[Any]:
+    """A slice or an array of numbers for each axis that is named, and the rest as it stands."""
+    for part in index if isinstance(index, tuple) else (index,):
+        if part is None or part is Ellipsis or isinstance(part, slice):
+            yield part
+        elif (array := np.asarray(part)).dtype != bool:
+            yield array.astype(np.intp)
+        elif array.ndim:
+            yield from array.nonzero()
+        else:
+            yield bool(array)

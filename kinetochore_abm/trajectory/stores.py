@@ -28,7 +28,7 @@ class Store(Protocol):
     samples: int
 
     def read(self, name: str, index: Any) -> NDArray[Any]:
-        """Part of a variable, by an index of whole numbers and slices."""
+        """Part of a variable, by any index that numpy takes."""
 
     def whole(self, name: str) -> NDArray[Any]:
         """All of a variable, which may stay on disk until it is indexed."""

@@ -190,9 +190,8 @@ class Trajectory:
         name : str
             The array, such as "tip_position".
         index : index expression, optional
-            The part, as in `np.s_[0, :100]`. By default it is the whole array. Beside a number
-            or another list, a list indexes its own axis in a file, as in h5py, but follows numpy's
-            rules in memory.
+            The part, as in `np.s_[0, :100]`. By default it is the whole array. Any index picks
+            what it would from the whole array, by numpy's rules.
 
         Returns
         -------

@@ -60,6 +60,7 @@ def merge(
             drawn = file.create_dataset(f"spread/{key}", data=values)
             drawn.attrs.update(description)
             drawn.dims[0].attach_scale(file["replica"])
+            file[f"spread.{key}"] = drawn  # A second name, since xarray reads only the root.
             records[f"spread/{key}"] = checksum(values)
         store_checksums(file, records)
 

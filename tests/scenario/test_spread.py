@@ -4,6 +4,7 @@ import attrs
 import h5py
 import numpy as np
 import pytest
+import xarray
 from scipy import stats
 
 from kinetochore_abm import (
@@ -145,6 +146,15 @@ def test_the_file_records_the_values_that_acted(tmp_path, monkeypatch):
         file[f"spread/{REST}"][0] = 1.0
     with pytest.raises(InputError, match="does not match its checksum"):
         open_trajectory(path)
+
+
+def test_xarray_finds_the_drawn_values_in_the_file(tmp_path):
+    run = simulate(load_scenario("minimal", SHORT | BOTH), tmp_path / "run.h5")
+    with xarray.open_dataset(run.path) as opened:
+        xarray.testing.assert_equal(opened, run.to_xarray())
+        drawn = opened[f"spread.{SHRINK}"]
+        assert (drawn.dims, drawn.units) == (("replica",), "um/s")
+        assert drawn.values.tolist() == run.spread[SHRINK].tolist()
 
 
 def test_each_simulated_track_has_its_own_values():

@@ -86,17 +86,27 @@ def test_a_changed_digit_in_the_scenario_is_refused(path):
         np.s_[0, 9:9],
         np.s_[0, np.arange(61) % 3 == 0],
         np.s_[()],
+        np.s_[1, :, 0, [3, 4]],
+        np.s_[[1, 0, 1], [60, -61, 7]],
+        np.s_[[[1], [0]], 40:2:-9, [0, 1, 1], -2],
+        np.s_[:, [9, 4], ..., 1, [5, 0]],
+        np.s_[None, 1, ..., None, 2:4],
+        np.s_[:, np.arange(122).reshape(61, 2) % 5 == 0, 3],
+        np.s_[0, []],
+        np.s_[True, 1, 5:8],
+        np.s_[1, 2, 0, 3],
     ],
-    ids=str,
 )
 def test_an_index_picks_what_numpy_does(path, right, index):
-    part = open_trajectory(path).read("tip_position", index)
-    np.testing.assert_array_equal(part, right.tip_position[index], strict=True)
+    for run in (open_trajectory(path), right):
+        part = run.read("tip_position", index)
+        np.testing.assert_array_equal(part, right.tip_position[index], strict=True)
 
 
-def test_a_bad_index_is_not_taken_for_damage(path):
+@pytest.mark.parametrize("index", [(0, 61), (0, 1.5), (0,) * 5, ([0, 1], [0, 1, 2]), [True]])
+def test_a_bad_index_is_not_taken_for_damage(path, index):
     with pytest.raises(IndexError):
-        open_trajectory(path).read("tip_position", np.s_[0, 61])
+        open_trajectory(path).read("tip_position", index)
 
 
 def test_the_user_may_add_to_a_file(path, right):
