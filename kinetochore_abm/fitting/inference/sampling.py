@@ -33,7 +33,9 @@ def sample(
 ) -> Floats:
     """Draws (draw, dimension) from a uniform prior times the likelihood^`power`.
 
-    Each of a population of `count` points gives `draws_each`, some steps apart.
+    Each of a population of `count` points gives `draws_each`, some steps apart. A point's draws
+    follow each other, and its copies' come next, so that the autocorrelation shows how alike they
+    are. An effective sample size rests on that.
     """
     random = np.random.default_rng(seed)
     # In normal scores the prior is a Gaussian, and has no edges to step over.
@@ -50,7 +52,7 @@ def sample(
         scores, logs, accepted = _moved(log_likelihood, reached, scores, logs, stride, random)
         stride = min(stride * math.exp(2 * (accepted - _ACCEPTANCE)), 1.0)
         arrived += [scores] if reached == power else []
-    return np.asarray(special.ndtr(np.concatenate(arrived[-draws_each:])))
+    return np.asarray(special.ndtr(np.stack(arrived[-draws_each:], axis=1).reshape(-1, size)))
 
 
 def _next_rise(logs: Floats, most: float) -> float:

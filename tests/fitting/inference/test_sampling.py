@@ -28,7 +28,7 @@ def test_a_gaussian_gets_its_width_and_an_idle_dimension_stays_flat(power):
     # Four errors of 1,000 independent draws.
     assert draws[:, :4].mean(axis=0) == pytest.approx(0.4, abs=4 * sd / 1000**0.5)
     assert draws[:, :4].std(axis=0) == pytest.approx(sd, rel=4 / 2000**0.5)
-    assert stats.kstest(draws[:1000, 4], "uniform").pvalue > 1e-3
+    assert stats.kstest(draws[::2, 4], "uniform").pvalue > 1e-3
 
 
 def test_separate_modes_keep_their_shares_and_are_told_apart():
@@ -52,3 +52,14 @@ def test_chains_that_lie_apart_disagree():
     chains = np.random.default_rng(0).normal(size=(4, 1000, 2))
     chains[0, :, 1] += 2
     assert shape.disagreement(chains) == pytest.approx([1, 2**0.5], abs=0.06)
+
+
+def test_the_autocorrelation_along_a_chain_tells_the_error_of_its_mean():
+    """ArviZ sums it up to its first lag that is not positive, for the effective sample size."""
+    chains = np.array([sample(hyperbola, 2, 250, seed, draws_each=4)[:, 0] for seed in range(30)])
+    apart = chains - chains.mean()
+    covariance = np.array([np.mean(apart[:, lag:] * apart[:, : 1000 - lag]) for lag in range(200)])
+    leading = np.cumprod(covariance > 0) * covariance
+    told = (2 * leading.sum() - covariance[0]) / 1000
+    low, high = stats.chi2.interval(0.999, 29)
+    assert low < 29 * chains.mean(axis=1).var(ddof=1) / told < high
