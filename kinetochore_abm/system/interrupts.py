@@ -7,7 +7,22 @@ from collections.abc import Callable, Iterator
 
 
 class Interrupted(KeyboardInterrupt):
-    """Work stopped on request, after saving. The message says how to go on."""
+    """Work stopped on request. If any of it was saved, the message says how to go on."""
+
+
+@contextlib.contextmanager
+def sigterm_as_interrupt() -> Iterator[None]:
+    """Where SIGTERM would end the process on the spot, let it clean up as after Ctrl-C."""
+
+    def interrupt(number: int, frame: object) -> None:
+        raise Interrupted("Interrupted.")
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    with contextlib.ExitStack() as stack:
+        if in_main_thread and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+            signal.signal(signal.SIGTERM, interrupt)
+            stack.callback(signal.signal, signal.SIGTERM, signal.SIG_DFL)
+        yield
 
 
 @contextlib.contextmanager

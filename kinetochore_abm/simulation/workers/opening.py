@@ -8,6 +8,7 @@ from kinetochore_abm.simulation.workers.cluster import ClusterPool, DaskSchedule
 from kinetochore_abm.simulation.workers.local import ProcessPool, ThisProcess
 from kinetochore_abm.simulation.workers.pool import Pool
 from kinetochore_abm.spelling import argument
+from kinetochore_abm.system.interrupts import sigterm_as_interrupt
 
 
 def chosen_scheduler(
@@ -37,5 +38,6 @@ def open_pool(
         pool = ClusterPool(scheduler)
     else:
         pool = ProcessPool(workers) if workers > 1 or isolated else ThisProcess()
-    with contextlib.closing(pool):
+    stoppable = sigterm_as_interrupt if isinstance(pool, ProcessPool) else contextlib.nullcontext
+    with stoppable(), contextlib.closing(pool):
         yield pool
