@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.errors import InputError, RunError
 from kinetochore_abm.spelling import argument
 from kinetochore_abm.system.files import write_whole
 from kinetochore_abm.system.text_files import read_text
@@ -36,6 +36,7 @@ class Journal:
     problem: dict[str, Any]
     results: dict[RunKey, RunResult] = attrs.field(factory=dict)
     is_of_a_search: bool = False
+    _saved_count: int | None = attrs.field(init=False, default=None)
 
     @classmethod
     def load(cls, path: Path) -> "Journal":
@@ -50,10 +51,19 @@ class Journal:
         raise InputError(f"{path} is damaged, or from another version. Start anew with {anew}.")
 
     def save(self) -> None:
-        if self.path is not None:
-            results = [(*key, result) for key, result in self.results.items()]
-            saved = {"format_version": _FORMAT_VERSION, "problem": self.problem, "results": results}
+        """Write it, if it has runs that its file lacks."""
+        if self.path is None or self._saved_count == len(self.results):
+            return
+        results = [(*key, result) for key, result in self.results.items()]
+        saved = {"format_version": _FORMAT_VERSION, "problem": self.problem, "results": results}
+        try:
             write_whole(self.path, sealed(saved))
+        except OSError as error:
+            raise RunError(
+                f"{self.path} could not be written: {error.strerror or error}. To go on from the "
+                f"last runs that were saved, fit again with {argument('resume', True)}."
+            ) from error
+        self._saved_count = len(self.results)
 
 
 def _upgraded(saved: dict[str, Any]) -> dict[str, Any]:

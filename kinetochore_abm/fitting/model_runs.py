@@ -48,6 +48,8 @@ class Runs:
     should_stop: Callable[[], bool]
     count: int = 0
     failures: list[str] = attrs.field(factory=list)
+    # Each run's shares of the ranges, and whether it failed.
+    tried: list[tuple[Floats, bool]] = attrs.field(factory=list)
     _saved_at: float = attrs.field(init=False, factory=time.monotonic)
 
     def seed(self, *purpose: int) -> int:
@@ -82,9 +84,12 @@ class Runs:
             if time.monotonic() - self._saved_at > _SECONDS_BETWEEN_SAVES:
                 self.journal.save()
                 self._saved_at = time.monotonic()
+        self.journal.save()
         features = np.full((len(runs), len(self.target.names)), np.nan)
-        for row, run in zip(features, runs, strict=True):
-            if isinstance(result := results[run.key], str):
+        for row, run, point in zip(features, runs, points, strict=True):
+            result = results[run.key]
+            self.tried.append((point[: len(self.ranges)], isinstance(result, str)))
+            if isinstance(result, str):
                 self.failures.append(result)
             else:
                 row[:] = np.array(result, dtype=float)

@@ -1,5 +1,6 @@
 """Draws from a fit's posterior, what their shape says, and their file."""
 
+import io
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -17,7 +18,7 @@ from kinetochore_abm.fitting.inference.likelihood import Likelihood
 from kinetochore_abm.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.results.notes import Note
 from kinetochore_abm.scenario.ranges import Range
-from kinetochore_abm.system.files import written_whole
+from kinetochore_abm.system.files import write_whole
 
 _SMALLEST_MODE = 0.01
 _CHAINS_AGREE = 1.1
@@ -168,7 +169,8 @@ def write_posteriors(
     }
     sizes = dict(zip(("chain", "draw"), first.mode.shape, strict=True))
     dimensions = sizes | ({"cell": len(posteriors)} if cells else {})
-    with written_whole(path) as temporary, h5netcdf.File(temporary, "w") as file:
+    content = io.BytesIO()  # The HDF5 library crashes the process if a write to disk fails.
+    with h5netcdf.File(content, "w") as file:
         for name, variables in groups.items():
             group = file.create_group(name)
             group.dimensions = dimensions
@@ -185,3 +187,4 @@ def write_posteriors(
                 variable.attrs["units"] = unit
                 if cells:
                     variable.attrs["coordinates"] = " ".join(x for x in cells if x != "cell")
+    write_whole(path, content.getvalue())

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from kinetochore_abm.datasets import Dataset
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.errors import InputError, RunError
 from kinetochore_abm.fitting import fit_folder
 from kinetochore_abm.fitting.comparing.compare_to_data import compare_in
 from kinetochore_abm.fitting.fit_result import Fit
@@ -20,7 +20,7 @@ from kinetochore_abm.fitting.observation import warn_of_doubtful_settings
 from kinetochore_abm.fitting.parameter_ranges import Bounds, checked_ranges, force_scale_notes
 from kinetochore_abm.fitting.posterior import Posterior
 from kinetochore_abm.fitting.predictions import CHECKING_RUNS, predicted
-from kinetochore_abm.fitting.run_table import chains, likelihoods
+from kinetochore_abm.fitting.run_table import chains, failing_region, likelihoods
 from kinetochore_abm.fitting.summary_table import SummaryTable
 from kinetochore_abm.fitting.track_target import TrackTarget
 from kinetochore_abm.scenario import Scenario
@@ -93,6 +93,7 @@ class Problem:
             "runs": self.budget,
             "noise": self.noise,
             "window": self.window,
+            fit_folder.CEILING: self.target.ceiling,
         }
         report = progress or (lambda done: None)
         total = self.budget + len(self.cells) * (CHECKING_RUNS + _RUNS_TO_FINISH)
@@ -114,15 +115,20 @@ class Problem:
             # Threads would sum in another order, and so lead a resumed fit to other runs.
             stack.enter_context(threadpool_limits(1))
             runs = Runs(scenario, self.ranges, self.target, pool, journal, on_run, interrupted)
-            yield self._fits(runs, finished.append)
+            try:
+                yield self._fits(runs, finished.append)
+            except RunError:
+                runs.stop_if_asked()  # The signal that stops us may have ended a worker too.
+                raise
         report(1.0)
 
     def _fits(self, runs: Runs, on_fit: Callable[[Fit], None]) -> Iterator[Fit]:
         found = likelihoods(runs, self.budget)
+        failing = failing_region(runs)
         notes, count = self.shared_notes, runs.count + CHECKING_RUNS
         notes += self._notes(runs)
         for cell, (data, likelihood) in enumerate(zip(self.cells, found, strict=True)):
-            draws = chains(runs, cell, likelihood)
+            draws = chains(runs, cell, likelihood, failing)
             posterior = Posterior._of(self.ranges, draws, likelihood)
             predictions = predicted(runs, cell, likelihood, np.concatenate(draws))
             fitted = runs.scenario.replace_numbers(posterior.modes[0].values)

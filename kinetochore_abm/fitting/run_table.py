@@ -1,5 +1,6 @@
 """One table of runs for all cells: over the ranges first, then where the cells' data lie."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.errors import RunError
+from kinetochore_abm.fitting.inference.failures import FailingRegion
 from kinetochore_abm.fitting.inference.likelihood import LearnedTable, Likelihood
 from kinetochore_abm.fitting.inference.sampling import sample
 from kinetochore_abm.fitting.model_runs import Runs
@@ -50,10 +52,16 @@ def likelihoods(runs: Runs, budget: int) -> list[Likelihood]:
     return found
 
 
-def chains(runs: Runs, cell: int, likelihood: Likelihood) -> Floats:
+def failing_region(runs: Runs) -> FailingRegion | None:
+    """Where the runs so far have failed. The table does not avoid it, and so finds its edge."""
+    points, failed = map(np.array, zip(*runs.tried, strict=True))
+    return FailingRegion.learned(points, failed) if failed.any() else None
+
+
+def chains(runs: Runs, cell: int, likelihood: Likelihood, failing: FailingRegion | None) -> Floats:
     """Independent chains of draws from a cell's posterior, (chain, draw, unknown)."""
     seeds = [runs.seed(_CHAIN, cell, chain) for chain in range(_CHAINS)]
-    tasks = ((likelihood, _POPULATION, seed, 1.0, _DRAWS_EACH) for seed in seeds)
+    tasks = ((likelihood, failing, _POPULATION, seed, 1.0, _DRAWS_EACH) for seed in seeds)
     drawn = dict(runs.in_workers(_sample, tasks))
     return np.array([drawn[chain] for chain in range(_CHAINS)])
 
@@ -70,7 +78,7 @@ def _next_points(
     guides *= math.ceil(_CHAINS / len(guides))
     each = math.ceil(count / len(guides))
     tasks = (
-        (cells[cell], max(each, _POPULATION), runs.seed(_POINTS, number, turn), power, 1)
+        (cells[cell], None, max(each, _POPULATION), runs.seed(_POINTS, number, turn), power, 1)
         for turn, cell in enumerate(guides)
     )
     drawn = dict(runs.in_workers(_sample, tasks))
@@ -78,7 +86,8 @@ def _next_points(
     return points[:count], np.repeat(guides, each)[:count].tolist()
 
 
-def _sample(task: tuple[Likelihood, int, int, float, int]) -> Floats:
-    likelihood, count, seed, power, draws_each = task
+def _sample(task: tuple[Likelihood, FailingRegion | None, int, int, float, int]) -> Floats:
+    likelihood, failing, count, seed, power, draws_each = task
+    target = functools.partial(failing.avoided, likelihood) if failing else likelihood
     with threadpool_limits(1):  # As in the parent, so that the draws do not depend on the worker.
-        return sample(likelihood, likelihood.unknowns, count, seed, power, draws_each)
+        return sample(target, likelihood.unknowns, count, seed, power, draws_each)

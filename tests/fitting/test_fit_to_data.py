@@ -179,6 +179,13 @@ def test_runs_that_fail_count_as_bad_fits(table, monkeypatch):
     assert any("it ran away" in note for note in result.notes)
 
 
+def test_no_draw_lies_where_runs_fail_though_the_data_pull_there(table, monkeypatch):
+    best = quick_fit(table).parameters[REST].estimate.value
+    monkeypatch.setattr(TableTarget, "measure", failing_above(best))
+    draws = quick_fit(table).posterior.draws[REST]
+    assert 0.95 * best < draws.max() <= best
+
+
 def test_a_fit_in_which_every_run_fails_says_why(table, monkeypatch):
     monkeypatch.setattr(TableTarget, "measure", failing_above(0))
     with pytest.raises(RunError, match=r"Every run .* it ran away"):
