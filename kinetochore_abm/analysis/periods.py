@@ -1,9 +1,9 @@
 """Periods of single-kinetochore and breathing oscillations.
 
 The return ratio decides whether there is an oscillation and gives its rough period. The period
-itself is then the peak of the power per octave, near there. Where the centre wanders too far for
-that, many pairs can still show a rebound. The period is then the peak in the spectrum of
-velocities, to which a random walk adds only a constant.
+itself is then the peak of the power per octave, near there. An oscillation that is too irregular
+for that, or whose centre wanders too far, can still show in its displacements. The period is then
+the peak in the spectrum of velocities, to which a random walk adds only a constant.
 """
 
 from numpy.typing import ArrayLike
@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 from kinetochore_abm.analysis import recurrence
 from kinetochore_abm.analysis.cycles import is_frequency_doubled
 from kinetochore_abm.analysis.peaks import VELOCITIES, peak_period
-from kinetochore_abm.analysis.rebound import first_rebound
 from kinetochore_abm.analysis.recurrence import Recurrence
+from kinetochore_abm.analysis.regularity import irregular_period
 from kinetochore_abm.analysis.series import Floats, as_series, whole_frames
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.results.estimate import Estimate
 
 NEEDS_SISTERS = "needs two sisters"
+_TOO_FAST = "the motion is too fast for the frame interval"
 
 _FEWEST_FRAMES = 4
 # With fewer of the shortest lags than this, finding no oscillation says little.
@@ -33,8 +34,8 @@ def period(series: ArrayLike, interval: float, *, intervals: bool = True) -> Est
 
     A series oscillates if it is clearly nearer its start after some lag than after half of that
     lag. The period is the peak of the power per octave near there, pooled over pairs and sides.
-    With five pairs or more it also oscillates if the autocorrelation of its displacements rebounds
-    above zero, which finds an oscillation on a wandering centre.
+    It also oscillates if its displacements reverse after half a period more surely than noise's
+    do, which finds an irregular oscillation, or one on a wandering centre, given enough data.
 
     Parameters
     ----------
@@ -59,21 +60,26 @@ def period(series: ArrayLike, interval: float, *, intervals: bool = True) -> Est
     whole_frames(interval, interval, "frame interval")  # refuses one that is not positive
     values = as_series(series)
     found = _period(values, interval, recurrence.search(values), intervals)
-    return found if found.value else _wandering_period(values, interval, intervals) or found
+    return found if found.value else _irregular_period(values, interval, intervals, found)
 
 
 def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Estimate, Estimate]:
     """The single-kinetochore period and the breathing period.
 
     Where one oscillation is established, it says where to look for the other and rules out
-    noise, so a fainter one counts.
+    noise, so a fainter one counts. With R the return ratio and n the cycles in the data, these are:
+
+    - a single period with ln R < −1.5 / √n, if the separation keeps in step with twice its phase
+      (Rayleigh's test, p < 0.01);
+    - a single period near twice the breathing period, with ln R < −2 / √n;
+    - breathing at half the single period, by the same Rayleigh test.
     """
     position, interval = tracks.position, tracks.interval
     position_returns = recurrence.search(position)
     single = _period(position, interval, position_returns, intervals)
     if tracks.sides == 1:
         if single.value is None:
-            single = _wandering_period(position, interval, intervals) or single
+            single = _irregular_period(position, interval, intervals, single)
         return single, Estimate.missing("s", NEEDS_SISTERS)
     separation = as_series(tracks.separation)
     separation_returns = recurrence.search(separation)
@@ -92,16 +98,19 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
             single = peak_period(position, interval, frames, intervals)
             is_short = tracks.frames < _SHORT_RECORD * frames
     if single.value is None or is_short:
-        single = _wandering_period(position, interval, intervals, tracks) or single
+        single = _irregular_period(position, interval, intervals, single)
 
     if single.value is not None and single.value < 2 * _FEWEST_FRAMES * interval:
         if breathing.value is None:
             breathing = Estimate.missing("s", "the frames are too far apart for half the period")
-    elif single.value is not None:
+        return single, breathing
+    if single.value is not None:
         own, frames = _deepest(separation_returns), single.value / interval
         if _is_faint(own, frames) and is_frequency_doubled(tracks, frames):
             doubled = peak_period(separation, interval, frames / 2, intervals, VELOCITIES)
             breathing = breathing if doubled.value is None else doubled
+    if breathing.value is None:
+        breathing = _irregular_period(separation, interval, intervals, breathing)
     return single, breathing
 
 
@@ -110,18 +119,15 @@ def full_cycle(single: Estimate, breathing: Estimate) -> float | None:
     return single.value or (breathing.value and 2 * breathing.value)
 
 
-def _wandering_period(
-    series: Floats, interval: float, intervals: bool, sisters: SisterTracks | None = None
-) -> Estimate | None:
-    """The period of a rebound that is sure, or that the breathing of `sisters` confirms."""
-    rebound = first_rebound(series)
-    if rebound is None or not (rebound.is_significant or sisters):
-        return None
-    found = peak_period(series, interval, rebound.lag, intervals, VELOCITIES)
-    if found.value is None:
-        return None
-    is_confirmed = sisters and is_frequency_doubled(sisters, found.value / interval)
-    return found if rebound.is_significant or is_confirmed else None
+def _irregular_period(
+    series: Floats, interval: float, intervals: bool, otherwise: Estimate
+) -> Estimate:
+    # What is too fast for the frames would be found again at a multiple of its period.
+    frames = None if otherwise.reason == _TOO_FAST else irregular_period(series)
+    if frames is None:
+        return otherwise
+    found = peak_period(series, interval, frames, intervals, VELOCITIES)
+    return found if found.value else otherwise
 
 
 def _suspect(returns: list[Recurrence]) -> Recurrence | None:
@@ -155,7 +161,7 @@ def _period(
     if found is None:
         return Estimate.missing("s", _why_none(returns, interval))
     if found.lag < _FEWEST_FRAMES:
-        return Estimate.missing("s", "the motion is too fast for the frame interval")
+        return Estimate.missing("s", _TOO_FAST)
     return peak_period(series, interval, found.lag, intervals)
 
 

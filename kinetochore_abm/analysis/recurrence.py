@@ -4,7 +4,8 @@ An oscillator is nearer its start after a period than after half of one. The *re
 mean square displacement over a lag, divided by that over half the lag. It is 0 for a periodic
 signal, 1 for white noise and 2 for a random walk. No noise whose spectrum falls with frequency,
 however it was filtered, brings it below 0.73: such a spectrum is a sum of boxes, and that is the
-least value of (1 - sinc 2x) / (1 - sinc x).
+least value of (1 - sinc 2x) / (1 - sinc x). There is an oscillation at the first lag where the
+ratio R is below that and ln R < −3 / √n, with n the number of such lags in the data.
 """
 
 import math

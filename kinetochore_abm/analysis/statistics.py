@@ -52,8 +52,11 @@ STATISTICS = {
     for statistic in (
         Statistic("period", "s", "Kinetochore period", is_quick=True),
         Statistic("breathing_period", "s", "Breathing period", "sisters", is_quick=True),
+        Statistic("regularity", "1", "Regularity of the oscillation"),
+        Statistic("breathing_regularity", "1", "Regularity of the breathing", "sisters"),
         Statistic("separation", "um", "Sister separation", "sisters", is_quick=True),
         Statistic("separation_sd", "um", "SD of the separation", "sisters", is_quick=True),
+        Statistic("crossed_share", "1", "Time with the sisters crossed", "sisters"),
         Statistic("position_sd", "um", "SD of one kinetochore's position", is_quick=True),
         Statistic("poleward_speed", "um/s", "Poleward speed", is_quick=True),
         Statistic("antipoleward_speed", "um/s", "Anti-poleward speed", is_quick=True),

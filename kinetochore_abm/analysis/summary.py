@@ -7,6 +7,7 @@ import numpy as np
 from kinetochore_abm.analysis import cycles, switching
 from kinetochore_abm.analysis.intervals import NO_DATA, mean_estimate, sd_estimate
 from kinetochore_abm.analysis.periods import NEEDS_SISTERS, sister_periods
+from kinetochore_abm.analysis.regularity import regularity
 from kinetochore_abm.analysis.run_lengths import mean_runs_and_waits
 from kinetochore_abm.analysis.series import Floats, as_series, increments, whole_frames
 from kinetochore_abm.analysis.sisters import SisterTracks
@@ -49,8 +50,8 @@ def summarize(
         The smallest distance that counts as a change of direction, in µm or as a text with a
         unit. By default it follows from the motion.
     quick : bool
-        Leave out the intervals, and every statistic after `speed_window`. The values that remain
-        are the same.
+        Give only the periods, the separation, the SDs and the speeds, without intervals. Their
+        values are the same.
     cells : sequence of int, optional
         The number of pairs in each cell, in order, where the tracks pool several. Only the shared
         tracking error needs it. By default all pairs are of one cell.
@@ -89,11 +90,14 @@ def summarize(
         found["separation_sd"] = sd_estimate(tracks.separation, "um", confidence=confidence)
     if not quick:
         found["mean_velocity"] = mean_estimate(velocity, "um/s")
+        found["regularity"] = regularity(tracks.position)
         found |= _cycles(tracks, single, breathing)
         cycle, found["smallest_reversal"] = switching_scales(tracks, single, breathing, reversal)
         found |= _switches(tracks, cycle, found["smallest_reversal"])
         found["shared_tracking_error"] = shared_error(tracks, cells)
         if tracks.sides == 2:
+            found["crossed_share"] = crossed_share(tracks)
+            found["breathing_regularity"] = regularity(as_series(tracks.separation))
             found["separate_tracking_error"] = separate_error(tracks)
     if tracks.sides == 1:
         found |= {x.name: x.missing(NEEDS_SISTERS) for x in _OF_SISTERS if x.is_quick or not quick}
@@ -118,6 +122,12 @@ def antipoleward_velocity(tracks: SisterTracks, window: str | float = SPEED_WIND
     """
     lag = whole_frames(seconds(window), tracks.interval)
     return increments(switching.antipoleward_position(tracks), lag) / (lag * tracks.interval)
+
+
+def crossed_share(tracks: SisterTracks, confidence: float | None = 0.95) -> Estimate:
+    """The share of frames in which the right sister is at the lower position."""
+    crossed = np.where(np.isnan(tracks.separation), np.nan, tracks.separation < 0)
+    return mean_estimate(crossed[:, :, None], confidence=confidence).clipped(0.0, 1.0)
 
 
 def _speed(velocity: Floats, direction: str, confidence: float | None) -> Estimate:

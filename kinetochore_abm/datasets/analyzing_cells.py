@@ -56,8 +56,8 @@ def analyze_cells(
     A condition's mean weighs its cells equally and has Student's interval. A difference has
     Welch's (Biometrika 34:28, 1947), so conditions may differ in their scatter and their number of
     cells. Its p-values come from shuffling the cells among the conditions (Westfall and Young,
-    Resampling-Based Multiple Testing, 1993). A run counts as one cell. A file that cannot be read is
-    skipped with a `DataWarning`.
+    Resampling-Based Multiple Testing, 1993). A run counts as one cell. A file that cannot be read
+    is skipped with a `DataWarning`.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ from scipy import special
 
 from kinetochore_abm.results.estimate import Estimate
 
-# Cells whose values scatter by less than this share of their size differ only by rounding.
+# Values that scatter by less than this, or this share of their size, differ only by rounding.
 _ROUNDING = 1e-12
 
 
@@ -36,7 +36,7 @@ def _with_interval(value: float, groups: list[Sequence[float]], unit: str) -> Es
         return Estimate(value, unit, reason="one cell gives no interval")
     variances = np.array([np.var(group, ddof=1) for group in groups]) / counts
     error = math.sqrt(variances.sum())
-    if error <= _ROUNDING * max(abs(x) for group in groups for x in group):
+    if error <= _ROUNDING * max(1, *(abs(x) for group in groups for x in group)):
         return Estimate(value, unit, reason="the cells do not vary")
     # Welch and Satterthwaite's degrees of freedom, which for one group are n - 1.
     freedom = 1 / np.sum((variances / variances.sum()) ** 2 / (counts - 1))

@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 
 from kinetochore_abm.analysis.sisters import SisterTracks, frames_between
+from kinetochore_abm.analysis.summary import crossed_share
 from kinetochore_abm.datasets.dataset import Dataset, Source, event_spans
 from kinetochore_abm.datasets.folders import TRAJECTORY_SUFFIXES, data_files, is_folder, is_pattern
 from kinetochore_abm.datasets.pooling import pooled_tracks
@@ -29,6 +30,8 @@ from kinetochore_abm.units import seconds
 Time = str | float | None
 Readable = StrPath | Trajectory | SisterTracks | MeasuredTracks
 Sources = Dataset | Readable | Iterable[Readable]
+
+_RARELY_CROSSED = 0.05
 
 
 def load_dataset(
@@ -122,6 +125,13 @@ def is_trajectory(path: StrPath) -> bool:
 def load_source(
     item: Readable, options: TrackOptions | None, start: float | None, end: float | None
 ) -> Source:
+    source = _read(item, options, start, end)
+    return attrs.evolve(source, notes=(*source.notes, *_doubts_on_crossing(source.tracks)))
+
+
+def _read(
+    item: Readable, options: TrackOptions | None, start: float | None, end: float | None
+) -> Source:
     if isinstance(item, Trajectory):
         return _from_trajectory(item, start, end)
     if isinstance(item, SisterTracks):
@@ -153,6 +163,18 @@ def _doubts_on_order(tracks: SisterTracks) -> tuple[Note, ...]:
         "position. Unless they have crossed, put the left one first."
     )
     return (Note(doubt, "warning"),) if swapped else ()
+
+
+def _doubts_on_crossing(tracks: SisterTracks) -> tuple[Note, ...]:
+    share = crossed_share(tracks, None).value if tracks.sides == 2 else None
+    if share is None or share <= _RARELY_CROSSED:
+        return ()
+    doubt = (
+        f"the sisters are crossed {share:.0%} of the time (crossed_share). Their separation then "
+        f"counts as negative, so its mean of {np.nanmean(tracks.separation):.3g} µm is less than "
+        f"their mean distance of {np.nanmean(np.abs(tracks.separation)):.3g} µm."
+    )
+    return (Note(doubt, "warning", flag="crossing"),)
 
 
 def _from_trajectory(run: Trajectory, start: float | None, end: float | None) -> Source:

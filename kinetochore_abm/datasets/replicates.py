@@ -45,11 +45,10 @@ def are_same_tracks(first: SisterTracks, second: SisterTracks) -> bool:
         return False
     pairs, frames = min(first.pairs, second.pairs), min(first.frames, second.frames)
     one, other = first.position[:pairs], second.position[:pairs]
-    times = (tracks.time.round(_SAME_TIME_DECIMALS) for tracks in (first, second))
-    _, in_one, in_other = np.intersect1d(*times, return_indices=True)
-    return _is_constant(one[:, :frames] - other[:, :frames]) or _is_constant(
-        one[:, in_one] - other[:, in_other]
-    )
+    times, other_times = (tracks.time.round(_SAME_TIME_DECIMALS) for tracks in (first, second))
+    _, in_one, in_other = np.intersect1d(times, other_times, return_indices=True)
+    by_frame, by_time = one[:, :frames] - other[:, :frames], one[:, in_one] - other[:, in_other]
+    return _is_constant(by_frame) or _is_constant(by_time)
 
 
 def mixes_models(sources: Iterable[Source]) -> bool:
@@ -65,4 +64,4 @@ def _model(run: Trajectory) -> dict[str, Any]:
 def _is_constant(shift: Floats) -> bool:
     """Copies may differ in their choice of zero. All runs agree in their first frame."""
     seen = np.isfinite(shift)
-    return np.count_nonzero(seen.any(axis=(0, 2))) > 1 and np.ptp(shift[seen]) < _SAME_POSITION
+    return bool(seen.any(axis=(0, 2)).sum() > 1 and np.ptp(shift[seen]) < _SAME_POSITION)

@@ -189,5 +189,5 @@ def _outlasting(cells: Mapping[str, Sequence[tuple[Floats, Any]]], label: str) -
     durations = np.concatenate([cell[0] for group in cells.values() for cell in group])
     longest = np.quantile(durations, _SHOWN_QUANTILE) if durations.size else 1.0
     time = np.linspace(0, longest, _POINTS)
-    curves = _each(cells, lambda cell: share_outlasting(*cell, time))
+    curves = _each(cells, lambda cell: share_outlasting(cell[0], cell[1], time))
     return Panel(time, curves, label, "share that lasts longer")

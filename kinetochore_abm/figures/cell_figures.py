@@ -20,9 +20,9 @@ from kinetochore_abm.datasets.cell_reading import Cell
 from kinetochore_abm.plots import style
 
 _DOTTED = (
-    *("period", "breathing_period", "separation", "separation_sd", "amplitude", "position_sd"),
-    *("poleward_speed", "antipoleward_speed", "switch_rate", "lead_switch_share"),
-    *("sister_phase", "pairs"),
+    *("period", "regularity", "breathing_period", "separation", "separation_sd", "amplitude"),
+    *("position_sd", "poleward_speed", "antipoleward_speed", "switch_rate", "lead_switch_share"),
+    "pairs",
 )
 _SHEET_COLUMNS, _CELLS_PER_SHEET = 5, 30
 # More than these cannot be told apart in a small panel.

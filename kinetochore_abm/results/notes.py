@@ -56,5 +56,5 @@ def abridged(sentences: Iterable[str]) -> list[Note]:
     found = ", ".join(f"{flag} in {count}" for flag, count in counts.most_common())
     summary = f"Left out {len(routine)} notes on how each cell or run was read"
     summary += f" ({found})" if found else ""
-    summary += ". The table of `analyze --cells` has them all."
+    summary += ". The table of `kinetochore-abm analyze --cells` has them all."
     return [Note(summary), *(note for note in notes if note not in routine)]

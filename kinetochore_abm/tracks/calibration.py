@@ -133,8 +133,6 @@ def _unit_column(table: Table, must_agree: bool) -> str | None:
 def seconds_per_time_unit(table: Table, layout: Layout, options: TrackOptions) -> tuple[float, str]:
     """The time column's unit in seconds, and where that comes from."""
     ask = f'Give {option("frame_interval")}, as in "2 s"'
-    if options.resample:
-        return 1.0, option("resample")
     if layout.time is None:
         assert layout.frame is not None
         raise InputError(f"{table.title(layout.frame)} counts frames, not time. {ask}.")

@@ -65,8 +65,7 @@ def read_movies(
     seconds, source = 1.0, f"{option('frame_interval')}, with the first frame at 0 s"
     if options.frame_interval is None:
         with collected(problems):
-            as_filmed = attrs.evolve(options, resample=None)
-            seconds, source = calibration.seconds_per_time_unit(table, layout, as_filmed)
+            seconds, source = calibration.seconds_per_time_unit(table, layout, options)
     with collected(problems):
         cells = find_pairs(table, layout, options, notes)
         _refuse_repeats(table, layout, cells)

@@ -5,7 +5,6 @@ import pytest
 
 from kinetochore_abm.analysis import SisterTracks, period, recurrence, summarize
 from kinetochore_abm.analysis.periods import sister_periods
-from kinetochore_abm.analysis.rebound import first_rebound
 from support.signals import sawtooth
 from support.simulated_cells import (
     INTERVAL,
@@ -16,12 +15,12 @@ from support.simulated_cells import (
 )
 
 
-def wandering_cell(rng, pairs=35, frames=150, period=84.0, breathing=0.0, step=0.08):
+def wandering_cell(rng, pairs=35, frames=150, period=84.0, step=0.08):
     """Each pair has its own pace and phase, and wanders further in a period than it swings."""
     pace = rng.normal(1, 0.1, (pairs, 1)) * 2 * np.pi / period
     angle = pace * INTERVAL * np.arange(frames) + rng.uniform(0, 7, (pairs, 1))
     centre = 0.3 * np.sin(angle) + random_walk(rng, angle.shape, step)
-    return observed_cell(rng, centre, 1 + breathing * np.cos(2 * angle))
+    return observed_cell(rng, centre, 1)
 
 
 def count_with_a_period(cells):
@@ -40,15 +39,6 @@ def test_an_oscillation_on_a_random_walk_has_a_period_an_amplitude_and_a_phase()
     assert period(cell.position, INTERVAL) == found["period"]
 
 
-def test_breathing_confirms_a_rebound_that_few_pairs_only_suggest():
-    def cell(breathing):
-        return wandering_cell(np.random.default_rng(6), pairs=8, breathing=breathing)
-
-    assert not first_rebound(cell(0).position).is_significant
-    assert sister_periods(cell(0))[0].value is None
-    assert sister_periods(cell(0.1))[0].value == pytest.approx(84, rel=0.15)
-
-
 def test_pairs_that_swing_in_step_keep_their_period():
     rng = np.random.default_rng(2)
     centre = np.tile(sawtooth(INTERVAL * np.arange(140), 80, 0.5, 0.5), (12, 1))
@@ -61,7 +51,7 @@ def test_a_drifting_plate_counts_once_however_many_pairs_ride_on_it():
     assert [x.cycles for x in crowded] == pytest.approx([x.cycles for x in alone])
 
 
-def test_a_straight_drift_has_no_rebound():
+def test_a_straight_drift_has_no_period():
     lines = np.linspace(0.01, 0.1, 9)[:, None, None] * np.arange(200.0)[:, None]
     assert sister_periods(SisterTracks(lines, 1))[0].value is None
 

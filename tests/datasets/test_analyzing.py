@@ -193,3 +193,14 @@ def test_tips_are_never_all_in_memory(tmp_path, monkeypatch):
     tracemalloc.stop()
     assert in_pieces == whole
     assert peak < path.stat().st_size / 5
+
+
+@pytest.mark.parametrize("frames", [4, 30])
+def test_sisters_that_are_often_crossed_get_a_warning(frames, recwarn):
+    position = np.tile([0.0, 1.0], (1, 100, 1))
+    position[0, :frames] = [0.5, 0.0]
+    assert analyze(SisterTracks(position, 1))["crossed_share"].value == frames / 100
+    doubts = [str(warning.message) for warning in recwarn]
+    assert ["crossed 30% of the time" in x and "0.85 µm" in x for x in doubts] == [True] * (
+        frames > 5
+    )

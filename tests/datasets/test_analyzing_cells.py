@@ -131,6 +131,9 @@ def test_an_unfinished_run_is_one_run_and_may_stand_against_cells():
         (["--condition", "a=control/0.csv", "control/1.csv"], "has no condition"),
         (["--condition", "a=control", "--condition", "b=*/1.csv"], "in both 'a' and 'b'"),
         (["--condition", "a=bad.csv", "--condition", "b=drug"], "No file of 'a' could be read"),
+        (["control", "drug", "--statistic", "seperation"], "Did you mean 'separation'"),
+        (["control", "drug", "--statistic", "pairs"], "has no test"),
+        (["control/0.csv", "--statistic", "period"], "only one condition"),
         (["control", "--cells", "bad.csv"], "exists"),
         (["control", "--cells", "control/0.csv", "--overwrite"], "being read"),
     ],
@@ -181,3 +184,24 @@ def test_workers_change_neither_the_results_nor_the_wording():
     alone, shared = (cli("analyze", "control", "drug", "--workers", n) for n in (1, 2))
     assert " --" in alone.stderr
     assert (shared.stdout, shared.stderr) == (alone.stdout, alone.stderr)
+
+
+def test_conditions_are_never_pooled_in_what_people_read():
+    assert "pooled" in cli("analyze", "control").stdout
+    assert "pooled" not in cli("analyze", "control", "drug").stdout
+    assert "pooled" not in kabm.report(["control", "drug"], "both.html").read_text("utf-8")
+
+
+def test_only_the_chosen_statistic_is_tested_and_starred():
+    for condition, separation in (("control", 1.2), ("drug", 0.65)):
+        write_cell(f"{condition}/3.csv", positions(separation))
+    chosen = ("control", "drug", "--statistic", "separation")
+    tested = {k: x for k, x in analyzed(*chosen)[0]["differences"]["drug"].items() if "p" in x}
+    assert list(tested) == ["separation"]
+    assert tested["separation"]["p_adjusted"] == pytest.approx(2 / 70, abs=0.007)
+    result = cli("analyze", *chosen)
+    starred = [line.split()[0] for line in result.stdout.splitlines() if line.endswith("*")]
+    assert starred == ["separation"]
+    assert "'drug' differs from 'control' in separation by -0.46" in result.stderr
+    assert cli("report", *chosen).exit_code == 0
+    assert Path("cells.html").read_text("utf-8").count("number differs") == 1

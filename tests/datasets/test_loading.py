@@ -155,7 +155,7 @@ def test_sisters_are_swapped_by_their_median_and_not_by_a_few_stray_frames():
     position[0, 0, 1], position[1, 1:, 1], position[1, 0, 1], position[2] = -50, -1, 50, np.nan
     tracks = SisterTracks(position, 1)
     assert tracks.is_swapped.tolist() == [False, True, False]
-    assert load_dataset(SisterTracks(position[:1], 1)).notes == ()
+    assert [x.flag for x in load_dataset(SisterTracks(position[:1], 1)).notes] == ["crossing"]
     assert SisterTracks(position[:, :, :1], 1).is_swapped.tolist() == [False] * 3
 
 

@@ -58,6 +58,10 @@ def test_the_parameter_that_differs_is_found(fitted):
     assert f"Held as set, and not fitted: {COHESIN}" in said
     (row,) = csv.DictReader((folder / "differences.csv").read_text().splitlines())
     assert (row["condition"], float(row["value"])) == ("'=drug", difference["value"])
+    assert float(row["p_adjusted"]) == difference["p_adjusted"] > 0.05  # Five cells are too few.
+    assert int(row["misfits"]) == sum("misfit" in cell["flags"] for cell in found["cells"])
+    assert "no difference was detected" in said
+    assert f"{row['misfits']} are misfits" in said
 
 
 @pytest.mark.validation

@@ -18,8 +18,8 @@ def cell_sections(analysis: CellAnalysis) -> dict[str, Any]:
             count = len(analysis.values(name, condition))
             fewer = f"; n\xa0=\xa0{count}" if 0 < count < len(groups[condition]) else ""
             row.append({**table_row(name, found[name]), "aside": fewer, "differs": False})
-        for found in differences.values():
-            x = found[name]
+        for table in differences.values():
+            x = table[name]
             test = "" if x.p is None else f"; p\xa0=\xa0{x.p:.2g}, adjusted\xa0{x.p_adjusted:.2g}"
             row.append({**table_row(name, x), "aside": test, "differs": x.is_significant})
         means.append(row)
