@@ -40,6 +40,7 @@ nav:
   - Analysing: [analysis.md, plots.md, theory.md, tracks.md, cleaning.md, conditions.md, fitting.md]
   - Background: [paper.md, earlier-models.md, engines.md, architecture.md]
   - Reference:
+      - CHANGELOG.md
       - api.md
       - reference/kinetochore_abm.md
       - reference/analysis.md

@@ -16,10 +16,9 @@ MODULES = [PACKAGE, *(f"{PACKAGE}.{name}" for name in ("analysis", "fpe", "plots
 
 def on_files(files, config):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    pages = {
-        "index.md": readme.replace("](docs/", "]("),
-        "CITATION.cff": (ROOT / "CITATION.cff").read_text(encoding="utf-8"),
-    }
+    pages = {"index.md": readme.replace("](docs/", "](")}
+    for name in ("CHANGELOG.md", "CITATION.cff"):
+        pages[name] = (ROOT / name).read_text(encoding="utf-8")
     public = []
     for name in MODULES:
         module = importlib.import_module(name)

@@ -8,6 +8,7 @@ import click
 
 from kinetochore_abm.cli import options, source_options
 from kinetochore_abm.cli.output import note, print_result, progress_bar
+from kinetochore_abm.results.notes import abridged
 
 if TYPE_CHECKING:
     from kinetochore_abm.scenario import Scenario
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 @click.command("compare")
 @options.scenario_argument
-@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="TRACKS...")
+@source_options.data_argument
 @source_options.condition_option
 @options.output_option("FILE", "Also draw data and model over each other, as PNG, PDF or SVG.")
 @options.set_option
@@ -51,12 +52,12 @@ def command(
       kinetochore-abm compare ptk1 ptk1_measured
     """
     from kinetochore_abm.fitting.comparing import compare
-    from kinetochore_abm.fitting.measured_data import MeasuredConditions, load_conditions
+    from kinetochore_abm.fitting.measured_data import MeasuredConditions, load_by_condition
 
     sources = source_options.cell_sources(files, conditions)
     reading, start, end = map(arguments.pop, ("track_options", "start", "end"))
-    data = load_conditions(sources, reading, start, end, arguments["workers"])
-    note(*data.notes)
+    data = load_by_condition(sources, reading, start, end)
+    note(*abridged(data.notes))
     source_options.note_unused(changes if isinstance(data, MeasuredConditions) else ())
     with progress_bar("Comparing") as progress:
         comparison = compare(scenario, data, progress=progress, **arguments)

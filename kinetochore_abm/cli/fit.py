@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @click.command("fit")
 @options.scenario_argument
-@click.argument("files", nargs=-1, type=click.Path(path_type=Path), metavar="TRACKS...")
+@source_options.data_argument
 @click.option("--each-cell", is_flag=True, help="Fit each cell on its own, from one table of runs.")
 @source_options.condition_option
 @source_options.statistic_option

@@ -29,7 +29,7 @@ files_or_folders_argument = click.argument(
     "files", nargs=-1, type=click.Path(path_type=Path), metavar="FILE|FOLDER..."
 )
 data_argument = click.argument(
-    "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="TRACKS..."
+    "files", nargs=-1, type=click.Path(path_type=Path), metavar="TRACKS..."
 )
 condition_option = click.option(
     "--condition",

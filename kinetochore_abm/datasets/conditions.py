@@ -42,5 +42,6 @@ def load_conditions(
         on_pooling: list[Note] = []
         conditions[name] = Dataset(group, pooled_tracks(group, on_pooling), ())
         notes += [as_note(note, name) for note in on_pooling if note.level == "warning"]
-    warn_of(notes)
+    if not isinstance(sources, Dataset):  # That gave its warnings when it was read.
+        warn_of(notes)
     return conditions, notes

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
-from scipy import ndimage
 
 from kinetochore_abm import plots
 from kinetochore_abm.fitting.posterior import Posterior
@@ -34,14 +33,14 @@ def draw_posterior(posterior: Posterior) -> Figure:
     for column, row in itertools.combinations_with_replacement(range(count), 2):
         bottom = count - 1 - row
         if row == column:
-            counts = ndimage.gaussian_filter1d(np.histogram(shares[:, row], edges)[0] * 1.0, 0.7)
+            counts = np.histogram(shares[:, row], edges)[0]
             tops = bottom + _TILE * counts / counts.max()
             ax.stairs(tops, column + _TILE * edges, baseline=bottom, fill=True, color=MODEL)
             ax.vlines(column + _TILE * best[row], bottom, bottom + _TILE, color=DATA, linewidth=0.8)
             continue
         counts = np.histogram2d(shares[:, row], shares[:, column], [edges, edges])[0]
         extent = (column, column + _TILE, bottom, bottom + _TILE)
-        ax.imshow(ndimage.gaussian_filter(counts, 1), _SHADES, origin="lower", extent=extent)
+        ax.imshow(counts, _SHADES, origin="lower", extent=extent)
         point = (column + _TILE * best[column], bottom + _TILE * best[row])
         ax.plot(*point, "+", color=DATA, markersize=5)
     labels = [

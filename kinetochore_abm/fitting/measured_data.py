@@ -9,8 +9,8 @@ import attrs
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.datasets import Dataset, Sources, Time, load_dataset
-from kinetochore_abm.datasets.analyzing_cells import cells_from, reading_doubts, warn_of
 from kinetochore_abm.datasets.cell_reading import Conditions
+from kinetochore_abm.datasets.conditions import load_conditions
 from kinetochore_abm.datasets.loading import as_items
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.fitting.summary_table import (
@@ -19,7 +19,6 @@ from kinetochore_abm.fitting.summary_table import (
     read_summary_table,
 )
 from kinetochore_abm.results.notes import Note
-from kinetochore_abm.simulation.workers import open_pool
 from kinetochore_abm.spelling import argument
 from kinetochore_abm.tracks import TrackOptions
 from kinetochore_abm.units import in_unit, seconds
@@ -46,12 +45,11 @@ def load_data(
     return _table_among(data, options, start, end) or load_dataset(data, options, start, end)
 
 
-def load_conditions(
+def load_by_condition(
     data: Data | Conditions | MeasuredConditions,
     options: TrackOptions | None = None,
     start: Time = None,
     end: Time = None,
-    workers: int = 1,
 ) -> MeasuredConditions | SummaryTable:
     """Cells by condition, as `analyze_cells` chooses them, or else one summary table."""
     if isinstance(data, SummaryTable | MeasuredConditions):
@@ -60,24 +58,9 @@ def load_conditions(
         data = as_items(data)
     if table := _table_among(data, options, start, end):
         return table
-    notes: list[Note] = []
-    with open_pool(workers) as pool:
-        cells, skipped = cells_from(data, options, start, end, pool, notes)
-    if len(cells) == 1:
-        notes += [*cells[0].source.notes, *reading_doubts([], skipped)]
-    else:
-        pairs = sum(cell.source.tracks.pairs for cell in cells)
-        summary = (
-            f"Read {pairs} pairs in {len(cells)} cells or runs. The table of `analyze --cells` "
-            "says how each was read."
-        )
-        notes += [Note(summary), *reading_doubts(cells, skipped)]
-    if not isinstance(data, Dataset):  # That gave its warnings when it was read.
-        warn_of(notes)
-    conditions: dict[str, list[SisterTracks]] = {}
-    for cell in cells:
-        conditions.setdefault(cell.condition, []).append(cell.source.tracks)
-    return MeasuredConditions(conditions, tuple(notes))
+    conditions, notes = load_conditions(data, options, start, end)
+    cells = {name: dataset.cell_tracks for name, dataset in conditions.items()}
+    return MeasuredConditions(cells, tuple(notes))
 
 
 def _table_among(

@@ -12,7 +12,7 @@ from kinetochore_abm.fitting.comparing.verdicts import compared_statistic
 from kinetochore_abm.fitting.measured_data import (
     Data,
     MeasuredConditions,
-    load_conditions,
+    load_by_condition,
     noise_and_window,
 )
 from kinetochore_abm.fitting.observation import derived_seed, warn_of_doubtful_settings
@@ -69,7 +69,7 @@ def compare(
         Each statistic and autocorrelation in data and model, with a verdict. Several conditions
         give a dict with one for each, which also prints and has `figures()` and `to_pandas()`.
     """
-    scenario, data = load_model(scenario).seeded(), load_conditions(data, workers=workers)
+    scenario, data = load_model(scenario).seeded(), load_by_condition(data)
     noise, window = noise_and_window(data, noise, window)
     warn_of_doubtful_settings(scenario)
     if output is not None:

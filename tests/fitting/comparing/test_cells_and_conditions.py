@@ -125,5 +125,5 @@ def test_the_command_takes_conditions_as_analyze_does(form, tmp_path, monkeypatc
     found = json.loads(result.stdout)["conditions"]
     separations = {name: x["data_separation"]["value"] for name, x in found.items()}
     assert separations == pytest.approx({name: np.mean(x) for name, x in widths.items()})
-    assert "Read 4 pairs in 4 cells" in result.stderr
+    assert len(result.stderr.splitlines()) == 1
     assert "Kept" not in result.stderr
