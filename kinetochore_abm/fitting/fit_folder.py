@@ -20,6 +20,7 @@ JOURNAL = "runs.json"
 CELL_TABLE, DIFFERENCES, CELL_FOLDERS = "cells.csv", "differences.csv", "each-cell"
 CHECKSUM = "the data's checksum"
 CEILING = "the ceiling that its runs are observed through"
+LAGS = "the factor on its features' lags"
 
 _EARLIER = "earlier"
 _VERSION = "the package's version"
@@ -58,7 +59,7 @@ def open_journal(
         record = journal.problem
         # No run of a search is used again, so these cannot mix two fits, and both have changed
         # with the release: the default number of runs, and how tracks are read.
-        free = ("runs", CHECKSUM, CEILING) if journal.is_of_a_search else ()
+        free = ("runs", CHECKSUM, CEILING, LAGS) if journal.is_of_a_search else ()
         changes = [
             f"{setting_name(name)} was {record.get(name)} and is now {value}"
             for name, value in settings.items()

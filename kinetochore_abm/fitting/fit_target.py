@@ -32,6 +32,8 @@ class Target(abc.ABC):
         The number of unknowns of the observation, which are fitted too.
     ceiling
         The ceiling on the sisters' distance through which runs are observed, in words, if any.
+    lag_factor
+        What the features' lags are multiplied by for an irregular period, if anything.
     """
 
     names: tuple[str, ...]
@@ -43,6 +45,7 @@ class Target(abc.ABC):
     nuisances: int
     fingerprint: str
     ceiling: str | None = None
+    lag_factor: float | None = None
     notes: tuple[str, ...] = ()
 
     @abc.abstractmethod

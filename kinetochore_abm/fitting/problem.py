@@ -94,6 +94,7 @@ class Problem:
             "noise": self.noise,
             "window": self.window,
             fit_folder.CEILING: self.target.ceiling,
+            fit_folder.LAGS: self.target.lag_factor,
         }
         report = progress or (lambda done: None)
         total = self.budget + len(self.cells) * (CHECKING_RUNS + _RUNS_TO_FINISH)

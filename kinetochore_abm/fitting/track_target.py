@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from scipy import special
 
-from kinetochore_abm.analysis import summarize, track_features
+from kinetochore_abm.analysis import recurrence, summarize, track_features
 from kinetochore_abm.analysis.features import Features, sd_pseudo_values
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
@@ -46,6 +46,8 @@ class TrackTarget(Target):
         self._frames = [each.frames for each in observed]
         self._errors = _error_bounds(observed)
         self._time_scale = _time_scale([cell.tracks for cell in cells])
+        if self._time_scale != 1 and not all(_is_regular(cell.tracks) for cell in cells):
+            self.lag_factor = self._time_scale
         found = [
             self._features(_on_one_axis(cell.tracks, pairs))
             for cell, pairs in zip(cells, counts, strict=True)
@@ -111,6 +113,11 @@ def _time_scale(cells: Sequence[SisterTracks]) -> float:
     scale = min(scale, min(x.frames * x.interval for x in cells) / _LONGEST_LAG)
     scale = max(scale, max(tracks.interval for tracks in cells) / _SUITED_INTERVAL / 2)
     return float(2.0 ** round(math.log2(scale)))
+
+
+def _is_regular(tracks: SisterTracks) -> bool:
+    """Then every release finds its period, and so the lags at which saved runs were measured."""
+    return any(found.is_significant for found in recurrence.search(tracks.position))
 
 
 def _on_one_axis(tracks: SisterTracks, pairs: Sequence[int]) -> SisterTracks:

@@ -6,6 +6,7 @@ from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.datasets import load_dataset
 from kinetochore_abm.errors import InputError
 from kinetochore_abm.fitting.track_target import TrackTarget
+from support.signals import sawtooth
 from support.synthetic_tracks import small_spindle, synthetic_tracks
 
 
@@ -61,3 +62,14 @@ def test_given_noise_is_not_fitted(cell):
 def test_tracks_that_stand_still_are_refused():
     with pytest.raises(InputError, match="do not move"):
         target_of(SisterTracks(np.tile([0.0, 1.0], (3, 50, 1)), 2))
+
+
+@pytest.mark.parametrize(("wandering", "factor"), [(0, None), (0.1, 2)])
+def test_lags_that_rest_on_an_irregular_period_are_recorded_for_a_resume(wandering, factor):
+    rng = np.random.default_rng(1)
+    centre = sawtooth(4.0 * np.arange(300) + rng.uniform(0, 180, (60, 1)), 180, 0.4)
+    centre = centre + rng.normal(0, wandering, centre.shape).cumsum(axis=1)
+    tracks = SisterTracks(centre[:, :, None] + rng.normal([-0.5, 0.5], 0.02, (60, 300, 2)), 4)
+    target = TrackTarget([load_dataset(tracks)], small_spindle(), None)
+    assert "centre_move_24s" in target.names
+    assert target.lag_factor == factor
