@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from regimes import CLAMPED, REGIMES
 
 from kinetochore_abm import Scenario, master_curve, simulate
-from kinetochore_abm.simulation.workers import Failure, open_pool
+from kinetochore_abm.core.workers import Failure, open_pool
 
 Floats = NDArray[np.float64]
 Row = tuple[str, bool]  # a line of the table, and whether it is within the bound

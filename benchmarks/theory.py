@@ -12,8 +12,8 @@ from collections.abc import Callable
 import numpy as np
 
 import kinetochore_abm as kabm
-from kinetochore_abm.predictions.mean_field import master_curve
-from kinetochore_abm.predictions.regimes import regime_map, threshold
+from kinetochore_abm.validation.mean_field import master_curve
+from kinetochore_abm.validation.regimes import regime_map, threshold
 
 STIFFNESS = "linker.stiffness"
 STIFFNESSES = np.geomspace(1, 1000, 50)

@@ -1,43 +1,43 @@
 from . import analysis, fpe, plots, testing
 from ._version import __version__
 from .analysis import SisterTracks
+from .apps.explorer import Explorer, explore
+from .apps.paper import reproduce, reproduce_figure
+from .core.errors import DataWarning, InputError, RunError
+from .core.parameters import quantity
+from .core.results.estimate import Estimate
 from .datasets import Dataset, load_dataset
-from .datasets.analyzing import analyze
-from .datasets.analyzing_cells import analyze_cells
-from .datasets.cell_analysis import CellAnalysis
-from .datasets.cell_reading import Cell
+from .datasets.cells.analysis import analyze_cells
+from .datasets.cells.cell import Cell
+from .datasets.cells.result import CellAnalysis
 from .datasets.export import export_csv
-from .errors import DataWarning, InputError, RunError
-from .explorer import Explorer, explore
+from .datasets.statistics import analyze
 from .figures.html_report import report
 from .figures.mean_field_figures import master_curve_figure, regime_map_figure
-from .figures.plotting import animate, plot
+from .figures.plot import animate, plot
 from .fitting import CellFits, Fit, fit, fit_cells
-from .fitting.comparing import (
+from .fitting.comparison import (
     Comparison,
     SummaryTable,
     compare,
     draw_comparison,
     read_summary_table,
 )
-from .hooks import hookimpl
+from .io.tracks import MeasuredCell, MeasuredTracks, TrackOptions, read_tracks
+from .io.trajectory import Trajectory, open_trajectory
 from .model import Kinetochore, Linker, Microtubule, Spindle
-from .paper import reproduce, reproduce_figure
-from .parameters import quantity
-from .predictions.checks import Check, check
-from .predictions.dynamic import DynamicTheory, dynamic_theory
-from .predictions.mean_field import idealised_oscillation, master_curve, mean_field
-from .predictions.regimes import regime_map, threshold
-from .predictions.theory_summary import Theory, theory
-from .results.estimate import Estimate
+from .model.laws.hooks import hookimpl
+from .model.laws.variables import variable
+from .model.scheduler import Scheduler
 from .scenario import Scenario, bundled_scenarios, load_scenario
 from .scenario.scaffold import new_plugin, new_scenario
-from .scheduler import Scheduler
 from .simulation import build_scheduler, simulate
 from .sweeps import SweepSummary, open_sweep, plan_sweep, plot_sweep, run_sweep
-from .tracks import MeasuredCell, MeasuredTracks, TrackOptions, read_tracks
-from .trajectory import Trajectory, open_trajectory
-from .variables import variable
+from .validation.checks import Check, check
+from .validation.dynamic import DynamicTheory, dynamic_theory
+from .validation.mean_field import idealised_oscillation, master_curve, mean_field
+from .validation.regimes import regime_map, threshold
+from .validation.theory_summary import Theory, theory
 
 __all__ = [
     "Cell",

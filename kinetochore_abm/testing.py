@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.units import parse_quantity, seconds
+from kinetochore_abm.io.trajectory import Trajectory
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.simulation import simulate
-from kinetochore_abm.system.files import StrPath
-from kinetochore_abm.trajectory import Trajectory
-from kinetochore_abm.units import parse_quantity, seconds
 
 __all__ = ["assert_engines_agree"]
 
@@ -50,7 +50,7 @@ def assert_engines_agree(
         If a law's values or the two paths differ.
     """
     # numba is slow to import.
-    from kinetochore_abm.engines.compiler.kernel_cache import disagreements
+    from kinetochore_abm.engine.compiler.kernel_cache import disagreements
 
     scenario = as_scenario(scenario)
     if faults := list(disagreements(scenario.laws())):

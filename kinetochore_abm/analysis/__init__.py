@@ -2,8 +2,7 @@
 
 from kinetochore_abm.analysis.features import Features, track_features
 from kinetochore_abm.analysis.intervals import mean_estimate, sd_estimate
-from kinetochore_abm.analysis.periods import period
-from kinetochore_abm.analysis.run_lengths import Reversals, Runs, Switches, switches
+from kinetochore_abm.analysis.oscillation.periods import period
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.spectra import (
     Autocorrelation,
@@ -15,7 +14,8 @@ from kinetochore_abm.analysis.spectra import (
     spectrum,
 )
 from kinetochore_abm.analysis.summary import antipoleward_velocity, summarize
-from kinetochore_abm.analysis.switching import State, directions, sister_states
+from kinetochore_abm.analysis.switching.run_lengths import Reversals, Runs, Switches, switches
+from kinetochore_abm.analysis.switching.states import State, directions, sister_states
 
 __all__ = [
     "Autocorrelation",

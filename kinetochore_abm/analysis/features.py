@@ -9,18 +9,11 @@ import numpy as np
 from scipy import special
 
 from kinetochore_abm.analysis.intervals import NO_DATA
-from kinetochore_abm.analysis.series import (
-    Floats,
-    centred,
-    increments,
-    mean_over,
-    ratio,
-    zero_gaps,
-)
+from kinetochore_abm.analysis.series import Floats, centred, increments, mean_over, ratio, zero_gaps
 from kinetochore_abm.analysis.sisters import SisterTracks
-from kinetochore_abm.analysis.switching import antipoleward_position
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.estimate import Estimate, EstimateTable
+from kinetochore_abm.analysis.switching.states import antipoleward_position
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
 
 # All in s.
 _MOVE_LAGS = (2, 4, 8, 12, 20, 30, 45, 65, 90, 130)

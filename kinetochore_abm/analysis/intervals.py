@@ -20,8 +20,8 @@ from kinetochore_abm.analysis.series import (
     ratio,
     zero_gaps,
 )
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.estimate import Estimate
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.results.estimate import Estimate
 
 BLOCKS = 32
 # From this many pairs on, each is one block, so that differences between pairs count in full.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 
 Floats = NDArray[np.float64]
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kinetochore_abm.analysis.series import Floats, with_gaps
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.units import seconds
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.units import seconds
 
 
 def _positions(values: ArrayLike) -> Floats:

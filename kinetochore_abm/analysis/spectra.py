@@ -19,7 +19,7 @@ from kinetochore_abm.analysis.series import (
     with_gaps,
     zero_gaps,
 )
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 
 _SHORTEST_SEGMENT = 8
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 import attrs
 
-from kinetochore_abm.results.estimate import Estimate
+from kinetochore_abm.core.results.estimate import Estimate
 
 
 @attrs.frozen

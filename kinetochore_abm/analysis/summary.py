@@ -4,24 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kinetochore_abm.analysis import cycles, switching
 from kinetochore_abm.analysis.intervals import NO_DATA, mean_estimate, sd_estimate
-from kinetochore_abm.analysis.periods import NEEDS_SISTERS, sister_periods
-from kinetochore_abm.analysis.regularity import regularity
-from kinetochore_abm.analysis.run_lengths import mean_runs_and_waits
+from kinetochore_abm.analysis.oscillation import cycles
+from kinetochore_abm.analysis.oscillation.periods import NEEDS_SISTERS, sister_periods
+from kinetochore_abm.analysis.oscillation.regularity import regularity
 from kinetochore_abm.analysis.series import Floats, as_series, increments, whole_frames
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.analysis.time_scale import NO_PERIOD, resolved, switching_scales
+from kinetochore_abm.analysis.switching import states
+from kinetochore_abm.analysis.switching.run_lengths import mean_runs_and_waits
+from kinetochore_abm.analysis.switching.time_scale import NO_PERIOD, resolved, switching_scales
 from kinetochore_abm.analysis.tracking_error import separate_error, shared_error
-from kinetochore_abm.results.estimate import Estimate, EstimateTable
-from kinetochore_abm.units import in_unit, seconds
+from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
+from kinetochore_abm.core.units import in_unit, seconds
 
 SPEED_WINDOW = 10.0
 
 _OF_DIRECTIONS = (
     "switch_rate",
-    *switching.STATE_SHARES,
+    *states.STATE_SHARES,
     "lead_switch_share",
     "alternation",
     *(name for name in STATISTICS if "_run_" in name or name.endswith("_wait")),
@@ -121,7 +122,7 @@ def antipoleward_velocity(tracks: SisterTracks, window: str | float = SPEED_WIND
         In µm/s, (pair, time, side). The time axis is shorter by the frames of one window.
     """
     lag = whole_frames(seconds(window), tracks.interval)
-    return increments(switching.antipoleward_position(tracks), lag) / (lag * tracks.interval)
+    return increments(states.antipoleward_position(tracks), lag) / (lag * tracks.interval)
 
 
 def crossed_share(tracks: SisterTracks, confidence: float | None = 0.95) -> Estimate:
@@ -158,9 +159,9 @@ def _cycles(tracks: SisterTracks, single: Estimate, breathing: Estimate) -> dict
 def _switches(tracks: SisterTracks, cycle: float | None, reversal: Estimate) -> dict[str, Estimate]:
     if reversal.value is None:
         return _missing(reversal.reason or NO_DATA, *_OF_DIRECTIONS)
-    direction = switching.directions(tracks, reversal.value, cycle)
+    direction = states.directions(tracks, reversal.value, cycle)
     return (
-        {"switch_rate": switching.switch_rate(direction, tracks.interval)}
+        {"switch_rate": states.switch_rate(direction, tracks.interval)}
         | mean_runs_and_waits(tracks, direction)
-        | (switching.state_statistics(direction) if tracks.sides == 2 else {})
+        | (states.state_statistics(direction) if tracks.sides == 2 else {})
     )

@@ -24,8 +24,8 @@ from kinetochore_abm.analysis.series import (
     zero_gaps,
 )
 from kinetochore_abm.analysis.sisters import SisterTracks
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.estimate import Estimate
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.results.estimate import Estimate
 
 # Weights by lag that give a function's value at lag 0. The first fit any cubic. The second fit one
 # without a linear term, as smooth motion has; they scatter less, but take some diffusion for error.

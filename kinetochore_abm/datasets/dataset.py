@@ -11,12 +11,12 @@ import numpy as np
 from kinetochore_abm.analysis.series import Floats, stacked
 from kinetochore_abm.analysis.side_by_side import frame_places, is_interpolated
 from kinetochore_abm.analysis.sisters import SisterTracks
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.notes import Note
-from kinetochore_abm.spelling import argument
-from kinetochore_abm.tracks import MeasuredCell
-from kinetochore_abm.trajectory import Trajectory
-from kinetochore_abm.units import parse_quantity
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.units import parse_quantity
+from kinetochore_abm.io.tracks import MeasuredCell
+from kinetochore_abm.io.trajectory import Trajectory
 
 _VALUES_PER_READ = 1 << 21
 

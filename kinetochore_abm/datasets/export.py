@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath, csv_text, prepare_output, written_whole
+from kinetochore_abm.core.results.row_result import column_heading
+from kinetochore_abm.core.units import seconds
 from kinetochore_abm.datasets import Source, Sources, Time, load_dataset
-from kinetochore_abm.datasets.variables import recorded_variables
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.tabular import column_heading
-from kinetochore_abm.spelling import argument
-from kinetochore_abm.system.files import StrPath, csv_text, prepare_output, written_whole
-from kinetochore_abm.tracks import TrackOptions
-from kinetochore_abm.units import seconds
+from kinetochore_abm.datasets.recorded_variables import recorded_variables
+from kinetochore_abm.io.tracks import TrackOptions
 
 # Each column, and the trajectory's array that fills it.
 _KINETOCHORE_COLUMNS = {

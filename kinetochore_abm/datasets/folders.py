@@ -6,12 +6,12 @@ import os
 import re
 from pathlib import Path
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.notes import Note
-from kinetochore_abm.system.files import StrPath
-from kinetochore_abm.tracks.wording import listed
-from kinetochore_abm.trajectory.partial import SUFFIX
-from kinetochore_abm.trajectory.side_files import is_side_file
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.io.tracks.wording import listed
+from kinetochore_abm.io.trajectory.partial import SUFFIX
+from kinetochore_abm.io.trajectory.side_files import is_side_file
 
 TRAJECTORY_SUFFIXES = (".h5", ".hdf5", ".hdf", ".nc")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xml", ".mdf", ".xlsx", ".xlsm")

@@ -8,10 +8,10 @@ import numpy as np
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.datasets.dataset import Source
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.spelling import argument
-from kinetochore_abm.trajectory import Trajectory
+from kinetochore_abm.io.trajectory import Trajectory
 
 _SAME_POSITION = 1e-6  # µm
 _SAME_TIME_DECIMALS = 6

@@ -4,10 +4,10 @@ import contextlib
 import json
 import tomllib
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.scenario.authoring import laws_of
-from kinetochore_abm.scenario.plugin_sources import installed_plugin
-from kinetochore_abm.trajectory import Trajectory
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.io.trajectory import Trajectory
+from kinetochore_abm.scenario.plugins.mistakes import laws_of
+from kinetochore_abm.scenario.plugins.sources import installed_plugin
 
 
 def timed_plugins(run: Trajectory) -> list[str]:

@@ -9,14 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from kinetochore_abm import analysis
-from kinetochore_abm.analysis.periods import full_cycle, sister_periods
+from kinetochore_abm.analysis.oscillation.periods import full_cycle, sister_periods
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.side_by_side import side_by_side
 from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.datasets import Dataset
-from kinetochore_abm.datasets.cell_means import cell_mean
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.figures.spectral_ranges import SpectralRanges
+from kinetochore_abm.datasets.cells.means import cell_mean
+from kinetochore_abm.figures.panels.spectral_ranges import SpectralRanges
 from kinetochore_abm.plots import style
 from kinetochore_abm.plots.switches import share_outlasting
 

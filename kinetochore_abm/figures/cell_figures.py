@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.datasets.cell_analysis import CellAnalysis
-from kinetochore_abm.datasets.cell_reading import Cell
+from kinetochore_abm.datasets.cells.cell import Cell
+from kinetochore_abm.datasets.cells.result import CellAnalysis
 from kinetochore_abm.plots import style
 
 _DOTTED = (

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 
 from kinetochore_abm import plots
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.core.errors import InputError, prefixed
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.notes import Note, as_note
 from kinetochore_abm.datasets import Dataset
-from kinetochore_abm.errors import InputError, prefixed
 from kinetochore_abm.figures import cell_curves
 from kinetochore_abm.figures.dataset_figures import DatasetFigures
-from kinetochore_abm.results.notes import Note, as_note
-from kinetochore_abm.system.files import StrPath
 
 
 class ConditionFigures:

@@ -10,31 +10,35 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from kinetochore_abm import analysis, fpe, plots
-from kinetochore_abm.analysis.periods import full_cycle, sister_periods
+from kinetochore_abm.analysis.oscillation.periods import full_cycle, sister_periods
 from kinetochore_abm.analysis.series import as_series, whole_frames
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError, suggest
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.units import seconds
 from kinetochore_abm.datasets import Dataset, Source
+from kinetochore_abm.datasets.recorded_variables import unrecorded_variables
 from kinetochore_abm.datasets.timed_plugins import timed_plugins
-from kinetochore_abm.datasets.variables import unrecorded_variables
-from kinetochore_abm.errors import InputError, suggest
-from kinetochore_abm.figures.dynamic_panels import draw_attractor, draw_densities
 from kinetochore_abm.figures.kinds import PLOT_KINDS
-from kinetochore_abm.figures.linker_distributions import draw_linker_distributions
-from kinetochore_abm.figures.phase_space import (
+from kinetochore_abm.figures.panels.dynamic import draw_attractor, draw_densities
+from kinetochore_abm.figures.panels.linker_distributions import draw_linker_distributions
+from kinetochore_abm.figures.panels.phase_space import (
     draw_phase_space,
     phase_samples,
     run_mean_field,
     run_scenario,
 )
-from kinetochore_abm.figures.spectral_ranges import SpectralRanges
-from kinetochore_abm.figures.variable_panels import draw_variables, most_frames, variables_to_draw
+from kinetochore_abm.figures.panels.plugin_variables import (
+    draw_variables,
+    most_frames,
+    variables_to_draw,
+)
+from kinetochore_abm.figures.panels.spectral_ranges import SpectralRanges
 from kinetochore_abm.plots import style
-from kinetochore_abm.predictions.dynamic import DynamicTheory, dynamic_theory
-from kinetochore_abm.results.estimate import Estimate
-from kinetochore_abm.results.notes import Note
-from kinetochore_abm.spelling import argument
-from kinetochore_abm.system.files import StrPath
-from kinetochore_abm.units import seconds
+from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
 
 _WIDTH = 8.0  # inches
 _MOST_KYMOGRAPH_FRAMES = 1500

@@ -7,13 +7,13 @@ from matplotlib.figure import Figure
 
 from kinetochore_abm import fpe, plots
 from kinetochore_abm.analysis.series import Floats
-from kinetochore_abm.errors import InputError, prefixed
+from kinetochore_abm.core.errors import InputError, prefixed
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.units import in_unit
 from kinetochore_abm.plots import style
-from kinetochore_abm.predictions.mean_field import assumptions_of, mean_field
-from kinetochore_abm.predictions.regimes import regime_map
 from kinetochore_abm.scenario import Scenario, as_scenario
-from kinetochore_abm.system.files import StrPath
-from kinetochore_abm.units import in_unit
+from kinetochore_abm.validation.mean_field import assumptions_of, mean_field
+from kinetochore_abm.validation.regimes import regime_map
 
 KeyRange = tuple[str, str | float, str | float]
 

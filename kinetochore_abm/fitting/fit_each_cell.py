@@ -5,22 +5,22 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.workers import DaskScheduler, open_pool
 from kinetochore_abm.datasets import Dataset, Sources, Time, load_model
-from kinetochore_abm.datasets.analyzing_cells import cells_from, reading_doubts, warn_of
-from kinetochore_abm.datasets.cell_reading import Cell, Conditions
-from kinetochore_abm.datasets.cell_table import require_testable
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.fitting.cell_fits import CellFits
-from kinetochore_abm.fitting.fit_folder import CELL_FOLDERS, protect_cell_tables, writing_to
+from kinetochore_abm.datasets.cells.analysis import cells_from, reading_doubts, warn_of
+from kinetochore_abm.datasets.cells.cell import Cell, Conditions
+from kinetochore_abm.datasets.cells.table import require_testable
 from kinetochore_abm.fitting.parameter_ranges import Bounds, checked_ranges
 from kinetochore_abm.fitting.problem import Problem
-from kinetochore_abm.fitting.track_target import TrackTarget
-from kinetochore_abm.results.notes import Note
+from kinetochore_abm.fitting.results.cell_fits import CellFits
+from kinetochore_abm.fitting.results.folder import CELL_FOLDERS, protect_cell_tables, writing_to
+from kinetochore_abm.fitting.runs.track_target import TrackTarget
+from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation.progress import Progress
-from kinetochore_abm.simulation.workers import DaskScheduler, open_pool
-from kinetochore_abm.system.files import StrPath
-from kinetochore_abm.tracks import TrackOptions
 
 _LONGEST_NAME = 60
 

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.workers import DaskScheduler, chosen_scheduler
 from kinetochore_abm.datasets import load_model
-from kinetochore_abm.fitting.fit_folder import writing_to
-from kinetochore_abm.fitting.fit_result import Fit
-from kinetochore_abm.fitting.measured_data import Data, load_data
+from kinetochore_abm.fitting.observation.measured_data import Data, load_data
+from kinetochore_abm.fitting.observation.summary_table import SummaryTable
 from kinetochore_abm.fitting.parameter_ranges import Bounds
 from kinetochore_abm.fitting.problem import Problem
-from kinetochore_abm.fitting.summary_table import SummaryTable
+from kinetochore_abm.fitting.results.fit import Fit
+from kinetochore_abm.fitting.results.folder import writing_to
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation.progress import Progress
-from kinetochore_abm.simulation.workers import DaskScheduler, chosen_scheduler
-from kinetochore_abm.system.files import StrPath
 
 
 def fit(

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from kinetochore_abm.errors import InputError, collected, prefixed
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError, collected, prefixed
+from kinetochore_abm.core.units import in_unit
+from kinetochore_abm.io.tracks.wording import listed
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.scenario.idle import idle_bond_key
+from kinetochore_abm.scenario.idle_settings import idle_bond_key
 from kinetochore_abm.scenario.ranges import Range, variable_parameters
-from kinetochore_abm.spelling import argument
-from kinetochore_abm.tracks.wording import listed
-from kinetochore_abm.units import in_unit
 
 Bounds = tuple[str | float, str | float]
 

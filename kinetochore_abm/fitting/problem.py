@@ -8,29 +8,29 @@ import attrs
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from kinetochore_abm.core.errors import InputError, RunError
+from kinetochore_abm.core.files.locks import sole_writer
+from kinetochore_abm.core.files.output import StrPath, prepare_output
+from kinetochore_abm.core.workers import DaskScheduler, open_pool
+from kinetochore_abm.core.workers.interrupts import deferred_interrupts
 from kinetochore_abm.datasets import Dataset
-from kinetochore_abm.errors import InputError, RunError
-from kinetochore_abm.fitting import fit_folder
-from kinetochore_abm.fitting.comparing.compare_to_data import compare_in
-from kinetochore_abm.fitting.fit_result import Fit
-from kinetochore_abm.fitting.fit_target import TableTarget, Target
-from kinetochore_abm.fitting.measured_data import noise_and_window
-from kinetochore_abm.fitting.model_runs import Runs
-from kinetochore_abm.fitting.observation import warn_of_doubtful_settings
+from kinetochore_abm.fitting.comparison.compare_to_data import compare_in
+from kinetochore_abm.fitting.observation.measured_data import noise_and_window
+from kinetochore_abm.fitting.observation.observation_model import warn_of_doubtful_settings
+from kinetochore_abm.fitting.observation.summary_table import SummaryTable
 from kinetochore_abm.fitting.parameter_ranges import Bounds, checked_ranges, force_scale_notes
-from kinetochore_abm.fitting.posterior import Posterior
-from kinetochore_abm.fitting.predictions import CHECKING_RUNS, predicted
-from kinetochore_abm.fitting.run_table import chains, failing_region, likelihoods
-from kinetochore_abm.fitting.summary_table import SummaryTable
-from kinetochore_abm.fitting.track_target import TrackTarget
+from kinetochore_abm.fitting.results import folder
+from kinetochore_abm.fitting.results.fit import Fit
+from kinetochore_abm.fitting.results.posterior import Posterior
+from kinetochore_abm.fitting.results.predictions import CHECKING_RUNS, predicted
+from kinetochore_abm.fitting.runs.model_runs import Runs
+from kinetochore_abm.fitting.runs.run_table import chains, failing_region, likelihoods
+from kinetochore_abm.fitting.runs.target import TableTarget, Target
+from kinetochore_abm.fitting.runs.track_target import TrackTarget
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.ranges import Range
 from kinetochore_abm.simulation import build_scheduler
 from kinetochore_abm.simulation.progress import Progress
-from kinetochore_abm.simulation.workers import DaskScheduler, open_pool
-from kinetochore_abm.system.files import StrPath, prepare_output
-from kinetochore_abm.system.interrupts import deferred_interrupts
-from kinetochore_abm.system.locks import sole_writer
 
 _RUNS_PER_PARAMETER, _FEWEST_PER_PARAMETER, _MOST_BY_DEFAULT = 250, 50, 3000
 # For the progress: a cell's sampling, comparison and files take as long as so many runs.
@@ -83,18 +83,18 @@ class Problem:
         """Hold the folder and the workers, and give each cell's fit as it is found."""
         if resume and output is None:
             raise InputError("resume needs the output folder of the fit to go on with.")
-        path = None if output is None else Path(output) / fit_folder.JOURNAL
+        path = None if output is None else Path(output) / folder.JOURNAL
         if path is not None:
             sources = [x for cell in self.cells if isinstance(cell, Dataset) for x in cell.sources]
-            fit_folder.protect_inputs(path.parent, self.scenario, [x.path for x in sources])
+            folder.protect_inputs(path.parent, self.scenario, [x.path for x in sources])
         settings = {
-            fit_folder.CHECKSUM: self.target.fingerprint,
+            folder.CHECKSUM: self.target.fingerprint,
             "vary": ", ".join(f"{limits.key}={limits}" for limits in self.ranges),
             "runs": self.budget,
             "noise": self.noise,
             "window": self.window,
-            fit_folder.CEILING: self.target.ceiling,
-            fit_folder.LAGS: self.target.lag_factor,
+            folder.CEILING: self.target.ceiling,
+            folder.LAGS: self.target.lag_factor,
         }
         report = progress or (lambda done: None)
         total = self.budget + len(self.cells) * (CHECKING_RUNS + _RUNS_TO_FINISH)
@@ -108,7 +108,7 @@ class Problem:
                 stack.enter_context(sole_writer(prepare_output(path, overwrite=True)))
             build_scheduler(self.scenario)  # A law that does not compile is refused before any run.
             pool = stack.enter_context(open_pool(workers, scheduler))
-            scenario, journal = fit_folder.open_journal(
+            scenario, journal = folder.open_journal(
                 path, self.scenario, settings, resume, overwrite
             )
             interrupted = stack.enter_context(deferred_interrupts())
@@ -147,13 +147,13 @@ class Problem:
                 f"{runs.failures[0]}"
             )
         path = runs.journal.path
-        notes += fit_folder.upgrade_notes(path and path.parent)
+        notes += folder.upgrade_notes(path and path.parent)
         return [*notes, *self.target.notes, *force_scale_notes(self.scenario, self.ranges)]
 
 
 def _budget(runs: int | None, parameters: int) -> int:
     fewest = _FEWEST_PER_PARAMETER * (parameters + 1)
     if runs is not None and runs < fewest:
-        name = fit_folder.setting_name("runs")
+        name = folder.setting_name("runs")
         raise InputError(f"{name}: {parameters} parameter(s) need at least {fewest}, not {runs}.")
     return runs or max(min(_RUNS_PER_PARAMETER * (parameters + 1), _MOST_BY_DEFAULT), fewest)

@@ -3,16 +3,23 @@
 It knows nothing of scenarios or of the simulator. All is in µm, s and pN, anti-poleward positive.
 """
 
-from .dynamic.attractor import Attractor, Course, Densities
-from .dynamic.equations import SpindleLaws, Start
-from .dynamic.solving import attractors
-from .equal_extension import equal_extension_velocity, lockstep_velocity
-from .laws import AssumptionError, TipLaws
-from .master_curve import MasterCurve
-from .mean_field import BranchName, Drift, MeanField, Point, Regime
-from .oscillation import Oscillation, idealised_oscillation, separation_at
-from .stationary import Stationary
-from .thresholds import Transition, transitions
+from kinetochore_abm.fpe.dynamic.attractor import Attractor, Course, Densities
+from kinetochore_abm.fpe.dynamic.equations import SpindleLaws, Start
+from kinetochore_abm.fpe.dynamic.solver import attractors
+from kinetochore_abm.fpe.laws import AssumptionError, TipLaws
+from kinetochore_abm.fpe.stationary.distribution import Stationary
+from kinetochore_abm.fpe.stationary.equal_extension import (
+    equal_extension_velocity,
+    lockstep_velocity,
+)
+from kinetochore_abm.fpe.stationary.master_curve import MasterCurve
+from kinetochore_abm.fpe.stationary.mean_field import BranchName, Drift, MeanField, Point, Regime
+from kinetochore_abm.fpe.stationary.oscillation import (
+    Oscillation,
+    idealised_oscillation,
+    separation_at,
+)
+from kinetochore_abm.fpe.stationary.thresholds import Transition, transitions
 
 __all__ = [
     "AssumptionError",

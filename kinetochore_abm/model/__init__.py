@@ -1,8 +1,8 @@
 """The model as the paper states it: objects that hold the state, and the laws that move them."""
 
-from kinetochore_abm.model.base_laws import LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.kinetochore import Kinetochore
-from kinetochore_abm.model.laws import Law, Laws
+from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
+from kinetochore_abm.model.laws.summed_laws import Law, Laws
 from kinetochore_abm.model.linker import Linker
 from kinetochore_abm.model.microtubule import Microtubule
 from kinetochore_abm.model.spindle import Spindle

@@ -2,9 +2,9 @@
 
 import attrs
 
-from kinetochore_abm.model.laws import Laws
+from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.microtubule import Microtubule
-from kinetochore_abm.model.variables import NO_VARIABLES, Variables
+from kinetochore_abm.model.variable_values import NO_VARIABLES, Variables
 
 
 @attrs.define

@@ -3,7 +3,7 @@
 import attrs
 
 from kinetochore_abm.model.event_clock import EventClock
-from kinetochore_abm.model.laws import Laws
+from kinetochore_abm.model.laws.summed_laws import Laws
 
 
 @attrs.define

@@ -3,9 +3,9 @@
 import attrs
 
 from kinetochore_abm.model.event_clock import EventClock
-from kinetochore_abm.model.laws import Laws
+from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.linker import Linker
-from kinetochore_abm.model.variables import NO_VARIABLES, Variables
+from kinetochore_abm.model.variable_values import NO_VARIABLES, Variables
 
 _NUDGE = 1e-3  # µm
 

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.variables import SCOPES
+from kinetochore_abm.model.laws.variables import SCOPES
 
 # Two times closer than this share of the sample interval are the same time.
 _SAME_TIME = 1e-7

@@ -6,12 +6,12 @@ from typing import Any
 
 import attrs
 
-from kinetochore_abm.errors import InputError, RunError, suggest
+from kinetochore_abm.core.errors import InputError, RunError, suggest
+from kinetochore_abm.core.parameters import changed, quantity
 from kinetochore_abm.model.kinetochore import Kinetochore
-from kinetochore_abm.model.laws import Laws
+from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.samples import Recording
-from kinetochore_abm.model.variables import NO_VARIABLES, Variables
-from kinetochore_abm.parameters import changed, quantity
+from kinetochore_abm.model.variable_values import NO_VARIABLES, Variables
 
 Pair = tuple[float, float]
 """A number for each side. With one side the second is NaN."""

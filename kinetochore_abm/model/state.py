@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.model.kinetochore import Kinetochore
-from kinetochore_abm.model.laws import Laws
+from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.spindle import Spindle
-from kinetochore_abm.model.variables import Variables
+from kinetochore_abm.model.variable_values import Variables
 
 TIP_STATE = np.dtype(
     [

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from kinetochore_abm.model.laws import Laws
+from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.samples import Recording
 from kinetochore_abm.model.spindle import Spindle
-from kinetochore_abm.model.variables import FASTEST_VARIABLE, VARIABLE_STEP
+from kinetochore_abm.model.variable_values import FASTEST_VARIABLE, VARIABLE_STEP
 
 # `rate` and `variable` are those of the fastest variable.
 MEMORY = np.dtype(

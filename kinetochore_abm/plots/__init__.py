@@ -16,7 +16,7 @@ from kinetochore_abm.plots.time_courses import (
     plot_separation,
     plot_tracks,
 )
-from kinetochore_abm.plots.variables import plot_variable
+from kinetochore_abm.plots.variable_traces import plot_variable
 
 __all__ = [
     "Animation",

@@ -19,9 +19,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from kinetochore_abm.analysis.series import Floats
-from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.core.errors import InputError, RunError
+from kinetochore_abm.core.files.output import StrPath, prepare_output, written_whole
 from kinetochore_abm.plots import style
-from kinetochore_abm.system.files import StrPath, prepare_output, written_whole
 
 ANIMATION_SUFFIXES = (".gif", ".mp4")
 _FRAMES_PER_SECOND = 20

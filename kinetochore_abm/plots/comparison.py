@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.spectra import Autocorrelation
+from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.plots import style
 from kinetochore_abm.plots.spectra import plot_autocorrelation
-from kinetochore_abm.results.estimate import Estimate
 
 DATA, MODEL = style.BLACK, style.PURPLE
 

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from kinetochore_abm.analysis.spectra import Autocorrelation, Distribution, Spectrum
+from kinetochore_abm.core.results.estimate import pretty_unit
 from kinetochore_abm.plots import style
-from kinetochore_abm.results.estimate import pretty_unit
 
 
 def plot_spectrum(

@@ -7,9 +7,9 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.results.text_table import one_line, titled
-from kinetochore_abm.system.files import StrPath, prepare_output, written_whole
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath, prepare_output, written_whole
+from kinetochore_abm.core.results.wording import one_line, titled
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 from scipy import stats
 
-from kinetochore_abm.analysis.run_lengths import Reversals, Switches
 from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.switching.run_lengths import Reversals, Switches
 from kinetochore_abm.plots import style
 
 

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from kinetochore_abm.analysis.sisters import SisterTracks
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.plots import style
 
 _TIME = "time (s)"

@@ -1,6 +1,6 @@
 """From TOML to checked objects, and finding the plugins that a scenario names."""
 
-from kinetochore_abm.scenario.reading import bundled_scenarios, parse_range, parse_settings
+from kinetochore_abm.scenario.draft import bundled_scenarios, parse_range, parse_settings
 from kinetochore_abm.scenario.scenario import Scenario, as_scenario, load_scenario
 
 __all__ = [

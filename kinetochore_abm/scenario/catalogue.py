@@ -6,14 +6,14 @@ from typing import Any
 
 import attrs
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.hooks import HOOK_ARGUMENTS
-from kinetochore_abm.parameters import parameters_of
-from kinetochore_abm.scenario.authoring import laws_of
-from kinetochore_abm.scenario.plugin_sources import PluginSource, installed_names, installed_plugin
-from kinetochore_abm.scenario.reading import bundled_scenarios, parse_toml
-from kinetochore_abm.system.text_files import read_text
-from kinetochore_abm.variables import variables_of
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.text_files import read_text
+from kinetochore_abm.core.parameters import parameters_of
+from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.model.laws.variables import variables_of
+from kinetochore_abm.scenario.draft import bundled_scenarios, parse_toml
+from kinetochore_abm.scenario.plugins.mistakes import laws_of
+from kinetochore_abm.scenario.plugins.sources import PluginSource, installed_names, installed_plugin
 
 
 def scenario_titles() -> dict[str, str]:

@@ -7,18 +7,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from kinetochore_abm.errors import InputError, suggest
-from kinetochore_abm.parameters import Parameter, Quantity, parameters_of, written_values
-from kinetochore_abm.scenario.authoring import instance_mistakes
+from kinetochore_abm.core.errors import InputError, suggest
+from kinetochore_abm.core.parameters import Parameter, Quantity, parameters_of, written_values
 from kinetochore_abm.scenario.consistency import conflicts
-from kinetochore_abm.scenario.plugin_sources import (
+from kinetochore_abm.scenario.draft import Draft, flatten
+from kinetochore_abm.scenario.keys import PLUGIN_KEYS, TABLES, Event, dotted_parameters
+from kinetochore_abm.scenario.plugins.mistakes import instance_mistakes
+from kinetochore_abm.scenario.plugins.sources import (
     PluginSource,
     find_plugin,
     installed_names,
     plugin_of_object,
 )
 from kinetochore_abm.scenario.ranges import Range, read_range, variable_parameters
-from kinetochore_abm.scenario.reading import Draft, flatten
 from kinetochore_abm.scenario.spread import (
     WIDTHS,
     Spread,
@@ -27,7 +28,6 @@ from kinetochore_abm.scenario.spread import (
     spreadable,
     widths_of,
 )
-from kinetochore_abm.scenario.tables import PLUGIN_KEYS, TABLES, Event, dotted_parameters
 from kinetochore_abm.scenario.timeline import course_problems, with_values
 
 _TOP_LEVEL = ("extends", "title", *TABLES, "plugins", "spread", "ranges", "events", "sweep")

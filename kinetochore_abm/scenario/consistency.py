@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from kinetochore_abm.errors import suggest
-from kinetochore_abm.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.core.errors import suggest
+from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import VARIABLES
-from kinetochore_abm.scenario.authoring import laws_of
-from kinetochore_abm.scenario.tables import ENGINES
-from kinetochore_abm.variables import variables_of
+from kinetochore_abm.scenario.keys import ENGINES
+from kinetochore_abm.scenario.plugins.mistakes import laws_of
 
 # The keys that a conflict rests on, the one to blame first; and what to do about it.
 Conflict = tuple[tuple[str, ...], str]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from kinetochore_abm.model.variables import NOISE_INTERVAL
+from kinetochore_abm.model.variable_values import NOISE_INTERVAL
 from kinetochore_abm.scenario.scenario import Scenario
 
 

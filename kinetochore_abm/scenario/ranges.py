@@ -6,11 +6,11 @@ from typing import Any
 
 import attrs
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.parameters import Form, Parameter
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.parameters import Form, Parameter
+from kinetochore_abm.core.units import format_quantity
+from kinetochore_abm.scenario.keys import dotted_parameters
 from kinetochore_abm.scenario.spread import spreadable, widths_of
-from kinetochore_abm.scenario.tables import dotted_parameters
-from kinetochore_abm.units import format_quantity
 
 _DIGITS = 5  # More are beyond any fit, and make a scenario file hard to read.
 

@@ -5,19 +5,19 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.law_code.fingerprint import PYTHON, fingerprint
-from kinetochore_abm.scenario.plugin_sources import (
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
+from kinetochore_abm.scenario.draft import Draft, flatten, parse_toml
+from kinetochore_abm.scenario.plugins.sources import (
     OBJECT_PREFIX,
     PluginSource,
     find_plugin,
     names_file,
     split_file_use,
 )
-from kinetochore_abm.scenario.reading import Draft, flatten, parse_toml
 from kinetochore_abm.scenario.scenario import Scenario, from_draft
-from kinetochore_abm.spelling import argument
-from kinetochore_abm.system.files import StrPath
 
 Record = Mapping[str, str]
 

@@ -10,20 +10,20 @@ import attrs
 import numpy as np
 import tomli_w
 
-from kinetochore_abm.errors import InputError, RunError, suggest
-from kinetochore_abm.law_code.fingerprint import PYTHON, fingerprint
+from kinetochore_abm.core.errors import InputError, RunError, suggest
+from kinetochore_abm.core.files.output import StrPath, require_path
+from kinetochore_abm.core.parameters import Form, Parameter, Quantity, written_values
+from kinetochore_abm.core.results.rendering import html_table
+from kinetochore_abm.core.units import format_quantity
+from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
 from kinetochore_abm.model import Laws, LinkerLaws, MicrotubuleLaws
+from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import Recorded, Sampling
 from kinetochore_abm.model.spindle import KinetochoreMotion
-from kinetochore_abm.parameters import Form, Parameter, Quantity, written_values
-from kinetochore_abm.results.tables import html_table
 from kinetochore_abm.scenario.checking import check
 from kinetochore_abm.scenario.consistency import conflicts
-from kinetochore_abm.scenario.plugin_sources import PluginSource
-from kinetochore_abm.scenario.ranges import Range, variable_parameters, written_range
-from kinetochore_abm.scenario.reading import DisabledPlugin, Draft, flatten, read_draft
-from kinetochore_abm.scenario.spread import Spread, random_share, spreadable, widths_of
-from kinetochore_abm.scenario.tables import (
+from kinetochore_abm.scenario.draft import DisabledPlugin, Draft, flatten, read_draft
+from kinetochore_abm.scenario.keys import (
     TABLES,
     Event,
     InitialState,
@@ -31,10 +31,10 @@ from kinetochore_abm.scenario.tables import (
     SpindleShape,
     dotted_parameters,
 )
+from kinetochore_abm.scenario.plugins.sources import PluginSource
+from kinetochore_abm.scenario.ranges import Range, variable_parameters, written_range
+from kinetochore_abm.scenario.spread import Spread, random_share, spreadable, widths_of
 from kinetochore_abm.scenario.timeline import course_problems, with_values
-from kinetochore_abm.system.files import StrPath, require_path
-from kinetochore_abm.units import format_quantity
-from kinetochore_abm.variables import variables_of
 
 
 @attrs.frozen(eq=False, getstate_setstate=False)

@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from kinetochore_abm.parameters import Form, Parameter
-from kinetochore_abm.scenario.tables import dotted_parameters
+from kinetochore_abm.core.parameters import Form, Parameter
+from kinetochore_abm.scenario.keys import dotted_parameters
 
 WIDTHS = ("sd", "cv")
 # Second in a spawn key, where the spindle's streams have their side, 0 or 1.

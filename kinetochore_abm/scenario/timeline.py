@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.parameters import Parameter, changed, parameters_of
-from kinetochore_abm.scenario.tables import Event
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.parameters import Parameter, changed, parameters_of
+from kinetochore_abm.scenario.keys import Event
 
 Owners = Mapping[str, Any]  # the objects that hold parameters, by table, as in "plugins.flux"
 

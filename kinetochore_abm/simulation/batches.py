@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from kinetochore_abm.io.trajectory.blocks import Block
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation.progress import Starts
 from kinetochore_abm.simulation.replica import BLOCK_SECONDS, Replica, Steer
-from kinetochore_abm.trajectory.blocks import Block
 
 # A batch ends at whichever comes first. The first bounds what a crash loses, the second memory.
 BATCH_SECONDS = BLOCK_SECONDS

@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from kinetochore_abm.errors import RunError
+from kinetochore_abm.core.errors import RunError
+from kinetochore_abm.core.workers import Failure, Pool, open_pool
+from kinetochore_abm.io.trajectory.blocks import Block
 from kinetochore_abm.simulation.batches import (
     BATCH_SECONDS,
     Batch,
@@ -22,8 +24,6 @@ from kinetochore_abm.simulation.batches import (
 )
 from kinetochore_abm.simulation.progress import Progress, RunProgress
 from kinetochore_abm.simulation.replica import Steer
-from kinetochore_abm.simulation.workers import Failure, Pool, open_pool
-from kinetochore_abm.trajectory.blocks import Block
 
 Receiver = Callable[[Batch, BatchResult | Failure], None]
 

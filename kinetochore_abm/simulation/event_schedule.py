@@ -13,10 +13,10 @@ from typing import Any
 
 from kinetochore_abm.model import Spindle
 from kinetochore_abm.model.samples import Sampling
+from kinetochore_abm.model.scheduler import Scheduler
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.scenario.tables import Event
+from kinetochore_abm.scenario.keys import Event
 from kinetochore_abm.scenario.timeline import Ramp, end_of
-from kinetochore_abm.scheduler import Scheduler
 
 _FEWEST_STAIRS = 100
 _ENOUGH_STAIRS = 1000

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
+from kinetochore_abm.io.trajectory.blocks import Block, Checkpoint
+from kinetochore_abm.io.trajectory.partial import PartialRun
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.trajectory.blocks import Block, Checkpoint
-from kinetochore_abm.trajectory.partial import PartialRun
 
 # It is called with the share of the work that is done, from 0 to 1.
 Progress = Callable[[float], None]

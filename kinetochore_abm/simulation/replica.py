@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.engines.choosing import new_engine
-from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.core.errors import InputError, RunError
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.engine.methods import new_engine
+from kinetochore_abm.io.trajectory.blocks import Block, Checkpoint
 from kinetochore_abm.model import Kinetochore, Linker, Microtubule, Spindle
 from kinetochore_abm.model.event_clock import EventClock
 from kinetochore_abm.model.samples import SampleBuffer
+from kinetochore_abm.model.scheduler import Scheduler
 from kinetochore_abm.model.state import read_tips, read_variables, write_tips, write_variables
-from kinetochore_abm.model.variables import NO_VARIABLES, NOISE_INTERVAL, Variables
+from kinetochore_abm.model.variable_values import NO_VARIABLES, NOISE_INTERVAL, Variables
 from kinetochore_abm.scenario import Scenario, as_scenario
-from kinetochore_abm.scheduler import Scheduler
 from kinetochore_abm.simulation.event_schedule import schedule_events
-from kinetochore_abm.system.files import StrPath
-from kinetochore_abm.trajectory.blocks import Block, Checkpoint
 
 Steer = Callable[[Scheduler], object]
 

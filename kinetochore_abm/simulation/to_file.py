@@ -8,21 +8,21 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError, RunError
+from kinetochore_abm.core.files.locks import sole_writer
+from kinetochore_abm.core.files.output import StrPath, prepare_output, refuse_if_beyond_disk
+from kinetochore_abm.core.workers.interrupts import Interrupted, deferred_interrupts
+from kinetochore_abm.io.trajectory import Trajectory, layout
+from kinetochore_abm.io.trajectory.blocks import Block
+from kinetochore_abm.io.trajectory.partial import PartialRun
+from kinetochore_abm.io.trajectory.reader import open_finished
+from kinetochore_abm.io.trajectory.writer import merge
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation.dispatcher import run_replicas
 from kinetochore_abm.simulation.progress import Progress, RunProgress
 from kinetochore_abm.simulation.replica import Steer, build_scheduler
-from kinetochore_abm.simulation.resuming import resumed_scenario, warn_if_other_version
-from kinetochore_abm.spelling import argument
-from kinetochore_abm.system.files import StrPath, prepare_output, refuse_if_beyond_disk
-from kinetochore_abm.system.interrupts import Interrupted, deferred_interrupts
-from kinetochore_abm.system.locks import sole_writer
-from kinetochore_abm.trajectory import Trajectory, layout
-from kinetochore_abm.trajectory.blocks import Block
-from kinetochore_abm.trajectory.partial import PartialRun
-from kinetochore_abm.trajectory.reader import open_finished
-from kinetochore_abm.trajectory.writer import merge
+from kinetochore_abm.simulation.resume_check import resumed_scenario, warn_if_other_version
 
 _log = logging.getLogger(__name__)
 _NOT_HDF5 = (".csv", ".tsv", ".txt", ".json", ".toml", ".py", ".html", ".png", ".pdf", ".svg")

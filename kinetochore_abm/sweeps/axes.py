@@ -10,14 +10,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from kinetochore_abm.errors import InputError, collected, prefixed, suggest
-from kinetochore_abm.parameters import Parameter, parameters_of
+from kinetochore_abm.core.errors import InputError, collected, prefixed, suggest
+from kinetochore_abm.core.parameters import Parameter, parameters_of
+from kinetochore_abm.core.units import format_quantity
 from kinetochore_abm.scenario import Scenario, parse_settings
-from kinetochore_abm.scenario.plugin_sources import anchored, installed_names, installed_plugin
-from kinetochore_abm.scenario.reading import flatten
+from kinetochore_abm.scenario.draft import flatten
+from kinetochore_abm.scenario.keys import PLUGIN_KEYS, TABLES
+from kinetochore_abm.scenario.plugins.sources import anchored, installed_names, installed_plugin
 from kinetochore_abm.scenario.spread import is_unset, widths_of
-from kinetochore_abm.scenario.tables import PLUGIN_KEYS, TABLES
-from kinetochore_abm.units import format_quantity
 
 MOST_POINTS = 100_000
 _RANGE_KEYS = ("from", "to", "count", "scale")

@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from kinetochore_abm._version import __version__
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import remove_file, write_whole
+from kinetochore_abm.io.trajectory.checksums import sealed, unsealed
+from kinetochore_abm.io.trajectory.partial import SUFFIX, PartialRun
+from kinetochore_abm.io.trajectory.side_files import is_side_file
 from kinetochore_abm.sweeps.axes import Axis
 from kinetochore_abm.sweeps.grid import Grid
 from kinetochore_abm.sweeps.manifest import write_manifest
 from kinetochore_abm.sweeps.plan import SweepPlan
 from kinetochore_abm.sweeps.point_result import STATISTIC_UNITS, PointResult
-from kinetochore_abm.sweeps.sweep_summary import BOUNDARIES
-from kinetochore_abm.system.files import remove_file, write_whole
-from kinetochore_abm.trajectory.checksums import sealed, unsealed
-from kinetochore_abm.trajectory.partial import SUFFIX, PartialRun
-from kinetochore_abm.trajectory.side_files import is_side_file
+from kinetochore_abm.sweeps.summary.sweep_summary import BOUNDARIES
 
 _POINT_FILE = re.compile(r"point-\d+(\.json|\.h5|\.h5\.partial|\.partial|-boundary-\d+\.json)")
 _TEMPORARY = re.compile(r"\.[0-9a-f]{12}\.tmp\.\w+")

@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from kinetochore_abm.core.files.shell import command_line
 from kinetochore_abm.sweeps.axes import Axis
-from kinetochore_abm.system.shell import command_line
 
 
 @attrs.frozen

@@ -9,20 +9,20 @@ from typing import Any
 import attrs
 
 from kinetochore_abm._version import __version__
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import write_whole
+from kinetochore_abm.core.files.text_files import load_toml
+from kinetochore_abm.io.trajectory.checksums import sealed, unsealed
 from kinetochore_abm.scenario.recorded import plugin_change, plugin_records
-from kinetochore_abm.simulation.resuming import (
+from kinetochore_abm.simulation.resume_check import (
     refuse_changes,
     resumed_scenario,
     warn_if_other_version,
 )
-from kinetochore_abm.spelling import argument
 from kinetochore_abm.sweeps.axes import Axis
 from kinetochore_abm.sweeps.plan import SweepPlan, data_changes
-from kinetochore_abm.sweeps.sweep_summary import FORMAT, FORMAT_VERSION, check_format
-from kinetochore_abm.system.files import write_whole
-from kinetochore_abm.system.text_files import load_toml
-from kinetochore_abm.trajectory.checksums import sealed, unsealed
+from kinetochore_abm.sweeps.summary.sweep_summary import FORMAT, FORMAT_VERSION, check_format
 
 
 def write_manifest(folder: Path, plan: SweepPlan) -> None:

@@ -6,19 +6,19 @@ from typing import Any
 
 import attrs
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.law_code.fingerprint import fingerprint
-from kinetochore_abm.results.estimate import Estimate
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath, format_size, memory_size
+from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.engine.law_code.fingerprint import fingerprint
+from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.scenario import Scenario, as_scenario, parse_settings
-from kinetochore_abm.scenario.idle import idle_settings
+from kinetochore_abm.scenario.idle_settings import idle_settings
 from kinetochore_abm.scenario.noise_interval import unstated_noise_interval
-from kinetochore_abm.scenario.plugin_sources import PluginSource
+from kinetochore_abm.scenario.plugins.sources import PluginSource
 from kinetochore_abm.scenario.recorded import plugin_records
 from kinetochore_abm.sweeps.axes import MOST_POINTS, read_axes
 from kinetochore_abm.sweeps.grid import Grid
 from kinetochore_abm.sweeps.point_result import without_tips
-from kinetochore_abm.system.files import StrPath, format_size, memory_size
-from kinetochore_abm.trajectory import layout
 
 _MOST_PROBLEMS = 20
 # Measured on finished folders: the plots and small files, and a point's share of the rest.

@@ -7,14 +7,14 @@ import attrs
 
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.datasets.analyzing import run_statistics
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.predictions.mean_field import NoTheoryError, mean_field
-from kinetochore_abm.results.estimate import Estimate
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.datasets.statistics import run_statistics
+from kinetochore_abm.io.trajectory.blocks import Block
+from kinetochore_abm.io.trajectory.stores import SampleArrays
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.sweeps.sweep_summary import BOUNDARIES
-from kinetochore_abm.trajectory.blocks import Block
-from kinetochore_abm.trajectory.stores import SampleArrays
+from kinetochore_abm.sweeps.summary.sweep_summary import BOUNDARIES
+from kinetochore_abm.validation.mean_field import NoTheoryError, mean_field
 
 # A point keeps no tips for its statistics, and the size of its record only repeats the scenario.
 STATISTIC_UNITS = {

@@ -4,12 +4,17 @@ import functools
 import logging
 from collections.abc import Iterator, Sequence
 
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.workers import Failure
+from kinetochore_abm.io.trajectory import layout
+from kinetochore_abm.io.trajectory.blocks import Block
+from kinetochore_abm.io.trajectory.partial import SUFFIX, PartialRun
+from kinetochore_abm.io.trajectory.stores import SampleArrays
+from kinetochore_abm.io.trajectory.writer import merge
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation.batches import Batch, BatchResult
 from kinetochore_abm.simulation.dispatcher import Dispatcher, Job
 from kinetochore_abm.simulation.progress import Progress, RunProgress
-from kinetochore_abm.simulation.workers import Failure
 from kinetochore_abm.sweeps.axes import Axis
 from kinetochore_abm.sweeps.folder import SweepFolder
 from kinetochore_abm.sweeps.plan import SweepPlan
@@ -20,11 +25,6 @@ from kinetochore_abm.sweeps.point_result import (
     locate_crossings,
     without_tips,
 )
-from kinetochore_abm.trajectory import layout
-from kinetochore_abm.trajectory.blocks import Block
-from kinetochore_abm.trajectory.partial import SUFFIX, PartialRun
-from kinetochore_abm.trajectory.stores import SampleArrays
-from kinetochore_abm.trajectory.writer import merge
 
 _log = logging.getLogger(__name__)
 # So many take long enough to need a message, since progress counts only the points.

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kinetochore_abm.analysis import SisterTracks, track_features
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 from support.signals import sawtooth_sisters
 from support.simulated_cells import random_walk, with_lost_frames
 

@@ -3,7 +3,7 @@ import pytest
 
 from kinetochore_abm.analysis import mean_estimate, sd_estimate
 from kinetochore_abm.analysis.intervals import ratio_estimate, share_estimate
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 from support.signals import relaxing_noise
 
 TRIALS = 400  # A coverage of 95 % is then seen with an SD of 1.1 %.

@@ -3,8 +3,8 @@ import pytest
 from scipy import ndimage, signal
 
 from kinetochore_abm.analysis import SisterTracks, period, summarize
-from kinetochore_abm.analysis.recurrence import NOISE_LIMIT
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.analysis.oscillation.recurrence import NOISE_LIMIT
+from kinetochore_abm.core.errors import InputError
 from support.signals import relaxing_noise, sawtooth, sawtooth_sisters, wandering_sawtooth
 
 

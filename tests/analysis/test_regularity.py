@@ -6,8 +6,8 @@ from scipy import ndimage, signal
 
 import kinetochore_abm as kabm
 from kinetochore_abm.analysis import SisterTracks, period, summarize
-from kinetochore_abm.analysis.periods import sister_periods
-from kinetochore_abm.analysis.regularity import _RELAXING_TROUGH, regularity
+from kinetochore_abm.analysis.oscillation.periods import sister_periods
+from kinetochore_abm.analysis.oscillation.regularity import _RELAXING_TROUGH, regularity
 from support.signals import relaxing_noise, sawtooth
 from support.simulated_cells import observed_cell, random_walk
 

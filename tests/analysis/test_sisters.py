@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kinetochore_abm.analysis import SisterTracks, distribution, mean_estimate
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 
 
 def test_between_includes_both_ends_despite_rounding():

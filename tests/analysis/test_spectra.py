@@ -8,7 +8,7 @@ from kinetochore_abm.analysis import (
     increment_autocorrelation,
     spectrum,
 )
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 from support.signals import relaxing_noise
 
 

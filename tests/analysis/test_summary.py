@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as hnp
 
 from kinetochore_abm.analysis import SisterTracks, State, directions, sister_states, summarize
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 from support.signals import sawtooth, sawtooth_sisters
 
 # Of `sawtooth_sisters`: each sister covers 2 µm in 70 % and in 30 % of a period of 230 s.

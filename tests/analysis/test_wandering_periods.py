@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from kinetochore_abm.analysis import SisterTracks, period, recurrence, summarize
-from kinetochore_abm.analysis.periods import sister_periods
+from kinetochore_abm.analysis import SisterTracks, period, summarize
+from kinetochore_abm.analysis.oscillation import recurrence
+from kinetochore_abm.analysis.oscillation.periods import sister_periods
 from support.signals import sawtooth
 from support.simulated_cells import (
     INTERVAL,

@@ -12,7 +12,7 @@ import pytest
 from kinetochore_abm import load_dataset
 from kinetochore_abm.analysis import SisterTracks, summarize
 from kinetochore_abm.datasets import dataset
-from kinetochore_abm.datasets.analyzing import analyze
+from kinetochore_abm.datasets.statistics import analyze
 from support.bundled_runs import ptk1_with_tips, run_of, run_to_file
 
 MANY = "spindle.microtubules=100"

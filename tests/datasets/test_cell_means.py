@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from kinetochore_abm.datasets.cell_means import cell_difference, cell_mean
+from kinetochore_abm.datasets.cells.means import cell_difference, cell_mean
 
 
 def test_the_intervals_are_students_and_welchs():

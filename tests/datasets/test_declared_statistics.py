@@ -9,10 +9,10 @@ import pytest
 from kinetochore_abm import Estimate, InputError, SisterTracks, analyze, load_scenario, simulate
 from kinetochore_abm.analysis import summarize
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.datasets.analyzing import run_statistics
+from kinetochore_abm.core.results.estimate import EstimateTable
+from kinetochore_abm.core.results.rendering import html_table
+from kinetochore_abm.datasets.statistics import run_statistics
 from kinetochore_abm.model.samples import VARIABLES
-from kinetochore_abm.results.estimate import EstimateTable
-from kinetochore_abm.results.tables import html_table
 
 TABLE = EstimateTable(a=Estimate(1.5, "um", 1.0, 2.0), long=Estimate.missing("s", "n < 2"))
 

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 import kinetochore_abm as kabm
-from kinetochore_abm.datasets import Source, differences
-from kinetochore_abm.datasets.differences import permutation_test, smallest_p
+from kinetochore_abm.datasets import Source
+from kinetochore_abm.datasets.cells import differences
+from kinetochore_abm.datasets.cells.differences import permutation_test, smallest_p
 
 STILL = kabm.SisterTracks(np.zeros((1, 2, 2)), 1)
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.datasets import dataset, export, load_dataset
 from kinetochore_abm.datasets.export import export_csv
-from kinetochore_abm.errors import InputError
 from support.bundled_runs import ptk1_with_tips, run_of, run_to_file
 
 

@@ -6,10 +6,10 @@ import pytest
 
 from kinetochore_abm import DataWarning
 from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.datasets import load_dataset
-from kinetochore_abm.datasets.analyzing import analyze
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.tracks import TrackOptions, read_tracks
+from kinetochore_abm.datasets.statistics import analyze
+from kinetochore_abm.io.tracks import TrackOptions, read_tracks
 from support import track_files
 from support.bundled_runs import run_of, run_to_file
 from support.signals import sawtooth_sisters

@@ -8,12 +8,12 @@ import pytest
 from PIL import Image
 
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.datasets.analyzing import analyze
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.datasets.statistics import analyze
 from kinetochore_abm.figures.html_report import report
-from kinetochore_abm.predictions.theory_summary import theory
 from kinetochore_abm.scenario import load_scenario
 from kinetochore_abm.simulation import simulate
+from kinetochore_abm.validation.theory_summary import theory
 from support.bundled_runs import ptk1_with_tips, run_of
 from support.signals import sawtooth_sisters
 

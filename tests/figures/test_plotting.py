@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from kinetochore_abm.core.errors import DataWarning, InputError, RunError
 from kinetochore_abm.datasets import load_dataset
-from kinetochore_abm.datasets.analyzing import analyze
-from kinetochore_abm.errors import DataWarning, InputError, RunError
+from kinetochore_abm.datasets.statistics import analyze
 from kinetochore_abm.figures.kinds import PLOT_KINDS
 from kinetochore_abm.figures.mean_field_figures import master_curve_figure, regime_map_figure
-from kinetochore_abm.figures.phase_space import phase_samples
-from kinetochore_abm.figures.plotting import animate, plot
+from kinetochore_abm.figures.panels.phase_space import phase_samples
+from kinetochore_abm.figures.plot import animate, plot
 from kinetochore_abm.scenario import load_scenario, parse_range
 from support.bundled_runs import ptk1_with_tips, run_of
 from support.signals import sawtooth_sisters

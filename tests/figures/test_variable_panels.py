@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import DataWarning, InputError, plot, plots, report, simulate
-from kinetochore_abm.figures import variable_panels
+from kinetochore_abm.figures.panels import plugin_variables
 from support.gauges import brief, gauged_run
 
 
@@ -21,7 +21,7 @@ def test_each_variable_has_a_panel_with_its_unit_and_the_chosen_replica():
 
 
 def test_a_long_run_is_thinned_alike_in_all_panels(monkeypatch):
-    monkeypatch.setattr(variable_panels, "_MOST_FRAMES", 3)
+    monkeypatch.setattr(plugin_variables, "_MOST_FRAMES", 3)
     for ax in plot(gauged_run(), "variables", end="4 s").axes:
         assert ax.lines[0].get_xdata().tolist() == [0, 2, 4]
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import load_dataset, load_scenario
+from kinetochore_abm.core.workers import open_pool
 from kinetochore_abm.fitting.inference.sampling import sample
-from kinetochore_abm.fitting.journal import Journal
-from kinetochore_abm.fitting.model_runs import Runs
-from kinetochore_abm.fitting.predictions import predicted
 from kinetochore_abm.fitting.problem import Problem
-from kinetochore_abm.fitting.run_table import likelihoods
-from kinetochore_abm.simulation.workers import open_pool
+from kinetochore_abm.fitting.results.predictions import predicted
+from kinetochore_abm.fitting.runs.journal import Journal
+from kinetochore_abm.fitting.runs.model_runs import Runs
+from kinetochore_abm.fitting.runs.run_table import likelihoods
 from support.synthetic_tracks import human_cell
 
 pytestmark = pytest.mark.validation

@@ -8,12 +8,12 @@ from scipy import signal, stats
 from kinetochore_abm import InputError, fit
 from kinetochore_abm.analysis import SisterTracks, track_features
 from kinetochore_abm.datasets import load_dataset
-from kinetochore_abm.fitting import fit_folder
-from kinetochore_abm.fitting.comparing import compare
-from kinetochore_abm.fitting.distance_ceiling import ceiling_of
-from kinetochore_abm.fitting.observation import ObservationModel
-from kinetochore_abm.fitting.track_target import TrackTarget
-from kinetochore_abm.trajectory.checksums import sealed, unsealed
+from kinetochore_abm.fitting.comparison import compare
+from kinetochore_abm.fitting.observation.distance_ceiling import ceiling_of
+from kinetochore_abm.fitting.observation.observation_model import ObservationModel
+from kinetochore_abm.fitting.results import folder
+from kinetochore_abm.fitting.runs.track_target import TrackTarget
+from kinetochore_abm.io.trajectory.checksums import sealed, unsealed
 from support.synthetic_tracks import GROWTH, small_spindle, synthetic_tracks
 
 SCENARIO = small_spindle()
@@ -124,9 +124,9 @@ def test_runs_that_were_made_without_the_datas_ceiling_are_not_resumed(whole, tm
     arguments = (SCENARIO, as_kit_leaves(whole), {GROWTH: (0.01, 0.04)}, tmp_path)
     with pytest.raises(KeyboardInterrupt):
         fit(*arguments, progress=stop)
-    journal = tmp_path / fit_folder.JOURNAL
+    journal = tmp_path / folder.JOURNAL
     saved = unsealed(journal.read_text())
-    del saved["problem"][fit_folder.CEILING]
+    del saved["problem"][folder.CEILING]
     journal.write_text(sealed(saved))
     with pytest.raises(InputError, match="ceiling"):
         fit(*arguments, resume=True)

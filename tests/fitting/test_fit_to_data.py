@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from kinetochore_abm.cli.flags import as_flag
-from kinetochore_abm.errors import InputError, RunError
+from kinetochore_abm.apps.cli.flags import as_flag
+from kinetochore_abm.core.argument_names import spelled_by
+from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.fitting import fit
-from kinetochore_abm.fitting.fit_target import TableTarget
+from kinetochore_abm.fitting.runs.target import TableTarget
 from kinetochore_abm.scenario import load_scenario
-from kinetochore_abm.spelling import spelled_by
 from support.sweeps import dask_cluster
 from support.synthetic_tracks import (
     COHESIN,

@@ -3,10 +3,10 @@ import pytest
 
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.analysis.tracking_error import separate_error
-from kinetochore_abm.datasets.analyzing import analyze
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.fitting.comparing import compare
-from kinetochore_abm.fitting.observation import (
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.datasets.statistics import analyze
+from kinetochore_abm.fitting.comparison import compare
+from kinetochore_abm.fitting.observation.observation_model import (
     ObservationModel,
     TrackingError,
     apparent_noise_variance,

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from kinetochore_abm.cli.fit import parse_ranges
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.apps.cli.commands.fit import parse_ranges
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.fitting.parameter_ranges import Range, checked_ranges, force_scale_notes
 from support.synthetic_tracks import GROWTH, PEF, small_spindle
 

@@ -8,9 +8,10 @@ import sys
 
 import pytest
 
-from kinetochore_abm.errors import RunError
-from kinetochore_abm.fitting import fit, journal, problem
-from kinetochore_abm.system.interrupts import Interrupted
+from kinetochore_abm.core.errors import RunError
+from kinetochore_abm.core.workers.interrupts import Interrupted
+from kinetochore_abm.fitting import fit, problem
+from kinetochore_abm.fitting.runs import journal
 from support.runs import cli, program
 from support.synthetic_tracks import TABLE_HEADER, small_spindle
 

@@ -1,8 +1,8 @@
 import pytest
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.fitting.comparing import compare, read_summary_table
-from kinetochore_abm.fitting.measured_data import load_data
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.fitting.comparison import compare, read_summary_table
+from kinetochore_abm.fitting.observation.measured_data import load_data
 from support.synthetic_tracks import TABLE_HEADER
 
 

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.datasets import load_dataset
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.fitting.track_target import TrackTarget
+from kinetochore_abm.fitting.runs.track_target import TrackTarget
 from support.signals import sawtooth
 from support.synthetic_tracks import small_spindle, synthetic_tracks
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import fpe, load_scenario, master_curve
-from kinetochore_abm.predictions.dynamic import spindle_laws
+from kinetochore_abm.validation.dynamic import spindle_laws
 
 GROWTH, SHRINKAGE, CATASTROPHE, RESCUE = 0.05, -0.15, 0.04, 0.06
 

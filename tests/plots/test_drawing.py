@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import analysis, plots
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.core.errors import InputError
 
 
 @pytest.fixture

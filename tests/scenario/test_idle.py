@@ -3,7 +3,7 @@
 import pytest
 
 from kinetochore_abm import InputError, compare, fit, load_scenario, plan_sweep, simulate
-from kinetochore_abm.scenario.idle import idle_settings
+from kinetochore_abm.scenario.idle_settings import idle_settings
 
 RATE = {"linker.attach_rate": "5 /s"}
 

@@ -17,10 +17,10 @@ from kinetochore_abm import (
     quantity,
     simulate,
 )
-from kinetochore_abm.fitting.observation import run_model
-from kinetochore_abm.parameters import parameters_of
+from kinetochore_abm.core.parameters import parameters_of
+from kinetochore_abm.fitting.observation.observation_model import run_model
 from kinetochore_abm.scenario import parse_settings
-from kinetochore_abm.scenario.idle import idle_settings
+from kinetochore_abm.scenario.idle_settings import idle_settings
 from kinetochore_abm.scenario.spread import Spread, random_share
 from kinetochore_abm.simulation import to_file
 from kinetochore_abm.sweeps.axes import read_axes

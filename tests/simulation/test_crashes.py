@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import InputError, RunError, load_scenario, open_trajectory, simulate
+from kinetochore_abm.io.trajectory import partial
 from kinetochore_abm.simulation import replica
-from kinetochore_abm.trajectory import partial
 from support.runs import PROGRAM, arrays, assert_same_arrays, cli, write_plugin
 
 CHANGES = {"run.duration": "15 min", "run.replicas": 2, "run.record_tips": True}
@@ -23,7 +23,7 @@ KILLER = f"""
 import itertools, os, signal, sys
 import kinetochore_abm as kabm
 from kinetochore_abm.simulation import replica
-from kinetochore_abm.trajectory.hdf5 import _ForgivingFile
+from kinetochore_abm.io.trajectory.hdf5 import _ForgivingFile
 
 replica.BLOCK_BYTES = {BLOCK_BYTES}
 scenario = kabm.load_scenario("severed_cohesin", {CHANGES!r})
@@ -51,7 +51,7 @@ for moment in itertools.count():
 # Writes beyond a size fail, as on a full disk.
 LIMITED = f"""
 import resource, signal, sys
-from kinetochore_abm.cli.main import main
+from kinetochore_abm.apps.cli.main import main
 from kinetochore_abm.simulation import replica
 replica.BLOCK_BYTES = {BLOCK_BYTES}
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)

@@ -14,7 +14,7 @@ from kinetochore_abm import (
     quantity,
     simulate,
 )
-from kinetochore_abm.engines.compiler import kernel_cache
+from kinetochore_abm.engine.compiler import kernel_cache
 from kinetochore_abm.simulation import event_schedule, replica
 
 REST = "plugins.cohesin.rest_length"

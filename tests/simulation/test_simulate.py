@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import InputError, load_scenario, open_trajectory, simulate
-from kinetochore_abm.engines.adaptive import compiled_engine
+from kinetochore_abm.engine.adaptive import compiled_engine
 from kinetochore_abm.scenario import bundled_scenarios
 from kinetochore_abm.simulation import replica
 from support.runs import assert_same_arrays

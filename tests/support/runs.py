@@ -7,7 +7,7 @@ import textwrap
 import numpy as np
 from click.testing import CliRunner
 
-from kinetochore_abm.cli.main import main
+from kinetochore_abm.apps.cli.main import main
 from kinetochore_abm.model.samples import VARIABLES
 
 PROGRAM = [sys.executable, "-m", "kinetochore_abm"]

@@ -5,9 +5,9 @@ import contextlib
 import numpy as np
 
 from kinetochore_abm import load_scenario
+from kinetochore_abm.core.workers import open_pool
 from kinetochore_abm.simulation import batches
-from kinetochore_abm.simulation.workers import open_pool
-from kinetochore_abm.sweeps import sweeping
+from kinetochore_abm.sweeps import run as sweeping
 
 STIFFNESSES = ["10 pN/um", "30 pN/um"]
 

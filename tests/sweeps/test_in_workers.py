@@ -98,7 +98,7 @@ def test_the_only_worker_dies_and_the_other_points_are_kept(tmp_path):
 
 
 def test_a_lost_scheduler_stops_the_sweep_without_blaming_points(tmp_path, monkeypatch):
-    monkeypatch.setattr("kinetochore_abm.simulation.workers.cluster._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("kinetochore_abm.core.workers.cluster._CONNECT_SECONDS", 1)
     with dask_cluster(workers=0) as cluster:
         address = cluster.scheduler_address
         with pytest.raises(RunError, match=r"was lost.*run it again"):

@@ -11,7 +11,7 @@ import pytest
 import xarray
 
 from kinetochore_abm import InputError, load_scenario, open_trajectory, simulate
-from kinetochore_abm.datasets.analyzing import analyze
+from kinetochore_abm.datasets.statistics import analyze
 from kinetochore_abm.sweeps import open_sweep, plan_sweep, plot_sweep, run_sweep
 from support.runs import cli
 from support.sweeps import assert_same, plane, sweep_in_this_process, swept, use_short_batches

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import InputError, RunError, open_trajectory
+from kinetochore_abm.core.files.locks import sole_writer
+from kinetochore_abm.core.workers.interrupts import Interrupted
 from kinetochore_abm.simulation import batches
 from kinetochore_abm.sweeps import open_sweep, run_sweep
 from kinetochore_abm.sweeps.point_result import PointResult
-from kinetochore_abm.system.interrupts import Interrupted
-from kinetochore_abm.system.locks import sole_writer
 from support.sweeps import (
     STIFFNESSES,
     assert_same,
@@ -32,7 +32,7 @@ SOME_MOMENTS_OR_ALL = [9, pytest.param(1, marks=pytest.mark.validation)]
 @pytest.fixture(autouse=True)
 def _in_this_process(monkeypatch):
     sweep_in_this_process(monkeypatch)
-    monkeypatch.setattr("kinetochore_abm.fpe.thresholds._PRECISION", 0.1)
+    monkeypatch.setattr("kinetochore_abm.fpe.stationary.thresholds._PRECISION", 0.1)
 
 
 def sweep(folder, scenario=None, **options):
@@ -138,7 +138,7 @@ def test_a_batch_ends_when_its_time_is_up(tmp_path, monkeypatch):
     scenario = fragile(tmp_path, {M: [2]}).replace({"run.duration": "6 s"})
     whole = sweep(tmp_path / "whole", scenario)
     monkeypatch.setattr(batches, "BATCH_SECONDS", 0.0)
-    monkeypatch.setattr("kinetochore_abm.engines.agents._SECONDS_PER_CALL", 0.005)
+    monkeypatch.setattr("kinetochore_abm.engine.agents._SECONDS_PER_CALL", 0.005)
     shares = []
     assert_same(sweep(tmp_path / "batches", scenario, progress=shares.append), whole)
     assert any(0 < share < 1 for share in shares)
@@ -257,7 +257,7 @@ def test_a_refused_sweep_leaves_no_folder(tmp_path, monkeypatch):
 def test_a_later_version_goes_on_with_a_warning(tmp_path, monkeypatch, caplog):
     sweep(tmp_path)
     (tmp_path / "points" / "point-0.json").unlink()
-    for module in ("sweeps.manifest", "simulation.resuming"):
+    for module in ("sweeps.manifest", "simulation.resume_check"):
         monkeypatch.setattr(f"kinetochore_abm.{module}.__version__", "99.0")
     assert sweep(tmp_path).finished
     assert "was begun by version" in caplog.text

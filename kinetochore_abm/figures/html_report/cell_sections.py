@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from kinetochore_abm.datasets.cell_analysis import CELL_COLUMNS, CellAnalysis
+from kinetochore_abm.datasets.cells.result import CELL_COLUMNS, CellAnalysis
 from kinetochore_abm.figures.cell_figures import cell_dots, contact_sheets, short_labels
 from kinetochore_abm.figures.html_report.captions import CELL_DOTS, CONTACT_SHEET
 from kinetochore_abm.figures.html_report.parts import embedded, table_row

@@ -11,25 +11,25 @@ import jinja2
 from kinetochore_abm._version import __version__
 from kinetochore_abm.analysis.series import mean_over
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath, prepare_output, write_whole
+from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time
-from kinetochore_abm.datasets.analyzing import analyze
-from kinetochore_abm.datasets.analyzing_cells import cells_or_pool
-from kinetochore_abm.datasets.cell_analysis import CellAnalysis
-from kinetochore_abm.datasets.cell_reading import Conditions
-from kinetochore_abm.errors import InputError
+from kinetochore_abm.datasets.cells.analysis import cells_or_pool
+from kinetochore_abm.datasets.cells.cell import Conditions
+from kinetochore_abm.datasets.cells.result import CellAnalysis
+from kinetochore_abm.datasets.statistics import analyze
 from kinetochore_abm.figures.dataset_figures import DatasetFigures
 from kinetochore_abm.figures.html_report.captions import CAPTIONS, HEADLINES
 from kinetochore_abm.figures.html_report.cell_sections import cell_sections
 from kinetochore_abm.figures.html_report.parts import embedded, table_row
-from kinetochore_abm.figures.phase_space import run_scenario
+from kinetochore_abm.figures.panels.phase_space import run_scenario
+from kinetochore_abm.io.tracks import TrackOptions
+from kinetochore_abm.io.trajectory.layout import declared_variables
 from kinetochore_abm.plots.style import require_suffix
-from kinetochore_abm.predictions.checks import check
-from kinetochore_abm.predictions.checks.check_result import Check
-from kinetochore_abm.predictions.theory_summary import theory
-from kinetochore_abm.results.estimate import Estimate
-from kinetochore_abm.system.files import StrPath, prepare_output, write_whole
-from kinetochore_abm.tracks import TrackOptions
-from kinetochore_abm.trajectory.layout import declared_variables
+from kinetochore_abm.validation.checks import check
+from kinetochore_abm.validation.checks.check_result import Check
+from kinetochore_abm.validation.theory_summary import theory
 
 
 def report(

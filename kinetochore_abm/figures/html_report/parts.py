@@ -8,8 +8,8 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from kinetochore_abm.analysis.statistics import STATISTICS
+from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.plots.style import NM_PER_UM
-from kinetochore_abm.results.estimate import Estimate, pretty_unit
 
 _DPI = 170
 

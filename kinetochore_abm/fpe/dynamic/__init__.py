@@ -1,5 +1,5 @@
 """The time-dependent Fokker-Planck equation, coupled to the kinetochores' balance of forces.
 
-`solving` finds the attractors, by running an `evolution` until `settling` sees one. Each step of it
+`solver` finds the attractors, by running an `evolution` until `settling` sees one. Each step of it
 is made by `transport`, on the cells of a `grid` and with the laws in `law_tables`.
 """

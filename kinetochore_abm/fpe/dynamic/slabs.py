@@ -11,10 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 
-from kinetochore_abm.fpe.dynamic.law_tables import (
-    NODES_PER_CELL,
-    VELOCITY,
-)
+from kinetochore_abm.fpe.dynamic.law_tables import NODES_PER_CELL, VELOCITY
 from kinetochore_abm.fpe.laws import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])

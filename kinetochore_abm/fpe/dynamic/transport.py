@@ -14,13 +14,7 @@ import numba
 import numpy as np
 
 from kinetochore_abm.fpe.dynamic.events import arrive, capture, detach, switch, wait
-from kinetochore_abm.fpe.dynamic.law_tables import (
-    BOND,
-    NODES_PER_CELL,
-    SWITCH,
-    TENSION,
-    VELOCITY,
-)
+from kinetochore_abm.fpe.dynamic.law_tables import BOND, NODES_PER_CELL, SWITCH, TENSION, VELOCITY
 from kinetochore_abm.fpe.dynamic.slabs import (
     DUST,
     Setting,

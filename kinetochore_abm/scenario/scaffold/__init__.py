@@ -6,9 +6,9 @@ import re
 import string
 from pathlib import Path
 
-from kinetochore_abm.errors import InputError
-from kinetochore_abm.scenario.plugin_sources import installed_names
-from kinetochore_abm.system.files import StrPath, prepare_output, write_whole
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath, prepare_output, write_whole
+from kinetochore_abm.scenario.plugins.sources import installed_names
 
 __all__ = ["new_plugin", "new_scenario"]
 

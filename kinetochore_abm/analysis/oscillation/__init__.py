@@ -1,0 +1,1 @@
+"""Whether a series oscillates, and its period, regularity, amplitude and phase."""

@@ -1,0 +1,1 @@
+"""Changes of direction, the states of a pair, and the runs between them."""

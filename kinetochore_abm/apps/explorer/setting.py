@@ -1,0 +1,136 @@
+"""What the controls say, and the scenario that it stands for."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from kinetochore_abm.core.errors import InputError, prefixed
+from kinetochore_abm.core.parameters import written_values
+from kinetochore_abm.core.units import format_quantity, seconds
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.keys import Event
+from kinetochore_abm.scenario.plugins.mistakes import laws_of
+
+# The built-in plugins that join the sisters, and the values that undo them.
+_BONDS = {"cohesin": ("stiffness", "0 pN/um"), "cohesin_friction": ("friction", "0 pN s/um")}
+
+
+@attrs.frozen(eq=False)
+class Setting:
+    """Changes to a scenario that has a seed. They are checked only by `scenario`.
+
+    `values` are written as in a file, by dotted key. `switches` turn plugins on or off by name.
+    The times of the cut and of the ablation are texts with a unit.
+    """
+
+    base: Scenario
+    values: Mapping[str, Any] = attrs.Factory(dict)
+    switches: Mapping[str, bool] = attrs.Factory(dict)
+    cut_at: str | None = None
+    ablate_at: str | None = None
+
+    def with_value(self, key: str, value: Any) -> "Setting":
+        return attrs.evolve(self, values={**self.values, key: value})
+
+    def with_switch(self, plugin: str, is_on: bool) -> "Setting":
+        return attrs.evolve(self, switches={**self.switches, plugin: is_on})
+
+    def is_on(self, plugin: str) -> bool:
+        return self.switches.get(plugin, plugin in self.base.plugins)
+
+    def is_in_use(self, key: str) -> bool:
+        """Whether a key belongs to anything but a plugin that is switched off."""
+        table, name, *_ = key.removeprefix("spread.").split(".")
+        return table != "plugins" or self.is_on(name)
+
+    def scenario(self) -> Scenario:
+        """The checked scenario. A plugin that is off takes its events and its spread with it."""
+        base = self.base
+        events = (attrs.evolve(event, set=self._in_use(event.set)) for event in base.events)
+        scenario = attrs.evolve(
+            base,
+            events=tuple(event for event in events if event.set),
+            spread=self._in_use(base.spread),
+            ranges=self._in_use(base.ranges),
+            sweep={},
+        )
+        switches = {f"plugins.{name}.enabled": is_on for name, is_on in self.switches.items()}
+        scenario = scenario.replace(self._in_use(self.values) | switches)
+        if scenario.run.seed is None:
+            raise InputError("The seed must be a whole number, so that the run can be repeated.")
+        if self.cut_at is not None:
+            scenario = _with_cut(scenario, _time(self.cut_at, "The time of the cut"))
+        if self.ablate_at is not None:
+            scenario = _with_ablation(scenario, _time(self.ablate_at, "The time of the ablation"))
+        return scenario
+
+    def _in_use(self, by_key: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in by_key.items() if self.is_in_use(key)}
+
+
+def _time(text: str, label: str) -> float:
+    with prefixed(label):
+        if (time := seconds(text)) < 0:
+            raise InputError(f'found "{text}". Write at least 0 s.')
+    return time
+
+
+def built_in(scenario: Scenario, use: str) -> list[str]:
+    """The names under which a scenario has a built-in plugin."""
+    return [name for name in scenario.plugins if scenario.sources[name].use == use]
+
+
+def _cut_values(scenario: Scenario) -> dict[str, str]:
+    return {
+        f"plugins.{name}.{parameter}": zero
+        for use, (parameter, zero) in _BONDS.items()
+        for name in built_in(scenario, use)
+    }
+
+
+def uncut_plugins(scenario: Scenario) -> list[str]:
+    """The plugins whose force depends on the other sister, and which a cut leaves as they are."""
+    return [
+        name
+        for name, source in scenario.sources.items()
+        if source.use not in _BONDS
+        and any("separation" in x for x in laws_of(source.cls).get("kinetochore_force", ()))
+    ]
+
+
+def _with_cut(scenario: Scenario, at: float) -> Scenario:
+    if not (cut := _cut_values(scenario)):
+        raise InputError("There is no cohesin to cut. Switch that plugin on, or undo the cut.")
+    events = [Event(at=at, set=cut)]
+    for event in scenario.events:  # A later event must not mend the bond.
+        kept = {key: x for key, x in event.set.items() if event.at < at or key not in cut}
+        events += [attrs.evolve(event, set=kept)] if kept else []
+    return scenario.replace({"events": [written_values(event) for event in events]})
+
+
+def _with_ablation(scenario: Scenario, at: float) -> Scenario:
+    name = "ablation"
+    while name in scenario.plugins or name in scenario.disabled:
+        name = f"another_{name}"
+    table = {"use": "ablation", "at": format_quantity(at, "s"), "side": 0}
+    return scenario.replace({f"plugins.{name}": table})
+
+
+def joined_until(scenario: Scenario) -> float:
+    """The time in s up to which a force joins the sisters, as far as the page can tell."""
+    if uncut_plugins(scenario):
+        return math.inf
+    cuts = (at for at, word in interventions(scenario) if word == "cut")
+    return min(cuts, default=math.inf) if _cut_values(scenario) else 0.0
+
+
+def interventions(scenario: Scenario) -> Iterator[tuple[float, str]]:
+    """The time in s at which each event or ablation begins, and a word for it."""
+    cut = _cut_values(scenario)
+    for event in scenario.events:
+        is_cut = all(cut.get(key) == value for key, value in event.set.items())
+        yield event.at, "ramp" if event.over else "cut" if is_cut else "event"
+    for name in built_in(scenario, "ablation"):
+        yield scenario.plugins[name].at, "ablation"

@@ -1,0 +1,169 @@
+"""The three plots. They are built once, and only their data and ranges change."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, CustomJS, Range1d
+from bokeh.plotting import figure
+from numpy.typing import ArrayLike
+
+from kinetochore_abm.apps.explorer.picture import Picture
+from kinetochore_abm.apps.explorer.setting import interventions
+from kinetochore_abm.apps.explorer.theory_curve import TheoryCurve
+from kinetochore_abm.apps.explorer.widgets import frames
+from kinetochore_abm.apps.explorer.widgets.frames import SECONDS_PER_MINUTE, SIDES, Columns
+from kinetochore_abm.apps.explorer.widgets.look import COLORS, LEFT_BORDER, RIGHT_BORDER, asset
+from kinetochore_abm.plots.style import NM_PER_UM
+
+_INK = COLORS["ink"]
+# The start of a run, and a few fast steps, would otherwise set the scale of the loop.
+_LOOP_QUANTILES = (0.005, 0.995)
+
+
+def _plot(name: str, x_label: str | None, y_label: str | None, x_range: Range1d) -> Any:
+    plot: Any = figure(
+        name=name,
+        x_range=x_range,
+        y_range=Range1d(start=-1, end=1),
+        sizing_mode="stretch_both",
+        tools="",
+        toolbar_location=None,
+        min_border_left=LEFT_BORDER,
+        min_border_right=RIGHT_BORDER,
+        min_border_top=6,
+        min_border_bottom=6,
+        outline_line_color=None,
+    )
+    plot.xaxis.axis_label, plot.yaxis.axis_label = x_label, y_label
+    plot.yaxis.ticker.desired_num_ticks = 4
+    plot.grid.grid_line_color = "#EEF0F2"
+    for axis in plot.axis:
+        axis.update(
+            axis_label_text_font_style="normal",
+            axis_label_text_font_size="12px",
+            axis_label_text_color=_INK,
+            axis_label_standoff=3,
+            axis_line_color=COLORS["pinned"],
+            major_tick_line_color=COLORS["pinned"],
+            major_tick_in=0,
+            major_tick_out=4,
+            minor_tick_line_color=None,
+        )
+    return plot
+
+
+def _source(name: str, columns: Iterable[str]) -> Any:
+    return ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def _follow(limits: Any, values: Iterable[ArrayLike], least: float) -> None:
+    """Move an axis only if the values leave it or fill too little of it, so that changes show."""
+    shown = np.concatenate([np.ravel(x) for x in values])
+    if (shown := shown[np.isfinite(shown)]).size == 0:
+        return
+    low, high = float(shown.min()), float(shown.max())
+    size = max(high - low, least)
+    if low < limits.start or high > limits.end or limits.end - limits.start > 2 * size:
+        middle = (low + high) / 2
+        limits.update(start=middle - 0.6 * size, end=middle + 0.6 * size)
+
+
+class Charts:
+    """`plots` go on the page, and `film` is the script that moves the spindle."""
+
+    def __init__(self) -> None:
+        no_run = frames.course_columns(None)
+        self._run, self._pinned = _source("run", no_run), _source("pinned", no_run)
+        self._measured = _source("measured", frames.measured_columns(None, 0, 0))
+        self._curves = {
+            name: _source(name, ("stable_x", "stable_y", "unstable_x", "unstable_y"))
+            for name in ("curve", "pinned_curve")
+        }
+        self._turning: dict[str, list[tuple[float, float]]] = {name: [] for name in self._curves}
+        self._events = _source("events", ("time", "word", "height"))
+        self._marks: list[tuple[float, str]] = []
+        self._time = Range1d(start=0, end=1)
+        self._tracks = self._time_course("tracks", "position (µm)", SIDES)
+        self._separation = self._time_course("separation", "separation (µm)", ["separation"])
+        self._tracks.xaxis.visible = False
+        self._separation.xaxis.axis_label = "time (min)"
+        words = {"text_font_size": "11px", "text_color": _INK, "text_baseline": "top"}
+        self._tracks.text("time", "height", "word", x_offset=4, source=self._events, **words)
+        self._loop = self._force_velocity()
+        self.plots = [self._loop, self._tracks, self._separation]
+        arguments = {"run": self._run, "loop": self._loop, "colors": COLORS}
+        self.film = CustomJS(args=arguments, code=asset("film.js") + asset("spindle.js"))
+
+    def _time_course(self, name: str, label: str, columns: Iterable[str]) -> Any:
+        plot = _plot(name, None, label, self._time)
+        plot.vspan("time", source=self._events, line_color=_INK, line_dash="dashed")
+        for column in columns:
+            plot.line("time", column, source=self._pinned, color=COLORS["pinned"], width=1.5)
+            plot.line("time", column, source=self._measured, color=COLORS["measured"], alpha=0.8)
+        for column in columns:
+            plot.line("time", column, source=self._run, color=COLORS[column], width=2)
+        return plot
+
+    def _force_velocity(self) -> Any:
+        labels = ("force on the kinetochore (pN)", "anti-poleward velocity (nm/s)")
+        plot = _plot("loop", *labels, Range1d(start=-1, end=1))
+        plot.hspan(0, line_color=COLORS["pinned"])
+        for side in SIDES:
+            path = (f"force_{side}", f"velocity_{side}")
+            plot.line(*path, source=self._pinned, color=COLORS["pinned"], alpha=0.4)
+            plot.line(*path, source=self._run, color=COLORS[side], alpha=0.45)
+        for name, color in (("pinned_curve", COLORS["pinned"]), ("curve", COLORS["theory"])):
+            look = {"source": self._curves[name], "color": color}
+            self._own_curve = [  # What stays is the last one, which is not the pinned one.
+                plot.line("stable_x", "stable_y", width=2.2, **look).glyph,
+                plot.line("unstable_x", "unstable_y", width=1.2, dash=[4, 3], **look).glyph,
+            ]
+        return plot
+
+    def show_run(self, picture: Picture) -> None:
+        self._run.data = frames.course_columns(picture) | frames.film_columns(picture)
+        self._time.end = picture.time[-1] / SECONDS_PER_MINUTE
+        self._marks = list(interventions(picture.scenario))
+
+    def show_pinned(self, picture: Picture | None) -> None:
+        self._pinned.data = frames.course_columns(picture)
+
+    def show_measured(self, columns: Columns) -> None:
+        self._measured.data = columns
+
+    def show_curve(self, curve: TheoryCurve | None, *, pinned: bool = False) -> None:
+        name = "pinned_curve" if pinned else "curve"
+        columns: dict[str, list[float]] = {column: [] for column in self._curves[name].data}
+        for index, (force, velocity) in enumerate(curve.branches if curve else ()):
+            drawn, other = ("unstable", "stable") if index % 2 else ("stable", "unstable")
+            for axis, values in (("x", force), ("y", velocity * NM_PER_UM)):
+                columns[f"{drawn}_{axis}"] += values.tolist()
+                columns[f"{other}_{axis}"] += [np.nan] * len(values)
+        self._curves[name].data = {column: np.array(x) for column, x in columns.items()}
+        points = curve.turning_points if curve else ()
+        self._turning[name] = [(point.force, point.velocity * NM_PER_UM) for point in points]
+
+    def fade_curve(self, is_outdated: bool) -> None:
+        for line in self._own_curve:
+            line.line_alpha = 0.2 if is_outdated else 1.0
+
+    def fit_axes(self) -> None:
+        """Make room for all that is shown, and put the events' words at the top."""
+        runs = [source.data for source in (self._run, self._pinned)]
+        courses = [*runs, self._measured.data]
+        _follow(self._tracks.y_range, (x[side] for x in courses for side in SIDES), 0.1)
+        _follow(self._separation.y_range, (x["separation"] for x in courses), 0.1)
+        turning = np.reshape([x for points in self._turning.values() for x in points], (-1, 2))
+        axes = (("force", self._loop.x_range), ("velocity", self._loop.y_range))
+        for column, (name, limits) in enumerate(axes):
+            paths = (np.asarray(x[f"{name}_{side}"]) for x in runs for side in SIDES)
+            ends = (np.nanquantile(x, _LOOP_QUANTILES) for x in paths if np.isfinite(x).any())
+            _follow(limits, (turning[:, column], *ends), 2.0)
+        marks = {
+            "time": [at / SECONDS_PER_MINUTE for at, _ in self._marks],
+            "word": [word for _, word in self._marks],
+            "height": [self._tracks.y_range.end] * len(self._marks),
+        }
+        if marks != self._events.data:
+            self._events.data = marks

@@ -1,0 +1,155 @@
+"""The page's words and numbers, as HTML in which all that users wrote stays text."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from kinetochore_abm.analysis.statistics import STATISTICS
+from kinetochore_abm.apps.explorer.measured import Measured
+from kinetochore_abm.apps.explorer.picture import MOST_TIPS, Picture
+from kinetochore_abm.apps.explorer.runner import Results
+from kinetochore_abm.apps.explorer.setting import interventions, uncut_plugins
+from kinetochore_abm.apps.explorer.whole_run import RunStatistics
+from kinetochore_abm.apps.explorer.widgets.controls import controls_of, readable_unit
+from kinetochore_abm.apps.explorer.widgets.look import COLORS, template, time_text
+from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.idle_settings import idle_settings
+
+# The table's rows, with labels that are short enough for it.
+_ROWS = {
+    "period": "Period",
+    "breathing_period": "Breathing period",
+    "position_sd": "SD of position",
+    "separation": "Separation",
+    "separation_sd": "SD of separation",
+    "mean_velocity": "Mean velocity",
+    "poleward_speed": "Poleward speed",
+    "antipoleward_speed": "Anti-poleward speed",
+    "attached_count": "Attached microtubules",
+}
+
+
+class _Cell(NamedTuple):
+    value: str
+    interval: str = ""
+    reason: str = ""
+
+
+def part(name: str, *arguments: Any) -> str:
+    """The HTML that a macro of parts.html.j2 makes."""
+    return str(getattr(template("parts.html.j2").module, name)(*arguments))
+
+
+def _cell(estimate: Estimate | None) -> _Cell:
+    if estimate is None:
+        return _Cell("")
+    if estimate.value is None:
+        return _Cell("none", reason=estimate.reason or "")
+    factor = readable_unit(estimate.unit)[1]
+    size = abs(estimate.value * factor)
+    decimals = min(max(0, 2 - math.floor(math.log10(size))), 4) if size else 0
+    value, low, high = (
+        "" if x is None else f"{x * factor:.{decimals}f}".replace("-", "−")
+        for x in (estimate.value, estimate.low, estimate.high)
+    )
+    between = " to " if low.startswith("−") else "–"
+    return _Cell(value, f"{low}{between}{high}" if low and high else "", estimate.reason or "")
+
+
+def statistics_table(now: Results, pinned: Results | None, measured: Measured | None) -> str:
+    """The main statistics, with a column for each of the runs and for the measured tracks."""
+    runs = {"model": now, "pinned": pinned}
+    columns = {
+        name: (x.statistics.estimates if x.statistics else {}, not x.has_own_statistics)
+        for name, x in runs.items()
+        if x
+    }
+    if measured:
+        columns["measured"] = (measured.statistics, False)
+    has_sisters = not now.picture or now.picture.scenario.spindle.sides == 2
+    rows = [
+        (
+            label,
+            readable_unit(STATISTICS[name].unit)[0],
+            [_cell(x.get(name)) for x, _ in columns.values()],
+        )
+        for name, label in _ROWS.items()
+        if (name != "mean_velocity" if has_sisters else STATISTICS[name].needs != "sisters")
+    ]
+    heads = [(name, is_outdated) for name, (_, is_outdated) in columns.items()]
+    captions = [_extent(now.statistics)] if now.statistics else []
+    if measured:
+        pairs = measured.statistics["pairs"].value
+        captions.append(f"Measured: {pairs:.0f} pair{'' if pairs == 1 else 's'}.")
+    if now.statistics and (period := now.statistics.estimates["period"]).value is None:
+        captions.append(f"No period: {period.reason}.")
+    return part("statistics", heads, rows, " ".join(captions))
+
+
+def _extent(statistics: RunStatistics) -> str:
+    """How much of the run the statistics rest on."""
+    run, end = statistics.scenario.run, statistics.end
+    length = time_text(run.duration)
+    if end + run.sample_interval <= run.duration * (1 + 1e-9):
+        length = f"{end / 3600:.3g} h of {length}"
+    if run.replicas > 1:
+        some = f"{statistics.replicas} of " * (statistics.replicas < run.replicas)
+        length = f"{some}{run.replicas} replicas of {length}"
+    warmup = f", less {time_text(run.warmup)} of warm-up" if run.warmup else ""
+    is_mixed = any(run.warmup < at < end for at, _ in interventions(statistics.scenario))
+    mixed = " They mix the times before and after the events." if is_mixed else ""
+    return f"Model: {length}{warmup}.{mixed}"
+
+
+def regime(now: Results) -> str:
+    return part("regime", now.curve, not now.has_own_curve)
+
+
+def legend(picture: Picture, has_pin: bool, has_measured: bool) -> str:
+    sides = ["left", "right"] if picture.scenario.spindle.sides == 2 else []
+    names = [*sides, *["pinned"] * has_pin, *["measured"] * has_measured]
+    return part("legend", [(name, COLORS[name]) for name in names])
+
+
+def notes(now: Results, pinned: Picture | None, measured: Measured | None) -> Iterator[str]:
+    """What a user should know of the picture, a sentence each."""
+    if (picture := now.picture) is None:
+        return
+    scenario = picture.scenario
+    if pinned:
+        yield f"Pinned: {', '.join(_differences(pinned.scenario, scenario)) or 'this setting'}."
+    if now.curve and now.has_own_curve and now.curve.regime and now.curve.remark:
+        yield now.curve.remark
+    if scenario.spread:
+        drawn = controls_of(scenario.for_replica(picture.replica))
+        values = (drawn[key].phrase(3) for key in scenario.spread if key in drawn)
+        yield f"Replica {picture.replica} has {', '.join(values)}."
+    for at, word in interventions(scenario):
+        if picture.time[-1] < at <= scenario.run.duration:
+            yield f"The {word} at {time_text(at)} comes after the time that is shown."
+        elif word == "ablation" and at > scenario.run.duration:
+            yield f"The run ends before the ablation at {time_text(at)}."
+    if picture.setting.cut_at is not None:
+        yield from (f"The cut leaves {name} as it is." for name in uncut_plugins(scenario))
+    if scenario.spindle.microtubules > MOST_TIPS:
+        yield f"{MOST_TIPS} of a side's {scenario.spindle.microtubules} microtubules are drawn."
+    yield from idle_settings(scenario)
+    if measured:
+        yield f"Measured: {measured.title}, with a tracking error that the model here lacks."
+
+
+def _differences(pinned: Scenario, now: Scenario) -> Iterator[str]:
+    if pinned.name != now.name:
+        yield pinned.title or pinned.name
+        return
+    yield from (f"{name} on" for name in pinned.plugins if name not in now.plugins)
+    yield from (f"{name} off" for name in now.plugins if name not in pinned.plugins)
+    current = controls_of(now)
+    for key, control in controls_of(pinned).items():
+        if key in current and control.phrase() != current[key].phrase():
+            yield control.phrase()
+    if pinned.events != now.events:
+        yield "other events" if pinned.events else "no events"
+    if pinned.run.seed != now.run.seed:
+        yield f"seed {pinned.run.seed}"

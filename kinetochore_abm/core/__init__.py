@@ -1,0 +1,1 @@
+"""What every layer uses: errors, units, parameters, results, files and workers."""

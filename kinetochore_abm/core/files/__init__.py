@@ -1,0 +1,1 @@
+"""Files: reading text, writing whole, locks and the cache."""

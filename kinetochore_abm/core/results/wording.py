@@ -1,0 +1,30 @@
+"""Estimates and their names as text, and tables for the terminal."""
+
+from collections.abc import Sequence
+
+from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
+
+
+def brief(estimate: Estimate, with_unit: bool = False) -> str:
+    """A value and its interval in few characters."""
+    if estimate.value is None:
+        return "none"
+    text = f"{estimate.value:.4g} {pretty_unit(estimate.unit) if with_unit else ''}".rstrip()
+    if estimate.low is None or estimate.high is None:
+        return text
+    return f"{text} ({estimate.low:.4g} to {estimate.high:.4g})"
+
+
+def titled(name: str, unit: str) -> str:
+    """A name with its unit, as in "separation (µm)". The unit "1" is left out."""
+    return name if unit == "1" else f"{name} ({pretty_unit(unit)})"
+
+
+def one_line(text: str) -> str:
+    """Users' text with a space for each line break, or other character that cannot be printed."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

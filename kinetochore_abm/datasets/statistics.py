@@ -1,0 +1,141 @@
+"""The statistics of trajectories or measured tracks."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetochore_abm.analysis import (
+    SisterTracks,
+    mean_estimate,
+    sd_estimate,
+    summarize,
+    track_features,
+)
+from kinetochore_abm.analysis.intervals import ratio_estimate
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.side_by_side import is_interpolated
+from kinetochore_abm.analysis.statistics import STATISTICS
+from kinetochore_abm.analysis.summary import SPEED_WINDOW
+from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
+from kinetochore_abm.datasets import Source, Sources, Time, load_dataset
+from kinetochore_abm.datasets.dataset import at_pooled_frames
+from kinetochore_abm.io.tracks import TrackOptions
+from kinetochore_abm.io.tracks.track_file import have_one_setting
+
+# What a run records of its linkers, and a microscope does not.
+_LINKER_ARRAYS = ("kinetochore_force", "attached_count", "attached_growing_count", "mean_extension")
+
+
+def analyze(
+    sources: Sources,
+    *,
+    start: Time = None,
+    end: Time = None,
+    options: TrackOptions | None = None,
+    window: str | float = SPEED_WINDOW,
+    reversal: str | float | None = None,
+    features: bool = False,
+) -> EstimateTable:
+    """Periods, distances, speeds and switching with 95 % intervals, pooled over pairs and files.
+
+    Parameters
+    ----------
+    sources : path, Trajectory, SisterTracks, MeasuredTracks, a list of these, or Dataset
+        Runs or measured tracks.
+    start, end : str or float, optional
+        The times to keep, in s or as texts with a unit. Without them, a run's warm-up and a
+        cell's anaphase are left out; `load_dataset(...).notes` says what was.
+    options : TrackOptions, optional
+        How to read track files.
+    window : str or float
+        The time over which speeds are measured, in s or as a text with a unit.
+    reversal : str or float, optional
+        The smallest distance that counts as a change of direction, in µm or as a text with a
+        unit. By default it follows from the oscillation.
+    features : bool
+        Add the plain features of `analysis.track_features`, which need no period.
+
+    Returns
+    -------
+    EstimateTable
+        A dict of an `Estimate` for each statistic, in µm, s and pN. It shows as a table, and
+        `to_pandas()` makes it a data frame.
+
+    Examples
+    --------
+    >>> centre = np.sin(2 * np.pi * np.arange(0, 1000, 2.0) / 90)
+    >>> position = np.stack([centre - 0.5, centre + 0.5], axis=1)[None]
+    >>> round(kabm.analyze(kabm.SisterTracks(position, "2 s"))["period"].value)
+    90
+    """
+    dataset = load_dataset(sources, options, start, end)
+    tracks = dataset.tracks
+    if dataset.is_simulated:
+        arrays = {name: dataset.recorded(name) for name in _LINKER_ARRAYS}
+        arrays["kinetochore_position"] = tracks.position
+        most = max(source.run("the count").microtubules for source in dataset.sources)
+        found = run_statistics(arrays, tracks.interval, 0, most, window=window, reversal=reversal)
+        found["tension_share"] = STATISTICS["tension_share"].missing("needs run.record_tips = true")
+        if dataset.has_tips:
+            stretched = at_pooled_frames(dataset, _stretched_count)
+            found["tension_share"] = ratio_estimate(stretched, arrays["attached_count"])
+    else:
+        # Only the pairs of one cell share a plate's jitter.
+        cells = [cell.pairs for cell in dataset.cell_tracks]
+        found = summarize(tracks, window=window, reversal=reversal, cells=cells)
+    if any(_is_smoothed(source, tracks.interval) for source in dataset.sources):
+        for name in ("separate_tracking_error", "shared_tracking_error"):
+            found[name] = STATISTICS[name].missing("interpolation to one frame interval smooths it")
+    frames = np.sum(~np.isnan(tracks.position), axis=(1, 2)) / tracks.sides
+    found["pairs"] = Estimate(int(np.count_nonzero(frames)), "1")
+    found["frame_interval"] = Estimate(tracks.interval, "s")
+    found["observed_time"] = Estimate(float(frames.sum()) * tracks.interval, "s")
+    if features:
+        found.update(track_features(tracks).estimates())
+    return found
+
+
+def run_statistics(
+    arrays: Mapping[str, NDArray[Any]],
+    interval: float,
+    warmup: float,
+    microtubules: int,
+    *,
+    window: str | float = SPEED_WINDOW,
+    reversal: str | float | None = None,
+) -> EstimateTable:
+    """A run's statistics, except those that need its tips or only describe the record.
+
+    `arrays` has a trajectory's names and the axes (replica, time, side), with a sample every
+    `interval` seconds from time 0. The first `warmup` seconds are left out.
+    """
+    tracks = SisterTracks(arrays["kinetochore_position"], interval).between(warmup)
+    force, attached, growing, extension = (
+        np.asarray(arrays[name][:, -tracks.frames :], dtype=np.float64) for name in _LINKER_ARRAYS
+    )
+    found = summarize(tracks, window=window, reversal=reversal)
+    found.update(
+        kinetochore_force=mean_estimate(force, "pN"),
+        attached_count=mean_estimate(attached).clipped(0.0, float(microtubules)),
+        attached_count_sd=sd_estimate(attached, "1"),
+        growing_share=ratio_estimate(growing, attached),
+        mean_extension=mean_estimate(extension, "um"),
+        mean_extension_sd=sd_estimate(extension, "um"),
+    )
+    return found
+
+
+def _is_smoothed(source: Source, interval: float) -> bool:
+    """Whether it was interpolated, among its own cells or to the pooled frame interval."""
+    cells = [cell.tracks for cell in source.cells] or [source.tracks]
+    return not have_one_setting(cells) or is_interpolated(source.tracks, interval)
+
+
+def _stretched_count(source: Source) -> Floats:
+    """The number of linkers under tension, (replica, time, side)."""
+    count = np.empty(source.tracks.position.shape)
+    for piece in source.pieces():
+        count[piece] = np.count_nonzero(source.extensions(*piece) < 0, axis=2)
+    return count

@@ -1,0 +1,60 @@
+"""How the kernel's functions are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from kinetochore_abm.engine.compiler.unoptimised import Unaliased, Unoptimised
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No flag here assumes that numbers are finite: a NaN must stay visible.
+_ARITHMETIC = frozenset({"contract", "arcp", "nsz"})
+OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": set(_ARITHMETIC),
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+MERGED = OPTIONS | {"forceinline": True, "_nrt": False, "pipeline_class": Unoptimised}
+# numba would compile a function once more for each literal that it is given.
+YES: Any = np.True_
+NO: Any = np.False_
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    return cast(Function, numba.njit(**(MERGED | options))(function))
+
+
+def routine(function: Function) -> Function:
+    """Compiled without reference counting, which would cost more than the arithmetic."""
+    return _compiled(function, forceinline=False)
+
+
+def unaliased(function: Function) -> Function:
+    """A routine that is never given the same record twice."""
+    return _compiled(function, forceinline=False, pipeline_class=Unaliased)
+
+
+def inlined(function: Function) -> Function:
+    """Merged into its callers, so that a loop around it can vectorise."""
+    return _compiled(function)
+
+
+def summing(function: Function) -> Function:
+    """A loop whose sums may be reordered, so that it can vectorise."""
+    return _compiled(function, fastmath={*_ARITHMETIC, "reassoc"})
+
+
+def law(function: Function) -> Function:
+    """A plugin's code: inlined, free to make arrays, and stopped at an index beyond one."""
+    return cast(
+        Function, numba.njit(**OPTIONS, forceinline=True, boundscheck=True, _nrt=True)(function)
+    )
+
+
+def built_in_law(function: Function) -> Function:
+    """The same, and quicker to compile, for laws that neither print nor compute on whole arrays."""
+    return _compiled(function, boundscheck=True, _nrt=True)

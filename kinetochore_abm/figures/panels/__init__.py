@@ -1,0 +1,1 @@
+"""The panels that figures of runs are made of."""

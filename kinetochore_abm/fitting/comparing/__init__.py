@@ -1,8 +1,0 @@
-"""Measured tracks, or published summary values, beside the model."""
-
-from kinetochore_abm.fitting.comparing.compare_to_data import compare
-from kinetochore_abm.fitting.comparing.comparison import Comparison
-from kinetochore_abm.fitting.comparing.comparison_figure import draw_comparison
-from kinetochore_abm.fitting.summary_table import SummaryTable, read_summary_table
-
-__all__ = ["Comparison", "SummaryTable", "compare", "draw_comparison", "read_summary_table"]

@@ -1,0 +1,1 @@
+"""The measured data, and a run made to look like them."""

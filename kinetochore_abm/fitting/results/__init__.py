@@ -1,0 +1,1 @@
+"""What a fit found, and the folder that holds it."""

@@ -1,0 +1,1 @@
+"""What a fit must match, and the runs that it makes for that."""

@@ -1,0 +1,177 @@
+"""Tracks as a fit's target: their plain features, and runs that are observed as they were."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from scipy import special
+
+from kinetochore_abm.analysis import summarize, track_features
+from kinetochore_abm.analysis.features import Features, sd_pseudo_values
+from kinetochore_abm.analysis.oscillation import recurrence
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.datasets import Dataset
+from kinetochore_abm.fitting.observation.distance_ceiling import CEILING_NOTE, describe_ceiling
+from kinetochore_abm.fitting.observation.observation_model import (
+    Frames,
+    ObservationModel,
+    TrackingError,
+    depends_on_time,
+)
+from kinetochore_abm.fitting.runs.target import Target, logarithm
+from kinetochore_abm.scenario import Scenario
+
+_SUITED_PERIOD, _SUITED_INTERVAL, _LONGEST_LAG = 90.0, 2.0, 130.0  # s, for a time scale of 1
+# A run has no more pairs, nor pairs times frames, than a large cell, unless that leaves too few.
+_MOST_PAIRS, _MOST_PAIR_FRAMES, _FEWEST_RUN_PAIRS = 50, 12_000, 8
+_FEWEST_PAIRS_FOR_SD = 5
+_LONGEST_MEMORY = 0.8
+# Cells are observed alike if no setting differs by more than this share.
+_ALIKE = 0.02
+_SUBSET_STREAM = 4
+
+
+class TrackTarget(Target):
+    """The features that every cell has. The three numbers of the tracking error are nuisances."""
+
+    def __init__(self, cells: Sequence[Dataset], scenario: Scenario, noise: float | None) -> None:
+        counts = [[part.pairs for part in cell.cell_tracks] for cell in cells]
+        observed = [
+            ObservationModel.of(cell.tracks, scenario, noise, pairs)
+            for cell, pairs in zip(cells, counts, strict=True)
+        ]
+        self._frames = [each.frames for each in observed]
+        self._errors = _error_bounds(observed)
+        self._time_scale = _time_scale([cell.tracks for cell in cells])
+        if self._time_scale != 1 and not all(_is_regular(cell.tracks) for cell in cells):
+            self.lag_factor = self._time_scale
+        found = [
+            self._features(_on_one_axis(cell.tracks, pairs))
+            for cell, pairs in zip(cells, counts, strict=True)
+        ]
+        self._kept = np.all(list(map(_is_measured, found, self._frames, counts)), axis=0)
+        self.names = tuple(np.array(found[0].names)[self._kept].tolist())
+        self.units = tuple(np.array(found[0].units)[self._kept].tolist())
+        self.values = np.array([features.values[self._kept] for features in found])
+        if not any("_move_" in name for name in self.names):
+            whose = "The tracks" if len(cells) == 1 else "The tracks of some cell"
+            raise InputError(f"{whose} do not move, so there is nothing to fit.")
+        self.variance, self.nuisances = np.zeros(len(self.names)), len(TrackingError._fields)
+        self.sizes = np.array([_run_pairs(frames) for frames in self._frames], dtype=float)
+        self.known = _differences(self._frames, depends_on_time(scenario))
+        self.fingerprint = _fingerprint([cell.tracks for cell in cells])
+        heights = np.concatenate([frames.ceilings for frames in self._frames])
+        self.ceiling = describe_ceiling(heights)
+        if self.ceiling:
+            self.notes += (CEILING_NOTE.format(self.ceiling),)
+        if any(_run_pairs(frames) < len(frames.seen) for frames in self._frames):
+            self.notes += (
+                "A run has fewer pairs than the data, so the intervals are those of one large "
+                "cell. To use more, fit each cell on its own.",
+            )
+
+    def measure(self, scenario: Scenario, seed: int, cell: int, nuisance: Floats) -> Floats:
+        frames, (low, high) = self._frames[cell], self._errors
+        order = np.random.default_rng([seed, _SUBSET_STREAM]).permutation(len(frames.seen))
+        some = frames.of_pairs(order[: _run_pairs(frames)])
+        error = TrackingError(*(low + nuisance * (high - low)))
+        tracks = some.tracked(some.simulated(scenario, seed), error, seed)
+        return np.asarray(self._features(tracks).values[self._kept])
+
+    def transformed(self, features: Floats) -> Floats:
+        # A mean separation may lie near zero, and sisters may cross.
+        has_scale = [
+            (unit == "um" or "kurtosis" in name) and name != "mean_separation"
+            for name, unit in zip(self.names, self.units, strict=True)
+        ]
+        values = np.where(has_scale, logarithm(features), features)
+        # Moves at neighbouring lags rise and fall together, so each is taken against the last.
+        for series in ("centre_move_", "separation_move_"):
+            moves = np.flatnonzero([name.startswith(series) for name in self.names])
+            values[:, moves[1:]] = np.diff(values[:, moves], axis=1)
+        return values
+
+    def _features(self, tracks: SisterTracks) -> Features:
+        """`track_features`, and how much the pairs differ in their speed and their breathing."""
+        found = track_features(tracks, self._time_scale)
+        moves = [name for name in found.names if name.endswith(f"move_{12 * self._time_scale:g}s")]
+        logs = logarithm(found.by_pair[:, [found.names.index(name) for name in moves]])
+        return Features(
+            (*found.names, *(f"{name}_relative_sd" for name in moves)),
+            (*found.units, *["1"] * len(moves)),
+            np.column_stack([found.by_pair, *map(sd_pseudo_values, logs.T)]),
+        )
+
+
+def _time_scale(cells: Sequence[SisterTracks]) -> float:
+    """The power of two that suits the features' lags to the period, the frames and the length."""
+    periods = [x for tracks in cells if (x := summarize(tracks, quick=True)["period"].value)]
+    scale = float(np.median(periods)) / _SUITED_PERIOD if periods else 1.0
+    scale = min(scale, min(x.frames * x.interval for x in cells) / _LONGEST_LAG)
+    scale = max(scale, max(tracks.interval for tracks in cells) / _SUITED_INTERVAL / 2)
+    return float(2.0 ** round(math.log2(scale)))
+
+
+def _is_regular(tracks: SisterTracks) -> bool:
+    """Then every release finds its period, and so the lags at which saved runs were measured."""
+    return any(found.is_significant for found in recurrence.search(tracks.position))
+
+
+def _on_one_axis(tracks: SisterTracks, pairs: Sequence[int]) -> SisterTracks:
+    """Pooled cells, each about its own mean, since each movie has its own zero."""
+    cells = np.split(tracks.position, np.cumsum(pairs)[:-1])
+    return attrs.evolve(tracks, position=np.concatenate([x - np.nanmean(x) for x in cells]))
+
+
+def _is_measured(features: Features, frames: Frames, pairs: Sequence[int]) -> list[bool]:
+    """Whether most pairs have each feature, and it tells something of its own."""
+    shares = np.isfinite(features.by_pair).mean(axis=0)
+    measured = []
+    for name, value, share in zip(features.names, features.values, shares, strict=True):
+        if name.endswith("_sd"):
+            among = min(pairs) if name == "mean_centre_sd" else sum(pairs)
+            tells = among >= _FEWEST_PAIRS_FOR_SD and value > 1e-9
+        elif "_move_" in name:  # A lag well below a frame only repeats the next.
+            tells = float(name.rpartition("_")[2][:-1]) > 0.6 * frames.interval and value > 1e-9
+        else:
+            tells = True
+        measured.append(bool(tells and share >= 0.5))
+    return measured
+
+
+def _run_pairs(frames: Frames) -> int:
+    pairs, length, _ = frames.seen.shape
+    return min(pairs, _MOST_PAIRS, max(_MOST_PAIR_FRAMES // length, _FEWEST_RUN_PAIRS))
+
+
+def _error_bounds(observed: Sequence[ObservationModel]) -> Floats:
+    """The least and the most `TrackingError` that any of the cells can have, with a margin."""
+    own, whole = np.sqrt(np.maximum([x.apparent for x in observed], 0)).max(axis=0)
+    noise, jitters = observed[0].noise, [x.jitter for x in observed]
+    unmeasured = 1.5 * whole if noise is None else 0.0
+    least = 0.3 * min(x or 0.0 for x in jitters)
+    most = max(unmeasured if x is None else 2 * x for x in jitters)
+    separate = (0.0, 1.5 * max(own, whole / 2)) if noise is None else (noise, noise)
+    return np.array([separate, (least, most), (0.0, _LONGEST_MEMORY)]).T
+
+
+def _differences(cells: Sequence[Frames], timed: bool) -> Floats:
+    """Each cell's track length, frame interval, start and ceiling, if they differ, from 0 to 1."""
+    rows = [(x.pair_frames / len(x.seen), x.interval, 1 + timed * abs(x.start)) for x in cells]
+    # The per cent of a Gaussian that a cell's ceiling would blank.
+    blanked = [100 * special.ndtr(-x.ceilings).mean() for x in cells]
+    logs = np.column_stack([np.log(rows), np.log1p(blanked)])
+    logs = logs[:, np.ptp(logs, axis=0) > _ALIKE]
+    return np.asarray((logs - logs.min(axis=0)) / np.ptp(logs, axis=0))
+
+
+def _fingerprint(cells: Sequence[SisterTracks]) -> str:
+    checksum = hashlib.sha256()
+    for tracks in cells:
+        checksum.update(repr((tracks.position.shape, tracks.interval, tracks.start)).encode())
+        checksum.update(tracks.position.tobytes())
+    return checksum.hexdigest()

@@ -1,0 +1,1 @@
+"""The stationary theory: one linker, the mean field, and the idealised oscillation."""

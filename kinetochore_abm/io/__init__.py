@@ -1,0 +1,1 @@
+"""Files of numbers: our trajectories, and trackers' tracks."""

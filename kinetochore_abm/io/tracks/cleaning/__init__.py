@@ -1,0 +1,1 @@
+"""From a movie to its metaphase: sisters, axis, faults, poles and anaphase."""

@@ -1,0 +1,1 @@
+"""The plugin interface, the base laws, and their sum."""

@@ -1,6 +1,0 @@
-"""A trajectory against the mean-field theory of its own scenario."""
-
-from kinetochore_abm.predictions.checks.check_result import Check
-from kinetochore_abm.predictions.checks.check_run import check
-
-__all__ = ["Check", "check"]

@@ -1,0 +1,1 @@
+"""Finding a scenario's plugins, and catching their authors' mistakes."""

@@ -1,0 +1,1 @@
+"""A sweep's results, their files and their plots."""

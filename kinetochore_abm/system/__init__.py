@@ -1,1 +1,0 @@
-"""The operating system: files, locks, the cache, signals and limits."""

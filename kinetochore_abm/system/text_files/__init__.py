@@ -1,6 +1,0 @@
-"""Reading text as people save it."""
-
-from kinetochore_abm.system.text_files.decoding import read_text
-from kinetochore_abm.system.text_files.toml import MOST_LEVELS, TooDeepError, load_toml, too_deep
-
-__all__ = ["MOST_LEVELS", "TooDeepError", "load_toml", "read_text", "too_deep"]

@@ -1,7 +1,0 @@
-"""Measured kinetochore tracks: trackers' files, plain tables and workbooks."""
-
-from kinetochore_abm.tracks.measured_cell import MeasuredCell
-from kinetochore_abm.tracks.options import TrackOptions
-from kinetochore_abm.tracks.track_file import MeasuredTracks, read_tracks
-
-__all__ = ["MeasuredCell", "MeasuredTracks", "TrackOptions", "read_tracks"]

@@ -1,0 +1,340 @@
+"""All that the mean-field theory says of a scenario, as named values."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import attrs
+
+from kinetochore_abm import fpe
+from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
+from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes
+from kinetochore_abm.core.units import in_unit
+from kinetochore_abm.scenario import Scenario, as_scenario
+from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
+from kinetochore_abm.validation.mean_field import Forces, NoTheoryError, assumptions_of, mean_field
+from kinetochore_abm.validation.regimes import Thresholds
+from kinetochore_abm.validation.regimes import threshold as find_thresholds
+
+_MANY = "infinite with infinitely many microtubules"
+_CYCLE_QUANTITIES = {
+    "breathing_period": "s",
+    "period": "s",
+    "antipoleward_time": "s",
+    "breathing_amplitude": "um",
+    "amplitude": "um",
+}
+_STATE_QUANTITIES: dict[str, tuple[str, Callable[[fpe.Stationary], float | None]]] = {
+    "mean_extension": ("um", lambda state: state.mean),
+    "extension_sd": ("um", lambda state: state.sd),
+    "extension_kurtosis": ("1", lambda state: state.kurtosis),
+    "extension_min": ("um", lambda state: state.support[0]),
+    "extension_max": ("um", lambda state: state.support[1]),
+    "lower_edge_exponent": ("1", lambda state: state.edge_exponents[0]),
+    "upper_edge_exponent": ("1", lambda state: state.edge_exponents[1]),
+    "growing_share": ("1", lambda state: state.growing_share),
+    "waiting_weight": ("1", lambda state: state.waiting_weight),
+    "mean_tension": ("pN", lambda state: state.mean_tension),
+}
+
+
+@attrs.frozen
+class Values:
+    """A quantity at each of several kinetochore velocities.
+
+    Attributes
+    ----------
+    value : tuple of (float or None)
+        One value for each velocity.
+    unit : str
+        Their unit, made of µm, s and pN.
+    reason : str or None
+        Why some are None.
+    """
+
+    value: tuple[float | None, ...]
+    unit: str
+    reason: str | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """The fields as plain values.
+
+        Returns
+        -------
+        dict
+            `value`, `unit` and, if there is one, `reason`.
+        """
+        return attrs.asdict(self, filter=lambda _, item: item is not None)
+
+    def __str__(self) -> str:
+        numbers = ", ".join("none" if x is None else f"{x:.6g}" for x in self.value)
+        text = f"{numbers} {pretty_unit(self.unit)}".rstrip()
+        return f"{text} ({self.reason})" if self.reason else text
+
+
+@attrs.frozen
+class Theory(Tabular):
+    """All that the mean-field theory says of a scenario. `theory["force_max"]` reads one value.
+
+    In `to_pandas()` a quantity that depends on the velocity has a row for each `velocity`, in
+    µm/s. The column `text` holds a finding that is no number, or the reason that one is missing.
+
+    Attributes
+    ----------
+    figures : dict
+        Each quantity by name: an `Estimate` in µm, s and pN, `Values` at the velocities asked
+        for, a word or a bool.
+    assumptions : tuple of Note
+        What of the scenario was left out or supposed.
+    mean_field : fpe.MeanField or None
+        The force-velocity relation behind the values. None if only the dynamic theory applies.
+    oscillation : fpe.Oscillation or None
+        The sisters' idealised cycle, if they have one.
+    thresholds : Thresholds or None
+        The changes of regime along the key that was asked for.
+    dynamic : DynamicTheory or None
+        The time-dependent theory, if it was asked for.
+    """
+
+    figures: dict[str, Any]
+    assumptions: tuple[Note, ...] = attrs.field(converter=as_notes)
+    mean_field: fpe.MeanField | None
+    oscillation: fpe.Oscillation | None
+    thresholds: Thresholds | None
+    dynamic: DynamicTheory | None = None
+
+    def __getitem__(self, name: str) -> Any:
+        return self.figures[name]
+
+    def table(self) -> list[tuple[str, ...]]:
+        """The theory as texts.
+
+        Returns
+        -------
+        list of tuple of str
+            The column titles, then each quantity's name and value.
+        """
+        return [("quantity", "value"), *((name, str(x)) for name, x in self.figures.items())]
+
+    def _records(self) -> Rows:
+        rows: list[tuple[Any, ...]] = [("quantity", "value", "unit", "velocity", "text")]
+        for name, x in self.figures.items():
+            if isinstance(x, Values):
+                pairs = zip(x.value, self["velocity"].value, strict=True)
+                rows += [(name, y, x.unit, v, x.reason if y is None else "") for y, v in pairs]
+            elif isinstance(x, Estimate):
+                rows.append((name, x.value, x.unit, None, x.reason or ""))
+            else:
+                rows.append((name, None, "", None, str(x)))
+        return rows
+
+    def _remarks(self) -> Iterable[str]:
+        return self.assumptions
+
+
+def theory(
+    scenario: Scenario | StrPath,
+    velocities: Iterable[str | float] | float = (),
+    threshold: str | None = None,
+    attached: float | None = None,
+    *,
+    dynamic: bool = False,
+) -> Theory:
+    """Solve the mean-field theory of a scenario, without simulating.
+
+    Parameters
+    ----------
+    scenario : Scenario, str or path
+        A scenario, its file, or a bundled name.
+    velocities : iterable of (str or float), or float
+        Kinetochore velocities at which to describe the linkers' extensions, as texts with a
+        unit or in µm/s. A clamped scenario's own is the default.
+    threshold : str, optional
+        A dotted key along which to find the changes of regime.
+    attached : float, optional
+        The number of attached microtubules on a side: by default all, and `math.inf` for the
+        limit of many.
+    dynamic : bool
+        Whether to add the values of `dynamic_theory`, as `dynamic_period` and so on. They are given
+        also where the stationary theory does not apply.
+
+    Returns
+    -------
+    Theory
+        The regime, turning points, fixed points and idealised oscillation.
+
+    Raises
+    ------
+    InputError
+        If the scenario's laws have no mean field.
+
+    Examples
+    --------
+    >>> found = kabm.theory("one_sided")
+    >>> found["force_max"].unit
+    'pN'
+    """
+    scenario = as_scenario(scenario)
+    if not dynamic:
+        return _stationary_theory(scenario, velocities, threshold, attached)
+    try:
+        found = _stationary_theory(scenario, velocities, threshold, attached)
+        notes = [f"Without the prefix dynamic_: {note}" for note in found.assumptions]
+    except NoTheoryError as error:
+        found = Theory({}, (), None, None, None)
+        notes = [f"The stationary theory does not apply. {error.reason}"]
+    solved = dynamic_theory(scenario)
+    values = {
+        "attractor": solved.attractors[0].motion,
+        **solved.statistics,
+        "error": Estimate(solved.error, "1"),
+    }
+    figures = found.figures | {f"dynamic_{name}": value for name, value in values.items()}
+    return attrs.evolve(found, figures=figures, assumptions=(*notes, *solved.notes), dynamic=solved)
+
+
+def _stationary_theory(
+    scenario: Scenario,
+    velocities: Iterable[str | float] | float,
+    threshold: str | None,
+    attached: float | None,
+) -> Theory:
+    speeds = _velocities(scenario, velocities)
+    field, forces = mean_field(scenario, attached), Forces(scenario)
+    thresholds = None if threshold is None else find_thresholds(scenario, threshold, attached)
+    with assumptions_of(scenario):
+        cycle, motion = _sister_values(field, forces)
+        found = _curve_values(field, forces) | motion
+        if scenario.spindle.sides == 1 and scenario.kinetochore.clamp_velocity is None:
+            found |= _loaded_values(field, forces)
+    if speeds:
+        found |= _state_values(field, speeds)
+    if thresholds:
+        found["bistable_threshold"] = thresholds.bistable
+        found["oscillatory_threshold"] = thresholds.oscillatory
+    return Theory(found, _assumptions(scenario, attached), field, cycle, thresholds)
+
+
+def _velocities(scenario: Scenario, velocities: Iterable[str | float] | float) -> list[float]:
+    given = [velocities] if isinstance(velocities, str | int | float) else velocities
+    speeds = [in_unit(v, "um/s") for v in given]
+    if not all(map(math.isfinite, speeds)):
+        raise InputError('A velocity must be finite. Write e.g. "-20 nm/s".')
+    clamp = scenario.kinetochore.clamp_velocity
+    return speeds or ([] if clamp is None else [clamp])
+
+
+def _assumptions(scenario: Scenario, attached: float | None) -> tuple[str, ...]:
+    count = scenario.spindle.microtubules
+    supposed = {
+        f"Linkers are detachable, and all {count} microtubules were taken to be attached. Give the "
+        f"mean number of a run as {argument('attached')}.": (
+            scenario.linker.detachable and attached is None
+        ),
+        "The theory leaves out detachment: its linkers never let go.": scenario.linker.detachable,
+        "The theory leaves out the poles: it holds while tips stay clear of them.": (
+            scenario.spindle.pole_distance is not None
+        ),
+        "The theory leaves out events: the values are for the parameters before the first.": bool(
+            scenario.events
+        ),
+        "The theory leaves out the spread: the values are for the parameters as written.": bool(
+            scenario.spread
+        ),
+    }
+    return tuple(text for text, applies in supposed.items() if applies)
+
+
+def _estimate(unit: str, value: Callable[[], float], otherwise: str = _MANY) -> Estimate:
+    try:
+        number = value()
+    except fpe.AssumptionError as error:
+        return Estimate.missing(unit, str(error))
+    return Estimate(number, unit) if math.isfinite(number) else Estimate.missing(unit, otherwise)
+
+
+def _curve_values(field: fpe.MeanField, forces: Forces) -> dict[str, Any]:
+    def turning(index: int) -> fpe.Point:
+        if not field.loop:
+            raise fpe.AssumptionError("The force-velocity relation has no turning points.")
+        return field.loop[index]
+
+    found: dict[str, Any] = {
+        "regime": field.regime,
+        "attached": _estimate("1", lambda: field.attached, "the limit of many microtubules"),
+        "force_min": _estimate("pN", lambda: turning(-1).force),
+        "force_max": _estimate("pN", lambda: turning(0).force),
+        "velocity_at_force_min": _estimate("um/s", lambda: turning(-1).velocity),
+        "velocity_at_force_max": _estimate("um/s", lambda: turning(0).velocity),
+        "stall_force": _estimate("pN", lambda: field.stall.force),
+    }
+    if math.isinf(field.attached):
+        found["force_min_per_microtubule"] = _estimate("pN", lambda: turning(-1).load)
+        found["force_max_per_microtubule"] = _estimate("pN", lambda: turning(0).load)
+        found["stall_force_per_microtubule"] = _estimate("pN", lambda: field.stall.load)
+    drift = forces.drift(field)
+    found["fixed_point_branch"] = field.fixed_point or "none"
+    found["drifting_fixed_point"] = drift is not None
+    if drift:
+        found["drifting_speed"] = Estimate(drift.speed, "um/s")
+        found["drifting_force"] = _estimate("pN", lambda: drift.force)
+    return found
+
+
+def _sister_values(
+    field: fpe.MeanField, forces: Forces
+) -> tuple[fpe.Oscillation | None, dict[str, Any]]:
+    found: dict[str, Any]
+    try:
+        cycle = forces.oscillation(field)
+    except fpe.AssumptionError as error:
+        found = {
+            name: Estimate.missing(unit, str(error)) for name, unit in _CYCLE_QUANTITIES.items()
+        }
+        found["separation"] = Estimate.missing("um", str(error))
+        if field.fixed_point and math.isfinite(field.attached):
+            found["separation"] = _estimate("um", lambda: forces.separation_at(field.stall.force))
+        return None, found
+    found = {name: Estimate(getattr(cycle, name), unit) for name, unit in _CYCLE_QUANTITIES.items()}
+    found["separation"] = Estimate(cycle.mean_separation, "um")
+    return cycle, found | {"pattern": cycle.pattern}
+
+
+def _loaded_values(field: fpe.MeanField, forces: Forces) -> dict[str, Estimate]:
+    """The velocities of a lone kinetochore under a constant force."""
+    if not (forces.is_steady() and forces.is_uniform() and math.isfinite(field.attached)):
+        return {}
+    force = forces(0.0, math.nan, 0)
+    tips = (field.curve.laws, field.attached, field.friction, force)
+    beyond = f"the branch does not reach {force:.4g} pN"
+    return {
+        "upper_velocity": _estimate("um/s", lambda: float(field.velocity(force, "upper")), beyond),
+        "lower_velocity": _estimate("um/s", lambda: float(field.velocity(force, "lower")), beyond),
+        "all_growing_velocity": _estimate("um/s", lambda: fpe.lockstep_velocity(*tips, True)),
+        "all_shrinking_velocity": _estimate("um/s", lambda: fpe.lockstep_velocity(*tips, False)),
+        "equal_extension_velocity": _estimate("um/s", lambda: fpe.equal_extension_velocity(*tips)),
+    }
+
+
+def _state_values(field: fpe.MeanField, velocities: list[float]) -> dict[str, Values]:
+    states: list[fpe.Stationary | None] = []
+    failures = []
+    for velocity in velocities:
+        try:
+            states.append(field.curve.stationary(velocity))
+        except fpe.AssumptionError as error:
+            states.append(None)
+            failures.append(str(error))
+    found = {"velocity": Values(tuple(velocities), "um/s")}
+    for name, (unit, read) in _STATE_QUANTITIES.items():
+        numbers = [read(state) if state else None for state in states]
+        values = tuple(x if x is not None and math.isfinite(x) else None for x in numbers)
+        reasons = list(failures)
+        if values.count(None) > len(failures):
+            reasons.append("no spread" if name == "extension_kurtosis" else "no such edge")
+        found[name] = Values(values, unit, " ".join(reasons) or None)
+    return found
