@@ -146,8 +146,6 @@ class Problem:
                 f"{len(runs.failures)} of them failed and counted as bad fits. The first: "
                 f"{runs.failures[0]}"
             )
-        path = runs.journal.path
-        notes += folder.upgrade_notes(path and path.parent)
         return [*notes, *self.target.notes, *force_scale_notes(self.scenario, self.ranges)]
 
 

@@ -113,7 +113,7 @@ def test_a_resumed_fit_equals_an_unbroken_one_and_repeats_no_run(
         with pytest.raises(KeyboardInterrupt):
             quick_fit(table, folder, unseeded, resume=True, progress=stop_at(share))
     saved = len(json.loads((folder / "runs.json").read_text())["results"])
-    for module in ("fitting.fit_folder", "simulation.resuming"):
+    for module in ("fitting.results.folder", "simulation.resume_check"):
         monkeypatch.setattr(f"kinetochore_abm.{module}.__version__", "99.0")
     made, measure = [], TableTarget.measure
     with monkeypatch.context() as patch:
@@ -125,19 +125,14 @@ def test_a_resumed_fit_equals_an_unbroken_one_and_repeats_no_run(
     assert load_scenario(folder / "fitted.toml") == unbroken.scenario
 
 
-def test_a_fit_that_release_1_0_began_finishes_and_keeps_what_it_held(table, tmp_path):
+def test_a_fit_that_release_1_0_began_is_refused_and_left_as_it_is(table, tmp_path):
     """That release wrote the folder with `quick_fit`, interrupted after the first ten runs."""
     folder = shutil.copytree(Path(__file__).with_name("released_fit"), tmp_path / "fit")
     (folder / "summary.txt").write_text("as that release wrote it")
     before = {file.name: file.read_bytes() for file in folder.iterdir()}
-    with pytest.raises(InputError, match="vary was"):
-        quick_fit(table, folder, vary={REST: (0.5, 5)}, resume=True)
-    with pytest.raises(KeyboardInterrupt):
-        quick_fit(table, folder, resume=True, progress=stop_at(0))
-    result = quick_fit(table, folder, resume=True)
-    assert {file.name: file.read_bytes() for file in (folder / "earlier").iterdir()} == before
-    assert result.comparison.mismatches == {}
-    assert "is now in earlier/" in (folder / "summary.txt").read_text()
+    with pytest.raises(InputError, match="left as it is"):
+        quick_fit(table, folder, resume=True)
+    assert {file.name: file.read_bytes() for file in folder.iterdir()} == before
 
 
 def test_a_folder_is_not_replaced_or_resumed_for_another_fit(table, tmp_path):

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from kinetochore_abm.core.results.rendering import named_lines
+from kinetochore_abm.core.results.rendering import text_table
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 
@@ -20,7 +20,7 @@ def print_values(values: Mapping[str, Any], as_json: bool) -> None:
         click.echo(json.dumps(_jsonable(values), indent=2, allow_nan=False))
         return
     if values:
-        click.echo(named_lines(values))
+        click.echo(text_table(values.items()))
 
 
 def print_result(result: object, values: Callable[[], Mapping[str, Any]], as_json: bool) -> None:

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import get_args
 
 from kinetochore_abm.apps.paper.claims import RULE, PaperRow, Verdict
-from kinetochore_abm.apps.paper.overviews import markdown_table
 from kinetochore_abm.apps.paper.script_list import SCRIPTS
 from kinetochore_abm.apps.paper.script_runs import QUICK_FACTOR
 from kinetochore_abm.core.results import row_result
 from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.core.results.rendering import markdown_table
 from kinetochore_abm.core.results.verdicts import describe_range
 from kinetochore_abm.core.results.wording import brief
 

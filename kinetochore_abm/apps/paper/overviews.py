@@ -1,14 +1,6 @@
-"""Markdown tables, and the short numbers of those that set several models side by side."""
-
-from collections.abc import Sequence
+"""The short numbers of the tables that set several models side by side."""
 
 from kinetochore_abm import Estimate
-
-
-def markdown_table(lines: Sequence[Sequence[str]]) -> str:
-    """The first line is the header."""
-    header, *rows = (f"| {' | '.join(cells)} |" for cells in lines)
-    return "\n".join([header, "|---" * len(lines[0]) + "|", *rows])
 
 
 def short(ours: Estimate | str, factor: float = 1.0) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import attrs
 
 from kinetochore_abm.core.errors import optional_import
-from kinetochore_abm.core.results.rendering import html_table, named_lines
+from kinetochore_abm.core.results.rendering import html_table, text_table
 
 if TYPE_CHECKING:
     import pandas
@@ -113,7 +113,7 @@ class EstimateTable(dict[str, Estimate]):
         return frame.astype({name: float for name in frame if name not in ("unit", "reason")})
 
     def __repr__(self) -> str:
-        return named_lines(self)
+        return text_table(self.items())
 
     def _repr_html_(self) -> str:
         return html_table([("statistic", "estimate"), *self.items()])

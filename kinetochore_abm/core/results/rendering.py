@@ -1,7 +1,7 @@
-"""How a result shows: as an HTML table in a notebook, and as lines when it is printed."""
+"""Rows as a table: for a notebook, the terminal or a Markdown file."""
 
 import html
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 
 def html_table(rows: Iterable[Sequence[object]], title: str = "") -> str:
@@ -16,10 +16,17 @@ def html_table(rows: Iterable[Sequence[object]], title: str = "") -> str:
     )
 
 
-def named_lines(values: Mapping[str, object]) -> str:
-    """A line for each name, with the values aligned."""
-    width = max(map(len, values), default=0)
-    return "\n".join(f"{name:<{width}}  {value}" for name, value in values.items())
+def text_table(rows: Iterable[Sequence[object]]) -> str:
+    """Aligned columns for the terminal."""
+    cells = [list(map(str, row)) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def markdown_table(rows: Sequence[Sequence[str]]) -> str:
+    """The first row is the header."""
+    header, *body = (f"| {' | '.join(cells)} |" for cells in rows)
+    return "\n".join([header, "|---" * len(rows[0]) + "|", *body])
 
 
 def _row(cells: Sequence[object], tag: str) -> str:

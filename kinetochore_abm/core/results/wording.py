@@ -1,6 +1,4 @@
-"""Estimates and their names as text, and tables for the terminal."""
-
-from collections.abc import Sequence
+"""Estimates and their names as text."""
 
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 
@@ -23,8 +21,3 @@ def titled(name: str, unit: str) -> str:
 def one_line(text: str) -> str:
     """Users' text with a space for each line break, or other character that cannot be printed."""
     return "".join(character if character.isprintable() else " " for character in text)
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

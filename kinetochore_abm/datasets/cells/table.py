@@ -17,9 +17,9 @@ from kinetochore_abm.core.errors import InputError, optional_import, suggest
 from kinetochore_abm.core.files.output import StrPath, csv_text, prepare_output, write_whole
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.core.results.notes import Note
-from kinetochore_abm.core.results.rendering import html_table
+from kinetochore_abm.core.results.rendering import html_table, text_table
 from kinetochore_abm.core.results.row_result import column_heading, with_interval
-from kinetochore_abm.core.results.wording import aligned, brief, one_line, titled
+from kinetochore_abm.core.results.wording import brief, one_line, titled
 from kinetochore_abm.datasets.cells.cell import Cell
 from kinetochore_abm.datasets.cells.differences import (
     SIGNIFICANT,
@@ -245,7 +245,7 @@ class CellTable:
 
     def __repr__(self) -> str:
         return "\n\n".join(
-            f"{title}\n{aligned([list(map(one_line, row)) for row in rows])}"
+            f"{title}\n{text_table([list(map(one_line, row)) for row in rows])}"
             for title, rows in self._tables().items()
         )
 

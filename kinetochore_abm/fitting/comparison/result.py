@@ -12,9 +12,10 @@ from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.rendering import text_table
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_csv, as_notes, with_interval
 from kinetochore_abm.core.results.verdicts import names_with
-from kinetochore_abm.core.results.wording import aligned, brief
+from kinetochore_abm.core.results.wording import brief
 
 
 class Verdict(enum.StrEnum):
@@ -234,4 +235,4 @@ class Comparison(Tabular):
             yield f"Far off, but the data are too few to tell: {', '.join(unclear)}."
 
     def __str__(self) -> str:
-        return "\n".join([aligned(self.table()), "", *self._remarks()])
+        return "\n".join([text_table(self.table()), "", *self._remarks()])

@@ -7,7 +7,6 @@ its share of the population, where a single chain would stay in the first mode t
 import math
 from collections.abc import Callable
 
-import emcee
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, optimize, special
@@ -79,21 +78,16 @@ def _moved(
     stride: float,
     random: np.random.Generator,
 ) -> tuple[Floats, Floats, float]:
-    """The population after some steps, its log-likelihoods, and the share of steps accepted."""
-
-    def log_prior(scores: Floats) -> Floats:
-        return np.asarray(-0.5 * np.sum(scores**2, axis=1))
-
-    def log_posterior(scores: Floats) -> Floats:
-        return log_prior(scores) + power * log_likelihood(special.ndtr(scores))
-
-    move = emcee.moves.MHMove(_CrankNicolson(scores, stride))
-    sampler = emcee.EnsembleSampler(*scores.shape, log_posterior, moves=move, vectorize=True)
-    stream = np.random.RandomState(random.integers(2**32)).get_state()
-    start = emcee.State(scores, log_prior(scores) + power * logs, random_state=stream, copy=True)
-    end = sampler.run_mcmc(start, _STEPS_PER_STAGE, skip_initial_state_check=True)
-    logs = (end.log_prob - log_prior(end.coords)) / power
-    return end.coords, logs, float(sampler.acceptance_fraction.mean())
+    """The population after some Metropolis steps, its log-likelihoods, and the share accepted."""
+    propose, accepted = _CrankNicolson(scores, stride), 0.0
+    for _ in range(_STEPS_PER_STAGE):
+        proposed, hastings = propose(scores, random)
+        new_logs = log_likelihood(special.ndtr(proposed))
+        prior = 0.5 * np.sum(scores**2 - proposed**2, axis=1)
+        moves = np.log(random.random(len(scores))) < prior + power * (new_logs - logs) + hastings
+        scores, logs = np.where(moves[:, None], proposed, scores), np.where(moves, new_logs, logs)
+        accepted += float(moves.mean()) / _STEPS_PER_STAGE
+    return scores, logs, accepted
 
 
 class _CrankNicolson:
@@ -112,7 +106,7 @@ class _CrankNicolson:
             covariance += np.diag(1e-3 * np.diag(covariance) + 1e-14)
             self._shapes.append((other.mean(axis=0), linalg.cholesky(covariance)))
 
-    def __call__(self, scores: Floats, random: np.random.RandomState) -> tuple[Floats, Floats]:
+    def __call__(self, scores: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
         """The proposed points, and the logarithms of their Hastings factors."""
         proposed, factors = [], []
         freedom = _TAIL_FREEDOM + scores.shape[1]

@@ -9,8 +9,9 @@ import attrs
 from kinetochore_abm.core.files.output import write_whole
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.rendering import text_table
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_csv, as_notes, with_interval
-from kinetochore_abm.core.results.wording import aligned, brief
+from kinetochore_abm.core.results.wording import brief
 from kinetochore_abm.fitting.comparison.figure import draw_comparison
 from kinetochore_abm.fitting.comparison.result import Comparison
 from kinetochore_abm.fitting.results.figures import draw_posterior, draw_predictions
@@ -195,7 +196,7 @@ class Fit(Tabular):
         return f"{super()._repr_html_()}<p>On fresh seeds:</p>{self.comparison._repr_html_()}"
 
     def __str__(self) -> str:
-        parts = [aligned(self.table()), "", *self._remarks()]
+        parts = [text_table(self.table()), "", *self._remarks()]
         return "\n".join([*parts, "", "On fresh seeds:", str(self.comparison)])
 
     def write(self, folder: Path, data_notes: tuple[str, ...]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from kinetochore_abm._version import __version__
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError, RunError
-from kinetochore_abm.core.files.output import prepare_output, remove_file, write_whole
+from kinetochore_abm.core.files.output import prepare_output, remove_file
 from kinetochore_abm.datasets.dataset import protect
 from kinetochore_abm.fitting.results.fit import FILES
 from kinetochore_abm.fitting.runs.journal import Journal
@@ -22,7 +22,6 @@ CHECKSUM = "the data's checksum"
 CEILING = "the ceiling that its runs are observed through"
 LAGS = "the factor on its features' lags"
 
-_EARLIER = "earlier"
 _VERSION = "the package's version"
 
 
@@ -57,20 +56,15 @@ def open_journal(
     if path is not None and resume and path.exists():
         journal = Journal.load(path)
         record = journal.problem
-        # No run of a search is used again, so these cannot mix two fits, and both have changed
-        # with the release: the default number of runs, and how tracks are read.
-        free = ("runs", CHECKSUM, CEILING, LAGS) if journal.is_of_a_search else ()
         changes = [
             f"{setting_name(name)} was {record.get(name)} and is now {value}"
             for name, value in settings.items()
-            if record.get(name) != value and name not in free
+            if record.get(name) != value
         ]
         scenario = resumed_scenario(scenario, record, f"{path.parent} belongs to a fit", changes)
-        if not journal.is_of_a_search:
-            warn_if_other_version(path.parent, record.get(_VERSION))
-            return scenario, journal
-        _set_aside(path.parent)
-    elif path is not None:
+        warn_if_other_version(path.parent, record.get(_VERSION))
+        return scenario, journal
+    if path is not None:
         if path.exists() and not overwrite:
             raise InputError(
                 f"{path.parent} holds a fit. Use {argument('resume', True)} to go on with it, "
@@ -87,12 +81,6 @@ def open_journal(
     journal = Journal(path, problem | {_VERSION: __version__} | settings)
     journal.save()
     return scenario, journal
-
-
-def upgrade_notes(folder: Path | None) -> list[str]:
-    if folder is None or not (folder / _EARLIER / JOURNAL).exists():
-        return []
-    return [f"What an earlier version's search left in this folder is now in {_EARLIER}/."]
 
 
 @contextlib.contextmanager
@@ -113,12 +101,3 @@ def _results(folder: Path) -> list[Path]:
         files += [folder / CELL_TABLE, folder / DIFFERENCES]
         files += [file for name in FILES for file in (folder / CELL_FOLDERS).glob(f"*/{name}")]
     return files
-
-
-def _set_aside(folder: Path) -> None:
-    """Keep a search's files. Its journal stays until a new one replaces it, in case of a crash."""
-    for name in (JOURNAL, *FILES):
-        if (file := folder / name).exists():
-            write_whole(prepare_output(folder / _EARLIER / name, True), file.read_bytes())
-            if name != JOURNAL:
-                remove_file(file)

@@ -4,7 +4,7 @@ A fit is a fixed function of its runs' results. So it resumes by starting over, 
 the runs that it has already made.
 """
 
-import ast
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -21,34 +21,29 @@ RunKey = tuple[int, tuple[float, ...]]
 # The run's features, or the message that it failed with.
 RunResult = list[float | None] | str
 
-# Before format 3 a fit searched for one best point, on other features.
 _FORMAT_VERSION = 3
 
 
 @attrs.define
 class Journal:
-    """What is being fitted, and the result of each run so far.
-
-    One that `is_of_a_search` has a format before 3, and its runs are of no use to a posterior.
-    """
+    """What is being fitted, and the result of each run so far."""
 
     path: Path | None
     problem: dict[str, Any]
     results: dict[RunKey, RunResult] = attrs.field(factory=dict)
-    is_of_a_search: bool = False
     _saved_count: int | None = attrs.field(init=False, default=None)
 
     @classmethod
     def load(cls, path: Path) -> "Journal":
-        try:
-            saved = _upgraded(unsealed(read_text(path)))
-            if saved["format_version"] in (2, _FORMAT_VERSION):
+        with contextlib.suppress(ValueError, KeyError, TypeError):
+            saved = unsealed(read_text(path))
+            if saved["format_version"] == _FORMAT_VERSION:
                 results = {(seed, tuple(values)): x for seed, values, x in saved["results"]}
-                return cls(path, dict(saved["problem"]), results, saved["format_version"] == 2)
-        except (ValueError, KeyError, TypeError, SyntaxError):
-            pass
-        anew = argument("overwrite", True)
-        raise InputError(f"{path} is damaged, or from another version. Start anew with {anew}.")
+                return cls(path, dict(saved["problem"]), results)
+        raise InputError(
+            f"{path} is damaged, or from a version whose runs this one cannot use. Its folder is "
+            f"left as it is. Give another folder, or {argument('overwrite', True)} to start anew."
+        )
 
     def save(self) -> None:
         """Write it, if it has runs that its file lacks."""
@@ -64,15 +59,3 @@ class Journal:
                 f"last runs that were saved, fit again with {argument('resume', True)}."
             ) from error
         self._saved_count = len(self.results)
-
-
-def _upgraded(saved: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 named the settings by their flags, and a run by the text "(seed, value, ...)"."""
-    if saved["format_version"] != 1:
-        return saved
-    runs = ((ast.literal_eval(key), result) for key, result in dict(saved["results"]).items())
-    return {
-        "format_version": 2,
-        "problem": {name.lstrip("-"): value for name, value in dict(saved["problem"]).items()},
-        "results": [(seed, values, result) for (seed, *values), result in runs],
-    }

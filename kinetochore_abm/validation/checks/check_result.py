@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from kinetochore_abm.analysis import mean_estimate
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.rendering import text_table
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes, with_interval
 from kinetochore_abm.core.results.verdicts import Accepted, describe_range, names_with
-from kinetochore_abm.core.results.wording import aligned, brief
+from kinetochore_abm.core.results.wording import brief
 
 Verdict = Literal["agrees", "disagrees", "no verdict"]
 
@@ -188,7 +189,7 @@ class Check(Tabular):
         return [*regime, *self.notes, f"Verdict: {self.verdict}{scope}"]
 
     def __str__(self) -> str:
-        lines = [aligned([row[:-1] for row in self.table()]), ""] if self.comparisons else []
+        lines = [text_table([row[:-1] for row in self.table()]), ""] if self.comparisons else []
         lines += [f"{row[0]}: {row[-1]}" for row in self.table()[1:] if row[-1]]
         return "\n".join([*lines, *self._remarks()])
 

@@ -47,7 +47,7 @@ def test_no_string_outside_the_command_line_holds_a_flag():
     found = {
         str(path.relative_to(PACKAGE)): strings_with_flags(parsed(path))
         for path in LIBRARY
-        if path.name != "spelling.py"  # Its docstring shows both spellings.
+        if path.name != "argument_names.py"  # Its docstring shows both spellings.
     }
     assert {name: lines for name, lines in found.items() if lines} == {}
 

@@ -12,8 +12,9 @@ from kinetochore_abm.analysis.switching.states import COHERENT
 from kinetochore_abm.apps.paper import laser_trap
 from kinetochore_abm.apps.paper.claims import ROUGH, PaperRow, matches, near, within
 from kinetochore_abm.apps.paper.earlier_models import FRAME_INTERVAL, MODELS, OURS, metaphase
-from kinetochore_abm.apps.paper.overviews import markdown_table, short
+from kinetochore_abm.apps.paper.overviews import short
 from kinetochore_abm.apps.paper.script_runs import COHESIN, Reproduction, Run, ScriptSettings
+from kinetochore_abm.core.results.rendering import markdown_table
 
 RAMP = 0.25  # pN/s
 CUTS, SECONDS_BETWEEN_CUTS = 24, 26

@@ -12,8 +12,9 @@ from kinetochore_abm.apps.paper.earlier_models import (
     EarlierModel,
     metaphase,
 )
-from kinetochore_abm.apps.paper.overviews import markdown_table, short
+from kinetochore_abm.apps.paper.overviews import short
 from kinetochore_abm.apps.paper.script_runs import Reproduction, Run, ScriptSettings, variant
+from kinetochore_abm.core.results.rendering import markdown_table
 from kinetochore_abm.plots.style import NM_PER_UM
 
 SECONDS_SHOWN = 1200
