@@ -23,6 +23,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python docs/scripts/check_docstrings.py
 
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict

@@ -23,7 +23,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: numpy
-            # Griffe cannot see the parameters of attrs classes, so the tests check their names.
+            # Griffe cannot see the parameters of attrs classes, so `make lint` checks their names.
             docstring_options: {warn_unknown_params: false}
             docstring_section_style: list
             filters: ["!^_"]

@@ -1,29 +1,25 @@
 from . import analysis, fpe, plots, testing
 from ._version import __version__
 from .analysis import SisterTracks
-from .apps.explorer import Explorer, explore
+from .apps.explorer import explore
 from .apps.paper import reproduce, reproduce_figure
 from .core.errors import DataWarning, InputError, RunError
 from .core.parameters import quantity
 from .core.results.estimate import Estimate
-from .datasets import Dataset, load_dataset
+from .datasets import load_dataset
 from .datasets.cells.analysis import analyze_cells
-from .datasets.cells.cell import Cell
-from .datasets.cells.result import CellAnalysis
 from .datasets.export import export_csv
 from .datasets.statistics import analyze
 from .figures.html_report import report
 from .figures.mean_field_figures import master_curve_figure, regime_map_figure
 from .figures.plot import animate, plot
-from .fitting import CellFits, Fit, fit, fit_cells
+from .fitting import fit, fit_cells
 from .fitting.comparison import (
-    Comparison,
-    SummaryTable,
     compare,
     draw_comparison,
     read_summary_table,
 )
-from .io.tracks import MeasuredCell, MeasuredTracks, TrackOptions, read_tracks
+from .io.tracks import TrackOptions, read_tracks
 from .io.trajectory import Trajectory, open_trajectory
 from .model import Kinetochore, Linker, Microtubule, Spindle
 from .model.laws.hooks import hookimpl
@@ -32,39 +28,25 @@ from .model.scheduler import Scheduler
 from .scenario import Scenario, bundled_scenarios, load_scenario
 from .scenario.scaffold import new_plugin, new_scenario
 from .simulation import build_scheduler, simulate
-from .sweeps import SweepSummary, open_sweep, plan_sweep, plot_sweep, run_sweep
-from .validation.checks import Check, check
-from .validation.dynamic import DynamicTheory, dynamic_theory
+from .sweeps import open_sweep, plan_sweep, plot_sweep, run_sweep
+from .validation.checks import check
+from .validation.dynamic import dynamic_theory
 from .validation.mean_field import idealised_oscillation, master_curve, mean_field
 from .validation.regimes import regime_map, threshold
-from .validation.theory_summary import Theory, theory
+from .validation.theory_summary import theory
 
 __all__ = [
-    "Cell",
-    "CellAnalysis",
-    "CellFits",
-    "Check",
-    "Comparison",
     "DataWarning",
-    "Dataset",
-    "DynamicTheory",
     "Estimate",
-    "Explorer",
-    "Fit",
     "InputError",
     "Kinetochore",
     "Linker",
-    "MeasuredCell",
-    "MeasuredTracks",
     "Microtubule",
     "RunError",
     "Scenario",
     "Scheduler",
     "SisterTracks",
     "Spindle",
-    "SummaryTable",
-    "SweepSummary",
-    "Theory",
     "TrackOptions",
     "Trajectory",
     "__version__",

@@ -1,20 +1,7 @@
-import enum
-import importlib
-import inspect
-import re
-
 import numpy as np
 import pytest
 
 import kinetochore_abm
-
-MODULES = [f"kinetochore_abm{name}" for name in ("", ".analysis", ".fpe", ".plots", ".testing")]
-
-
-@pytest.mark.parametrize("name", MODULES)
-def test_every_public_name_exists(name):
-    module = importlib.import_module(name)
-    assert [public for public in module.__all__ if not hasattr(module, public)] == []
 
 
 def separation_after_a_minute(scheduler):
@@ -62,49 +49,3 @@ def test_one_velocity_needs_no_list():
 def test_another_kind_of_object_in_place_of_a_file_is_named(name):
     with pytest.raises(kinetochore_abm.InputError, match=r"Expected .*, not dict"):
         getattr(kinetochore_abm, name)({"run.duration": "1 s"})
-
-
-def public_callables():
-    """The public functions and classes, and the classes' own public methods, by name."""
-    found = {}
-    for module in map(importlib.import_module, MODULES):
-        for name in module.__all__:
-            member = getattr(module, name)
-            if inspect.isfunction(member) or inspect.isclass(member):
-                found[member] = name
-            if inspect.isclass(member):
-                for key, method in vars(member).items():
-                    method = getattr(method, "__func__", method)
-                    if inspect.isfunction(method) and not key.startswith("_"):
-                        found[method] = f"{name}.{key}"
-    return [pytest.param(member, id=name) for member, name in found.items()]
-
-
-def sections(member):
-    """The text under each heading of a numpydoc docstring."""
-    _, *parts = re.split(r"(?m)^(\w[\w ]*)\n-{3,}\n", inspect.getdoc(member) or "")
-    return dict(zip(parts[::2], parts[1::2], strict=True))
-
-
-def entries(section):
-    """The names in a section: unindented, and with an indented description under them."""
-    lines = re.findall(r"(?m)^([\w*][\w*, ]*?)(?: ?:.*)?\n +\S", section)
-    return set(re.findall(r"\w+", " ".join(lines)))
-
-
-@pytest.mark.parametrize("member", public_callables())
-def test_every_parameter_and_result_is_documented(member):
-    assert inspect.getdoc(member)
-    if inspect.isclass(member) and issubclass(member, BaseException | enum.Enum):
-        return
-    found = sections(member)
-    parameters, attributes = (entries(found.get(key, "")) for key in ("Parameters", "Attributes"))
-    signature = inspect.signature(member)
-    expected = set(signature.parameters) - {"self", "cls"}
-    assert parameters - expected == set()
-    if attributes and not parameters:
-        # The package makes such objects itself, so a user meets only their public fields.
-        expected = {name for name in expected if hasattr(member, name)}
-    assert expected - parameters - attributes == set()
-    if inspect.isfunction(member) and signature.return_annotation not in (None, "None"):
-        assert "Returns" in found or "Yields" in found

@@ -1,32 +1,22 @@
 """Statistics of kinetochore tracks, simulated or measured, on plain arrays that may have gaps."""
 
-from kinetochore_abm.analysis.features import Features, track_features
+from kinetochore_abm.analysis.features import track_features
 from kinetochore_abm.analysis.intervals import mean_estimate, sd_estimate
 from kinetochore_abm.analysis.oscillation.periods import period
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.spectra import (
-    Autocorrelation,
-    Distribution,
-    Spectrum,
     autocorrelation,
     distribution,
     increment_autocorrelation,
     spectrum,
 )
 from kinetochore_abm.analysis.summary import antipoleward_velocity, summarize
-from kinetochore_abm.analysis.switching.run_lengths import Reversals, Runs, Switches, switches
+from kinetochore_abm.analysis.switching.run_lengths import switches
 from kinetochore_abm.analysis.switching.states import State, directions, sister_states
 
 __all__ = [
-    "Autocorrelation",
-    "Distribution",
-    "Features",
-    "Reversals",
-    "Runs",
     "SisterTracks",
-    "Spectrum",
     "State",
-    "Switches",
     "antipoleward_velocity",
     "autocorrelation",
     "directions",

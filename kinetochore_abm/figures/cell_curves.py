@@ -13,6 +13,7 @@ from kinetochore_abm.analysis.oscillation.periods import full_cycle, sister_peri
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.side_by_side import side_by_side
 from kinetochore_abm.analysis.sisters import SisterTracks
+from kinetochore_abm.analysis.switching.run_lengths import Reversals
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.datasets import Dataset
 from kinetochore_abm.datasets.cells.means import cell_mean
@@ -177,7 +178,7 @@ def _switches(cells: Mapping[str, Sequence[SisterTracks]]) -> list[Panel]:
     return panels
 
 
-def _aligned(reversals: Mapping[str, Sequence[analysis.Reversals]], order: str) -> Panel:
+def _aligned(reversals: Mapping[str, Sequence[Reversals]], order: str) -> Panel:
     reach = min(x.time[-1] for group in reversals.values() for x in group)
     time = np.linspace(-reach, reach, _POINTS)
     curves = _each(reversals, lambda x: _at(time, x.time, x.separation))

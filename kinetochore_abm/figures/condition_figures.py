@@ -13,6 +13,7 @@ from kinetochore_abm.core.results.notes import Note, as_note
 from kinetochore_abm.datasets import Dataset
 from kinetochore_abm.figures import cell_curves
 from kinetochore_abm.figures.dataset_figures import DatasetFigures
+from kinetochore_abm.plots.animation import Animation
 
 
 class ConditionFigures:
@@ -52,7 +53,7 @@ class ConditionFigures:
             return cell_curves.cell_curves(conditions, kind, first.window)
         return self._stacked(kind) if others else first.figure(kind)
 
-    def animation(self) -> plots.Animation:
+    def animation(self) -> Animation:
         first, *others = self._parts.values()
         if others:
             raise InputError(f"An animation shows one condition, not {len(self._parts)}.")

@@ -38,6 +38,7 @@ from kinetochore_abm.figures.panels.plugin_variables import (
 )
 from kinetochore_abm.figures.panels.spectral_ranges import SpectralRanges
 from kinetochore_abm.plots import style
+from kinetochore_abm.plots.animation import Animation, Film, animate_phase_space, animate_spindle
 from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
 
 _WIDTH = 8.0  # inches
@@ -77,11 +78,11 @@ class DatasetFigures:
         draw: Callable[[], Figure] = getattr(self, f"_{kind.replace('-', '_')}")
         return draw()
 
-    def animation(self) -> plots.Animation:
+    def animation(self) -> Animation:
         """The spindle in motion and, for a run, its path through the force-velocity plane."""
         source, pair = self.dataset.locate(self.pair)
         frames = self._excerpt(source, 2, _MOST_ANIMATION_FRAMES)
-        film = plots.Film(source.tracks.time[frames], source.tracks.position[pair, frames])
+        film = Film(source.tracks.time[frames], source.tracks.position[pair, frames])
         run = source.trajectory
         has_plane = run is not None and not self.dataset.is_clamped
         figure, axes = self._new(1, 1 + has_plane, (10 if has_plane else 6, 4))
@@ -95,14 +96,12 @@ class DatasetFigures:
             film = attrs.evolve(film, tips=tips, attached=attached, pole_distance=pole)
         elif run:
             self._omit("The microtubules are not drawn: that needs run.record_tips = true.")
-        panels = [plots.animate_spindle(axes[0], film)]
+        panels = [animate_spindle(axes[0], film)]
         if has_plane:
             draw_phase_space(axes[1], self.dataset, self.window, self._mean_field(), faint=True)
             force, velocity = phase_samples(source, self.window)
-            panels.append(
-                plots.animate_phase_space(axes[1], force[pair, frames], velocity[pair, frames])
-            )
-        return plots.Animation(figure, tuple(panels), film.time.size)
+            panels.append(animate_phase_space(axes[1], force[pair, frames], velocity[pair, frames]))
+        return Animation(figure, tuple(panels), film.time.size)
 
     @functools.cached_property
     def dynamic_theory(self) -> DynamicTheory:

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 from matplotlib.figure import Figure
 
-from kinetochore_abm import plots
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.errors import DataWarning, InputError
 from kinetochore_abm.core.files.output import StrPath
@@ -15,6 +14,7 @@ from kinetochore_abm.datasets.cells.conditions import load_conditions
 from kinetochore_abm.figures.condition_figures import ConditionFigures
 from kinetochore_abm.figures.kinds import KINDS, PLOT_KINDS, kinds_taking
 from kinetochore_abm.io.tracks import TrackOptions
+from kinetochore_abm.plots.animation import Animation
 
 
 def plot(
@@ -83,7 +83,7 @@ def animate(
     pair: int = 0,
     window: str | float = SPEED_WINDOW,
     plugin_files: Iterable[StrPath] = (),
-) -> plots.Animation:
+) -> Animation:
     """The spindle in motion and, for a run, its path through the force-velocity plane.
 
     Parameters

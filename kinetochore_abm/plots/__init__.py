@@ -1,6 +1,5 @@
 """Plots. Each function draws arrays or plain objects on the Axes that it is given."""
 
-from kinetochore_abm.plots.animation import Animation, Film, animate_phase_space, animate_spindle
 from kinetochore_abm.plots.force_velocity import (
     plot_force_velocity,
     plot_master_curve,
@@ -19,10 +18,6 @@ from kinetochore_abm.plots.time_courses import (
 from kinetochore_abm.plots.variable_traces import plot_variable
 
 __all__ = [
-    "Animation",
-    "Film",
-    "animate_phase_space",
-    "animate_spindle",
     "new_figure",
     "plot_aligned_separation",
     "plot_attached",

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike, NDArray
 
-from kinetochore_abm.fpe import BranchName, MeanField, Point
+from kinetochore_abm.fpe import MeanField
+from kinetochore_abm.fpe.stationary.mean_field import BranchName, Point
 from kinetochore_abm.plots import style
 from kinetochore_abm.plots.map_edges import cell_edges
 

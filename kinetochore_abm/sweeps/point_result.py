@@ -10,6 +10,7 @@ from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.datasets.statistics import run_statistics
+from kinetochore_abm.fpe.stationary.thresholds import transitions
 from kinetochore_abm.io.trajectory.blocks import Block
 from kinetochore_abm.io.trajectory.stores import SampleArrays
 from kinetochore_abm.scenario import Scenario
@@ -84,7 +85,7 @@ def locate_crossings(task: tuple[Scenario, str, tuple[float, float]]) -> dict[st
             return None
 
     crossings: dict[str, float] = {}
-    for change in fpe.transitions(regime_at, ends, whole):
+    for change in transitions(regime_at, ends, whole):
         for boundary, beyond in BOUNDARIES.items():
             if (change.below in beyond) != (change.above in beyond):
                 # For a count, halfway between the last in one regime and the first in the next.

@@ -15,6 +15,7 @@ from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes
+from kinetochore_abm.fpe.dynamic.attractor import Attractor, Course
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.validation.mean_field import assumptions_of, need_plain_laws, summed
 
@@ -44,7 +45,7 @@ class DynamicTheory(Tabular):
     errors : dict of str to float
         By how much each changed, in its unit, when the grid was last halved. The method is of
         second order, so that is about three times the error that remains.
-    attractors : tuple of fpe.Attractor
+    attractors : tuple of Attractor
         Each attractor's motion and densities. The first is the one to expect of a run.
     notes : tuple of Note
         What was left out, and any further attractors.
@@ -52,7 +53,7 @@ class DynamicTheory(Tabular):
 
     statistics: dict[str, Estimate]
     errors: dict[str, float]
-    attractors: tuple[fpe.Attractor, ...]
+    attractors: tuple[Attractor, ...]
     notes: tuple[Note, ...] = attrs.field(converter=as_notes)
 
     @property
@@ -154,7 +155,7 @@ def spindle_laws(scenario: Scenario) -> fpe.SpindleLaws:
     )
 
 
-def statistics_of(attractor: fpe.Attractor, scenario: Scenario) -> dict[str, Estimate]:
+def statistics_of(attractor: Attractor, scenario: Scenario) -> dict[str, Estimate]:
     """An attractor's statistics, under the names of `analyze`."""
     course = attractor.course
     if attractor.motion == "driven":
@@ -180,7 +181,7 @@ def statistics_of(attractor: fpe.Attractor, scenario: Scenario) -> dict[str, Est
     return statistics | {"drift_velocity": Estimate(attractor.drift_velocity, "um/s")}
 
 
-def _periods(attractor: fpe.Attractor, course: fpe.Course) -> list[Estimate]:
+def _periods(attractor: Attractor, course: Course) -> list[Estimate]:
     """By the estimator of `analyze`, which decides whether a cycle holds one period or two."""
     if attractor.motion in ("rest", "drift"):
         return [Estimate.missing("s", _MOTIONS[attractor.motion])] * 2
@@ -200,7 +201,7 @@ def _largest_error(statistics: dict[str, Estimate], errors: dict[str, float]) ->
     return max(error / sizes[name] for name, error in errors.items())
 
 
-def _notes(scenario: Scenario, attractors: tuple[fpe.Attractor, ...], error: float) -> list[Note]:
+def _notes(scenario: Scenario, attractors: tuple[Attractor, ...], error: float) -> list[Note]:
     notes, first = [], attractors[0]
     if scenario.spread:
         notes.append(Note("The dynamic theory leaves out the spread."))

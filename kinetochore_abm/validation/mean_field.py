@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from kinetochore_abm import fpe
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.fpe.stationary.mean_field import Drift
+from kinetochore_abm.fpe.stationary.oscillation import Oscillation, separation_at
 from kinetochore_abm.model import Laws
 from kinetochore_abm.model.laws.hooks import PASSED
 from kinetochore_abm.scenario import Scenario, as_scenario
@@ -113,7 +115,7 @@ def mean_field(scenario: Scenario | StrPath, attached: float | None = None) -> f
 
 def idealised_oscillation(
     scenario: Scenario | StrPath, attached: float | None = None
-) -> fpe.Oscillation:
+) -> Oscillation:
     """The sisters' deterministic cycle under the scenario's forces.
 
     Parameters
@@ -126,7 +128,7 @@ def idealised_oscillation(
 
     Returns
     -------
-    fpe.Oscillation
+    Oscillation
         The cycle's periods in s and amplitudes in µm.
 
     Raises
@@ -179,7 +181,7 @@ class Forces:
             for side in self._sides
         )
 
-    def oscillation(self, field: fpe.MeanField) -> fpe.Oscillation:
+    def oscillation(self, field: fpe.MeanField) -> Oscillation:
         """The idealised cycle. AssumptionError says why there is none."""
         self._need_steady_sisters()
         return fpe.idealised_oscillation(field, self, self._scenario.initial.separation)
@@ -187,12 +189,12 @@ class Forces:
     def separation_at(self, force: float) -> float:
         """The separation at which both sisters feel this force."""
         self._need_steady_sisters()
-        separation = fpe.separation_at(self, force, self._scenario.initial.separation)
+        separation = separation_at(self, force, self._scenario.initial.separation)
         if not _all_equal([self(-separation / 2, separation, side) for side in self._sides]):
             raise fpe.AssumptionError("The forces on the two sides are not mirror images.")
         return separation
 
-    def drift(self, field: fpe.MeanField) -> fpe.Drift | None:
+    def drift(self, field: fpe.MeanField) -> Drift | None:
         """The drifting fixed point, which a force that depends on position removes."""
         if not self.is_uniform():
             return None

@@ -14,6 +14,7 @@ from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.parameters import changed
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.units import in_unit
+from kinetochore_abm.fpe.stationary.thresholds import Transition, transitions
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.validation.mean_field import Forces, NoTheoryError, mean_field
 
@@ -35,7 +36,7 @@ class Thresholds:
         The unit of its values, made of µm, s and pN.
     searched : tuple of float
         The least and greatest value tried that has a mean field.
-    transitions : tuple of fpe.Transition
+    transitions : tuple of Transition
         Every change, with the regime on either side.
     bistable, oscillatory : Estimate
         Of the values at which that regime begins or ends, the nearest to the scenario's own.
@@ -44,7 +45,7 @@ class Thresholds:
     key: str
     unit: str
     searched: tuple[float, float]
-    transitions: tuple[fpe.Transition, ...]
+    transitions: tuple[Transition, ...]
     bistable: Estimate
     oscillatory: Estimate
 
@@ -113,9 +114,7 @@ def threshold(
         return regimes[value]
 
     values = _search_values(own, between and (in_unit(between[0], unit), in_unit(between[1], unit)))
-    found = fpe.transitions(
-        regime_at, np.unique(values.round() if whole else values).tolist(), whole
-    )
+    found = transitions(regime_at, np.unique(values.round() if whole else values).tolist(), whole)
     if not regimes:
         raise InputError(f"{key}: no value in the range has a mean field. Choose another range.")
     searched = (min(regimes), max(regimes))

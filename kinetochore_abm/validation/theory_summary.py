@@ -14,6 +14,13 @@ from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes
 from kinetochore_abm.core.units import in_unit
+from kinetochore_abm.fpe.stationary.distribution import Stationary
+from kinetochore_abm.fpe.stationary.equal_extension import (
+    equal_extension_velocity,
+    lockstep_velocity,
+)
+from kinetochore_abm.fpe.stationary.mean_field import Point
+from kinetochore_abm.fpe.stationary.oscillation import Oscillation
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
 from kinetochore_abm.validation.mean_field import Forces, NoTheoryError, assumptions_of, mean_field
@@ -28,7 +35,7 @@ _CYCLE_QUANTITIES = {
     "breathing_amplitude": "um",
     "amplitude": "um",
 }
-_STATE_QUANTITIES: dict[str, tuple[str, Callable[[fpe.Stationary], float | None]]] = {
+_STATE_QUANTITIES: dict[str, tuple[str, Callable[[Stationary], float | None]]] = {
     "mean_extension": ("um", lambda state: state.mean),
     "extension_sd": ("um", lambda state: state.sd),
     "extension_kurtosis": ("1", lambda state: state.kurtosis),
@@ -92,7 +99,7 @@ class Theory(Tabular):
         What of the scenario was left out or supposed.
     mean_field : fpe.MeanField or None
         The force-velocity relation behind the values. None if only the dynamic theory applies.
-    oscillation : fpe.Oscillation or None
+    oscillation : Oscillation or None
         The sisters' idealised cycle, if they have one.
     thresholds : Thresholds or None
         The changes of regime along the key that was asked for.
@@ -103,7 +110,7 @@ class Theory(Tabular):
     figures: dict[str, Any]
     assumptions: tuple[Note, ...] = attrs.field(converter=as_notes)
     mean_field: fpe.MeanField | None
-    oscillation: fpe.Oscillation | None
+    oscillation: Oscillation | None
     thresholds: Thresholds | None
     dynamic: DynamicTheory | None = None
 
@@ -258,7 +265,7 @@ def _estimate(unit: str, value: Callable[[], float], otherwise: str = _MANY) -> 
 
 
 def _curve_values(field: fpe.MeanField, forces: Forces) -> dict[str, Any]:
-    def turning(index: int) -> fpe.Point:
+    def turning(index: int) -> Point:
         if not field.loop:
             raise fpe.AssumptionError("The force-velocity relation has no turning points.")
         return field.loop[index]
@@ -287,7 +294,7 @@ def _curve_values(field: fpe.MeanField, forces: Forces) -> dict[str, Any]:
 
 def _sister_values(
     field: fpe.MeanField, forces: Forces
-) -> tuple[fpe.Oscillation | None, dict[str, Any]]:
+) -> tuple[Oscillation | None, dict[str, Any]]:
     found: dict[str, Any]
     try:
         cycle = forces.oscillation(field)
@@ -314,14 +321,14 @@ def _loaded_values(field: fpe.MeanField, forces: Forces) -> dict[str, Estimate]:
     return {
         "upper_velocity": _estimate("um/s", lambda: float(field.velocity(force, "upper")), beyond),
         "lower_velocity": _estimate("um/s", lambda: float(field.velocity(force, "lower")), beyond),
-        "all_growing_velocity": _estimate("um/s", lambda: fpe.lockstep_velocity(*tips, True)),
-        "all_shrinking_velocity": _estimate("um/s", lambda: fpe.lockstep_velocity(*tips, False)),
-        "equal_extension_velocity": _estimate("um/s", lambda: fpe.equal_extension_velocity(*tips)),
+        "all_growing_velocity": _estimate("um/s", lambda: lockstep_velocity(*tips, True)),
+        "all_shrinking_velocity": _estimate("um/s", lambda: lockstep_velocity(*tips, False)),
+        "equal_extension_velocity": _estimate("um/s", lambda: equal_extension_velocity(*tips)),
     }
 
 
 def _state_values(field: fpe.MeanField, velocities: list[float]) -> dict[str, Values]:
-    states: list[fpe.Stationary | None] = []
+    states: list[Stationary | None] = []
     failures = []
     for velocity in velocities:
         try:

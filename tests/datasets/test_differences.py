@@ -7,7 +7,9 @@ from scipy import stats
 import kinetochore_abm as kabm
 from kinetochore_abm.datasets import Source
 from kinetochore_abm.datasets.cells import differences
+from kinetochore_abm.datasets.cells.cell import Cell
 from kinetochore_abm.datasets.cells.differences import permutation_test, smallest_p
+from kinetochore_abm.datasets.cells.result import CellAnalysis
 
 STILL = kabm.SisterTracks(np.zeros((1, 2, 2)), 1)
 
@@ -17,8 +19,8 @@ def analysis_of(values, conditions, chosen=()):
     cells = []
     for number, condition in enumerate(conditions):
         found = {name: kabm.Estimate(float(x[number]), "1") for name, x in values.items()}
-        cells.append(kabm.Cell("", "", condition, Source("", STILL), STILL, found))
-    return kabm.CellAnalysis(tuple(cells), {}, None, {}, (), chosen)
+        cells.append(Cell("", "", condition, Source("", STILL), STILL, found))
+    return CellAnalysis(tuple(cells), {}, None, {}, (), chosen)
 
 
 def correlated(rng, cells):

@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 from scipy.special import lambertw
 
-from kinetochore_abm.fpe import (
-    AssumptionError,
+from kinetochore_abm.fpe import AssumptionError, idealised_oscillation
+from kinetochore_abm.fpe.stationary.equal_extension import (
     equal_extension_velocity,
-    idealised_oscillation,
     lockstep_velocity,
-    transitions,
 )
+from kinetochore_abm.fpe.stationary.thresholds import transitions
 from support.tip_laws import PTK1, paper_field, paper_laws
 
 MANY = math.inf

@@ -5,7 +5,8 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from kinetochore_abm.fpe import AssumptionError, idealised_oscillation, separation_at
+from kinetochore_abm.fpe import AssumptionError, idealised_oscillation
+from kinetochore_abm.fpe.stationary.oscillation import separation_at
 from support.tip_laws import PTK1, paper_field
 
 FIELD = paper_field(25)

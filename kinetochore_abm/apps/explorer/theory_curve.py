@@ -12,6 +12,7 @@ from kinetochore_abm.apps.explorer.picture import Picture
 from kinetochore_abm.apps.explorer.setting import built_in
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.figures.panels.phase_space import plane_limits
+from kinetochore_abm.fpe.stationary.mean_field import Point
 from kinetochore_abm.model import Laws
 from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
 from kinetochore_abm.plots.force_velocity import branch_velocities
@@ -33,7 +34,7 @@ class TheoryCurve:
     regime: str = ""
     attached: float = math.nan
     branches: tuple[tuple[Floats, Floats], ...] = ()
-    turning_points: tuple[fpe.Point, ...] = ()
+    turning_points: tuple[Point, ...] = ()
 
 
 def theory_curve(picture: Picture) -> TheoryCurve:

@@ -6,17 +6,10 @@ from collections.abc import Mapping
 import attrs
 from matplotlib.figure import Figure
 
-from kinetochore_abm import (
-    Dataset,
-    Estimate,
-    Scenario,
-    analyze,
-    load_dataset,
-    load_scenario,
-    simulate,
-)
+from kinetochore_abm import Estimate, Scenario, analyze, load_dataset, load_scenario, simulate
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.apps.paper.claims import PaperRow
+from kinetochore_abm.datasets import Dataset
 
 # The paper's c, M, v_f, k, n and c_k.
 STIFFNESS = "linker.stiffness"

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from kinetochore_abm import Estimate, Theory, analysis, mean_field, plots
+from kinetochore_abm import Estimate, analysis, mean_field, plots
 from kinetochore_abm.apps.paper.script_runs import Run
 from kinetochore_abm.figures.panels.phase_space import draw_phase_space
 from kinetochore_abm.plots import style
+from kinetochore_abm.validation.theory_summary import Theory
 
 STIFFNESS_LABEL = "linker stiffness c (pN/µm)"
 COUNT_LABEL = "microtubules M"

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from kinetochore_abm import fpe
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.datasets import Dataset
+from kinetochore_abm.fpe.dynamic.attractor import Attractor, Densities
 from kinetochore_abm.plots import style
 
 _MOST_VALUES = 2_000_000
@@ -16,7 +16,7 @@ _SHOWN = 0.004  # of the attached tips are left off at either end
 _STATES = ((1, "growing", style.BLUE), (0, "shrinking", style.VERMILION))
 
 
-def draw_attractor(ax: Axes, attractor: fpe.Attractor, window: float) -> None:
+def draw_attractor(ax: Axes, attractor: Attractor, window: float) -> None:
     """Its path through the force-velocity plane, averaged over the same window as a run's."""
     course = attractor.course
     lag = int(np.clip(window / (course.time[1] - course.time[0]), 1, len(course.time) // 2))
@@ -37,7 +37,7 @@ def draw_attractor(ax: Axes, attractor: fpe.Attractor, window: float) -> None:
     style.legend(ax, above=True, ncols=2)
 
 
-def draw_densities(ax: Axes, dataset: Dataset, densities: fpe.Densities) -> None:
+def draw_densities(ax: Axes, dataset: Dataset, densities: Densities) -> None:
     """The extensions of attached linkers, over all times and sides, and the recorded ones."""
     probability = densities.probability[:, :, 1].mean(axis=(0, 1))
     at_wall = densities.at_kinetochore[:, :, 1].mean(axis=(0, 1))

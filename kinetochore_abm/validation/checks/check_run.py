@@ -12,6 +12,7 @@ from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.fpe.stationary.distribution import Stationary
 from kinetochore_abm.io.trajectory import Trajectory, open_trajectory
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.validation.checks.check_result import (
@@ -151,7 +152,7 @@ def _need_no_events(record: Record, ran: Scenario) -> None:
         )
 
 
-def _need_clear_poles(record: Record, ran: Scenario, state: fpe.Stationary) -> None:
+def _need_clear_poles(record: Record, ran: Scenario, state: Stationary) -> None:
     if ran.spindle.pole_distance is None:
         return
     reach = min(_POLE_CLEARANCE * state.sd, state.mean - state.support[0])
@@ -168,7 +169,7 @@ def _used(record: Record) -> str:
     )
 
 
-def _check_clamped(whole: Record, ran: Scenario, state: fpe.Stationary) -> Check:
+def _check_clamped(whole: Record, ran: Scenario, state: Stationary) -> Check:
     _need_clear_poles(whole, ran, state)
     if (record := settle(whole, state)) is None:
         raise fpe.AssumptionError(_UNSETTLED)
@@ -209,7 +210,7 @@ def _check_free(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
     return Check((*compare_balance(record, field, force), *found), tuple(notes), field.regime)
 
 
-def _typical_state(record: Record, field: fpe.MeanField) -> fpe.Stationary:
+def _typical_state(record: Record, field: fpe.MeanField) -> Stationary:
     """The stationary state at the run's mean velocity, for its scales of time and length."""
     velocity = float(np.diff(record.position[:, len(record) // 2 :], axis=1).mean())
     return field.curve.stationary(velocity / record.interval)

@@ -5,9 +5,9 @@ import math
 import attrs
 import numpy as np
 
-from kinetochore_abm import fpe
 from kinetochore_abm.analysis import mean_estimate
 from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.fpe.stationary.distribution import Stationary
 from kinetochore_abm.validation.checks.check_result import (
     FALSE_ALARM,
     CheckRow,
@@ -27,7 +27,7 @@ _QUANTILES = np.array([0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.98])
 _TIP_SAMPLES_AT_A_TIME = 1_000_000
 
 
-def settle(record: Record, state: fpe.Stationary) -> Record | None:
+def settle(record: Record, state: Stationary) -> Record | None:
     """The part of the run that is stationary."""
     # What the tips do anyway is no sign of a transient, however rare it is.
     usual = 2 / math.sqrt(len(record.replicas) * record.trajectory.microtubules)
@@ -39,7 +39,7 @@ def settle(record: Record, state: fpe.Stationary) -> Record | None:
     )
 
 
-def compare_clamped(record: Record, state: fpe.Stationary) -> list[CheckRow]:
+def compare_clamped(record: Record, state: Stationary) -> list[CheckRow]:
     """Mean extension, growing share and, if tips were recorded, both densities."""
     tips = _Tips(record, state)
     allowance, share = _allowance(state), state.growing_share
@@ -62,7 +62,7 @@ def compare_clamped(record: Record, state: fpe.Stationary) -> list[CheckRow]:
     return found
 
 
-def _allowance(state: fpe.Stationary) -> float:
+def _allowance(state: Stationary) -> float:
     return max(_EXTENSION_ALLOWANCE * state.sd, _LEAST_ALLOWANCE)
 
 
@@ -80,7 +80,7 @@ class _Tips:
     """Averages over independent tips, whose sampling error the theory can also bound."""
 
     record: Record
-    state: fpe.Stationary
+    state: Stationary
 
     def compare(
         self,

@@ -6,15 +6,15 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm import fpe
 from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.fpe.stationary.distribution import Stationary
 from kinetochore_abm.io.trajectory import Trajectory
 
 FEWEST_SAMPLES = 64
 _SWITCHING_TIMES_TO_SETTLE = 8
 
 
-def switching_time(state: fpe.Stationary) -> float:
+def switching_time(state: Stationary) -> float:
     """The time in which a tip forgets whether it grew or shrank: 1 / (sum of the mean rates)."""
     variance = state.growing_share * (1 - state.growing_share)
     return variance / state.switch_frequency if variance > 1e-12 else 0.0

@@ -5,10 +5,10 @@ import math
 import attrs
 import numpy as np
 
-from kinetochore_abm import fpe
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.datasets.statistics import analyze
+from kinetochore_abm.fpe.dynamic.attractor import Attractor
 from kinetochore_abm.model.scheduler import Scheduler
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation import simulate
@@ -63,7 +63,7 @@ def compare_scaled(ran: Scenario, supposed: Scenario) -> Check:
     return Check(tuple(found), (note, *left_out, *theory.notes))
 
 
-def _scaled_statistics(ran: Scenario, factor: int, attractor: fpe.Attractor) -> dict[str, Estimate]:
+def _scaled_statistics(ran: Scenario, factor: int, attractor: Attractor) -> dict[str, Estimate]:
     began = float(attractor.course.time[0])
     if attractor.motion == "driven":
         warmup, duration = ran.run.warmup, ran.run.duration
@@ -93,7 +93,7 @@ def _scaled_statistics(ran: Scenario, factor: int, attractor: fpe.Attractor) -> 
 
 
 def _rows(
-    attractor: fpe.Attractor, supposed: Scenario, measured: dict[str, Estimate]
+    attractor: Attractor, supposed: Scenario, measured: dict[str, Estimate]
 ) -> list[CheckRow]:
     predicted = {name: x.value for name, x in statistics_of(attractor, supposed).items()}
     if supposed.spindle.sides == 1 and supposed.kinetochore.clamp_velocity is None:
@@ -115,9 +115,7 @@ def _rows(
     return rows
 
 
-def _why_no_verdict(
-    name: str, attractor: fpe.Attractor, supposed: Scenario, found: Estimate
-) -> str:
+def _why_no_verdict(name: str, attractor: Attractor, supposed: Scenario, found: Estimate) -> str:
     if attractor.motion == "irregular":
         return "the theory did not settle, so its averages are uncertain"
     if name.endswith("_sd") and attractor.motion in ("rest", "drift"):

@@ -15,6 +15,7 @@ from kinetochore_abm.analysis import SisterTracks, mean_estimate
 from kinetochore_abm.analysis.oscillation.periods import sister_periods
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.fpe.stationary.oscillation import Oscillation
 from kinetochore_abm.validation.checks.check_result import CheckRow, against_band, without_verdicts
 from kinetochore_abm.validation.checks.loaded import FEWEST_TIPS, LINKER_SDS, TOO_FEW_TIPS
 from kinetochore_abm.validation.checks.record import Record, switching_time
@@ -55,7 +56,7 @@ def _separation(record: Record) -> Floats:
 def _compare_cycle(
     record: Record,
     field: fpe.MeanField,
-    cycle: fpe.Oscillation,
+    cycle: Oscillation,
     single: Estimate,
     breathing: Estimate,
 ) -> list[CheckRow]:

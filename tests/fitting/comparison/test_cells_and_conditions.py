@@ -6,11 +6,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from kinetochore_abm import Comparison, analyze_cells, compare, draw_comparison, export_csv
+from kinetochore_abm import analyze_cells, compare, draw_comparison, export_csv
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.workers import open_pool
 from kinetochore_abm.datasets import load_dataset
+from kinetochore_abm.fitting.comparison import Comparison
 from kinetochore_abm.fitting.comparison.compare_to_data import compare_in
 from kinetochore_abm.fitting.comparison.verdicts import compared_curves, compared_means
 from kinetochore_abm.fitting.observation.correlation_lags import Lags

@@ -8,6 +8,7 @@ import numpy as np
 from kinetochore_abm import Estimate, InputError, Scenario, analysis, load_scenario, simulate
 from kinetochore_abm.analysis.intervals import share_estimate
 from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.switching.run_lengths import Reversals
 from kinetochore_abm.analysis.switching.states import COHERENT
 from kinetochore_abm.apps.paper import laser_trap
 from kinetochore_abm.apps.paper.claims import ROUGH, PaperRow, matches, near, within
@@ -104,7 +105,7 @@ def _share(count: int, trials: int) -> Estimate:
     return share_estimate((np.arange(trials) < count)[:, None, None].astype(float), trials)
 
 
-def _stretch(reversals: analysis.Reversals, rest: float, time: float) -> Estimate:
+def _stretch(reversals: Reversals, rest: float, time: float) -> Estimate:
     value, low, high = (
         float(np.interp(time, reversals.time, curve, left=np.nan, right=np.nan)) / rest - 1
         for curve in (reversals.separation, reversals.low, reversals.high)

@@ -5,6 +5,7 @@ import numpy as np
 from kinetochore_abm import Scenario, analysis, fpe, mean_field, plots, simulate
 from kinetochore_abm.apps.paper.claims import matches
 from kinetochore_abm.apps.paper.script_runs import COUNT, Reproduction, ScriptSettings, variant
+from kinetochore_abm.fpe.stationary.mean_field import BranchName
 from kinetochore_abm.plots import style
 
 COUNTS = (5, 20, 50, 200)
@@ -47,7 +48,7 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
     upper.set(title="Upper branches", xlim=(-130, 330), ylim=(0, 7))
 
     rows = []
-    cases: dict[fpe.BranchName, float] = {"lower": 0.2, "upper": 0.6}
+    cases: dict[BranchName, float] = {"lower": 0.2, "upper": 0.6}
     for branch, load in cases.items():
         force = load * field.attached
         predicted = float(field.velocity(force, branch)) * NM

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from kinetochore_abm import Estimate, fpe, load_scenario, mean_field, plots, threshold
+from kinetochore_abm import Estimate, load_scenario, mean_field, plots, threshold
 from kinetochore_abm.apps.paper import shared_panels
 from kinetochore_abm.apps.paper.claims import THEORY, matches, near, ratio, within
 from kinetochore_abm.apps.paper.regime_borders import stiffness_count_plane
@@ -15,6 +15,7 @@ from kinetochore_abm.apps.paper.script_runs import (
     ScriptSettings,
     variant,
 )
+from kinetochore_abm.fpe.stationary.oscillation import separation_at
 from kinetochore_abm.plots import style
 
 STIFFNESSES = (4, 6, 8, 10, 12, 14, 16, 18, 20, 24, 28)
@@ -62,4 +63,4 @@ def _fixed_point(stiffness: float) -> float:
     """The separation at which cohesin stalls both kinetochores."""
     scenario = variant("minimal", {STIFFNESS: stiffness, COUNT: 100})
     pull, stall = scenario.plugins["cohesin"].kinetochore_force, mean_field(scenario).stall.force
-    return fpe.separation_at(lambda position, separation, side: pull(separation), stall)
+    return separation_at(lambda position, separation, side: pull(separation), stall)
