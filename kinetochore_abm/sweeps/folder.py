@@ -55,7 +55,7 @@ class SweepFolder:
         folders = [self.path / name for name in ("", "points", "trajectories", "plots")]
         for path in [path for folder in folders for path in folder.glob(".*.tmp.*")]:
             if _TEMPORARY.fullmatch(path.name):
-                path.unlink()
+                remove_file(path)
         (self.path / "points").mkdir(exist_ok=True)
         if plan.trajectories:
             (self.path / "trajectories").mkdir(exist_ok=True)

@@ -1,13 +1,13 @@
 """The points of a sweep: every combination of its axes' values, with the last axis fastest."""
 
 import math
+import shlex
 from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
-from kinetochore_abm.core.files.shell import command_line
 from kinetochore_abm.sweeps.axes import Axis
 
 
@@ -46,7 +46,7 @@ class Grid:
         """The command that runs a point alone, from within the sweep's folder."""
         words = [word for setting in self.settings(point) for word in ("--set", setting)]
         output = f"{self.name(point)}.h5"
-        return command_line(["kinetochore-abm", "run", "scenario.toml", *words, "-o", output])
+        return shlex.join(["kinetochore-abm", "run", "scenario.toml", *words, "-o", output])
 
     def edges(self) -> Iterator[tuple[int, int, Axis]]:
         """Each point with its neighbour at the next larger value, along each numeric axis."""

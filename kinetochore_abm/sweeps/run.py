@@ -124,8 +124,8 @@ def run_sweep(
                 "%s has %d of %d points already.", path, plan.points - len(missing), plan.points
             )
         if missing:  # Now, so that one held open by a spreadsheet costs no work.
-            with refused_if_unwritable(path):
-                for name in _SUMMARIES:
+            for name in _SUMMARIES:
+                with refused_if_unwritable(path / name):
                     remove_file(path / name)
         with _saying_how_to_go_on(path), deferred_interrupts() as interrupted:
             if anew:

@@ -1,7 +1,6 @@
 """Options that several commands share, so that each means the same everywhere."""
 
 import functools
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,7 +8,6 @@ from typing import Any
 import click
 
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.files.cgroups import cpu_limit
 
 _WORKERS = "Processes to work in. Results do not depend on it."
 _MOST_WORKERS_UNASKED = 8  # Each takes some hundred megabytes.
@@ -73,5 +71,5 @@ def chosen_workers(workers: int | None, scheduler: str | None = None) -> int:
 
     if workers or scheduler is not None:
         return workers or 1
-    # loky heeds the CPU affinity and a container's quota, but not that of a nested group.
-    return math.ceil(min(loky.cpu_count(), cpu_limit(), _MOST_WORKERS_UNASKED))
+    cores: int = loky.cpu_count()  # It heeds the CPU affinity and a container's quota.
+    return min(cores, _MOST_WORKERS_UNASKED)

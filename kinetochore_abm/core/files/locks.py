@@ -1,134 +1,118 @@
 """Locks that keep two processes from writing the same thing.
 
-The system's own lock is used where there is one, since it ends with its process. Some network file
-systems have none, and there a lease stands in for it.
+Each is a lease: a marker file that its holder touches every second. The system's own locks will
+not do, since some cluster file systems grant one to every node. A lease is free at once if its
+holder has ended on this machine, and otherwise after 30 s without a touch.
 """
 
 import contextlib
-import errno
-import multiprocessing
-import os
-import sys
-import time
-import warnings
+import logging
+import socket
 from collections.abc import Iterator
 from pathlib import Path
 
-from kinetochore_abm.core.errors import InputError, RunError
-from kinetochore_abm.core.files.leases import LockHeldError, lease
-from kinetochore_abm.core.files.output import refused_if_unwritable
+import filelock
+import psutil
 
+from kinetochore_abm.core.errors import InputError, RunError
+
+_log = logging.getLogger(__name__)
+_RENEWAL_SECONDS = 1.0
+_EXPIRY_SECONDS = 30.0
 _LONGEST_WAIT_SECONDS = 600.0
-_RETRY_SECONDS = 0.05
+# The outputs that this process is writing.
+_outputs: dict[Path, filelock.SoftFileLease] = {}
 
 
 @contextlib.contextmanager
 def sole_writer(output: Path) -> Iterator[None]:
-    """Hold a lock on an output, or refuse it if another process does."""
-    with contextlib.ExitStack() as stack:
-        try:
-            with refused_if_unwritable(output):
-                stack.enter_context(_lock(output.with_name(f".{output.name}.lock")))
-        except LockHeldError as held:
-            raise InputError(
-                f"Another process is writing {output}. Wait, or give another name. {held}".strip()
-            ) from None
+    """Hold the lease on an output, or refuse it if another process does."""
+    lease = _lease(output.with_name(f".{output.name}.lease"))
+    try:
+        _take(lease)
+    except filelock.Timeout:
+        raise InputError(
+            f"Another process is writing {output}. Wait, or give another name. If you are sure "
+            f"that none is, delete {lease.lock_file}."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{output} cannot be written: {error.strerror}.") from None
+    _outputs[output] = lease
+    try:
         yield
+    except Exception:
+        stop_if_displaced()  # Then the error came of the other writer's work, and would mislead.
+        raise
+    finally:
+        del _outputs[output]
+        lease.release()
+
+
+def stop_if_displaced() -> None:
+    """Call before each change to the disk: a writer that was suspended may have lost its lease."""
+    for output, lease in _outputs.copy().items():
+        owner = lease.owner
+        if owner is None or owner.token != lease.token:
+            raise RunError(
+                f"This process has lost its lock on {output}, so it stops and changes nothing "
+                "more. Another process may have taken over while this one was suspended."
+            )
 
 
 @contextlib.contextmanager
 def waiting_lock(path: Path) -> Iterator[None]:
-    """Hold the lock file `path`, after waiting for a limited time until no other process does."""
-    deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
-    with contextlib.ExitStack() as stack:
-        while True:
-            try:
-                stack.enter_context(_lock(path))
-                break
-            except LockHeldError as held:
-                if time.monotonic() > deadline:
-                    raise RunError(
-                        f"Another process has held the lock {path} for {_LONGEST_WAIT_SECONDS:g} "
-                        f"s. Let it finish or end it, and try again. {held}".strip()
-                    ) from None
-                time.sleep(_RETRY_SECONDS)
+    """Hold the lease `path` in the cache, after waiting for a limited time until it is free."""
+    lease = _lease(path)
+    try:
+        lease.acquire(timeout=_LONGEST_WAIT_SECONDS)
+    except filelock.Timeout:
+        raise RunError(
+            f"Another process has held the lock {path} for {_LONGEST_WAIT_SECONDS:g} s. Let it "
+            "finish or end it, and try again. If there is none, delete that file."
+        ) from None
+    except OSError:
+        pass  # The disk is full, so nothing will be saved that needs a lock.
+    try:
         yield
+    finally:
+        lease.release()
 
 
-class _NoLocksError(Exception):
-    """The file system has no locks."""
+def _lease(path: Path) -> filelock.SoftFileLease:
+    return filelock.SoftFileLease(
+        path.absolute(),
+        lease_duration=_EXPIRY_SECONDS,
+        heartbeat_interval=_RENEWAL_SECONDS,
+        thread_local=False,
+    )
 
 
-@contextlib.contextmanager
-def _lock(path: Path) -> Iterator[None]:
-    with contextlib.ExitStack() as stack:
-        try:
-            stack.enter_context(_system_lock(path))
-        except _NoLocksError as reason:
-            stack.enter_context(lease(path.with_name(f"{path.name}.lease")))
-            if multiprocessing.parent_process() is None:  # Workers would each repeat it.
-                warnings.warn(
-                    f"The file system of {path.absolute().parent} has no locks ({reason}). A "
-                    "marker file is used instead, which keeps out a second writer less surely.",
-                    stacklevel=1,
-                )
-        yield
+def _take(lease: filelock.SoftFileLease) -> None:
+    """Wait for a silent holder's lease to expire, but give up at any sign of life."""
+    marker = Path(lease.lock_file)
+    touches = set()
 
+    def is_renewed() -> bool:
+        with contextlib.suppress(FileNotFoundError):
+            touches.add(marker.stat().st_mtime_ns)
+        return len(touches) > 1
 
-if sys.platform == "win32":
-
-    @contextlib.contextmanager
-    def _system_lock(path: Path) -> Iterator[None]:
-        import filelock
-
-        lock = filelock.FileLock(path)
-        try:
-            lock.acquire(blocking=False)
-        except filelock.Timeout:
-            raise LockHeldError from None
-        try:
-            yield
-        finally:
-            lock.release()
-            with contextlib.suppress(OSError):
-                path.unlink()
-
-else:
-    import fcntl
-
-    # Not filelock: without flock it raises, or takes a lock that outlives a job killed on another
-    # host, depending on its version.
-    @contextlib.contextmanager
-    def _system_lock(path: Path) -> Iterator[None]:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        while True:
-            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666)
-            with os.fdopen(descriptor, "rb"):
-                try:
-                    fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except OSError as error:
-                    if error.errno in (errno.EAGAIN, errno.EACCES):
-                        raise LockHeldError from None
-                    if _is_at(path, descriptor):
-                        _remove(path)
-                        raise _NoLocksError(error.strerror) from None
-                    continue
-                # The last holder may have removed the file since we opened it.
-                if _is_at(path, descriptor):
-                    try:
-                        yield
-                    finally:
-                        _remove(path)
-                    return
-
-    def _is_at(path: Path, descriptor: int) -> bool:
-        try:
-            return os.path.samestat(path.stat(), os.fstat(descriptor))
-        except OSError as error:
-            if error.errno in (errno.ENOENT, errno.ESTALE):
-                return False
+    try:
+        lease.acquire(timeout=3 * _RENEWAL_SECONDS, cancel_check=is_renewed)
+    except filelock.Timeout:
+        if is_renewed() or _is_suspended_here(lease):
             raise
+        _log.warning("Waiting up to %g s for the lock %s to expire.", _EXPIRY_SECONDS, marker)
+        lease.acquire(timeout=_EXPIRY_SECONDS + _RENEWAL_SECONDS, cancel_check=is_renewed)
 
-    def _remove(path: Path) -> None:
-        with contextlib.suppress(OSError):
-            path.unlink()
+
+def _is_suspended_here(lease: filelock.SoftFileLease) -> bool:
+    """Whether the holder is on this machine and only stopped, as by Ctrl-Z."""
+    owner = lease.owner
+    if owner is None or not owner.hostname.startswith(socket.gethostname()):
+        return False
+    try:
+        status: str = psutil.Process(owner.pid).status()
+    except psutil.Error:
+        return False
+    return status == psutil.STATUS_STOPPED

@@ -1,34 +1,20 @@
 """Writing files that are whole or absent."""
 
 import contextlib
-import errno
-import gc
-import math
 import os
 import shutil
 import sys
-import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
+
+import psutil
 
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.files import cgroups
-
-if sys.platform != "win32":
-    import fcntl
-    import resource
+from kinetochore_abm.core.files.locks import stop_if_displaced
 
 StrPath = str | os.PathLike[str]
-_RETRY_SECONDS = (0.05, 0.1, 0.25, 0.5, 1.0)
-
-
-class FileInUseError(PermissionError):
-    """A file cannot be replaced or deleted, as on Windows while it is open or mapped."""
-
-    def __str__(self) -> str:
-        return f"{self.strerror}."
 
 
 def require_path(value: object, expected: str) -> None:
@@ -48,8 +34,9 @@ def written_whole(path: StrPath, scratch: Path | None = None) -> Iterator[Path]:
     try:
         yield temporary
         with temporary.open("rb+") as file:
-            _sync_file(file.fileno())
-        _once_free(final, lambda: temporary.replace(final))
+            os.fsync(file.fileno())
+        stop_if_displaced()
+        temporary.replace(final)
         _sync_folder(final.parent)
     finally:
         temporary.unlink(missing_ok=True)
@@ -62,35 +49,9 @@ def write_whole(path: StrPath, content: str | bytes) -> None:
 
 
 def remove_file(path: Path) -> None:
-    """Delete a file if it is there, with a short wait should another program hold it."""
-    _once_free(path, lambda: path.unlink(missing_ok=True))
-
-
-def _once_free(path: Path, change: Callable[[], object]) -> None:
-    """A virus scanner or a sync client lets go of a file within moments. A spreadsheet does not."""
-    for pause in (*_RETRY_SECONDS, 0.0):
-        try:
-            change()
-            return
-        except OSError as error:
-            if not (isinstance(error, PermissionError) or error.errno == errno.EBUSY):
-                raise
-        gc.collect()  # An array that nobody uses may still map the file.
-        time.sleep(pause)
-    raise FileInUseError(
-        errno.EACCES,
-        f"{path} is in use or protected. Close it in any program that has it open, such as a "
-        "spreadsheet, or a Python session that holds its arrays",
-    )
-
-
-def _sync_file(descriptor: int) -> None:
-    # On macOS, fsync leaves the data in the drive's own cache.
-    if sys.platform != "win32" and hasattr(fcntl, "F_FULLFSYNC"):
-        with contextlib.suppress(OSError):  # Not every file system has it.
-            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
-            return
-    os.fsync(descriptor)
+    """Delete a file if it is there, unless another writer has taken over."""
+    stop_if_displaced()
+    path.unlink(missing_ok=True)
 
 
 def _sync_folder(folder: Path) -> None:
@@ -98,7 +59,7 @@ def _sync_folder(folder: Path) -> None:
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            _sync_file(descriptor)
+            os.fsync(descriptor)
         finally:
             os.close(descriptor)
 
@@ -141,17 +102,16 @@ def refuse_if_beyond_disk(folder: Path, size: int, needed: int, what: str) -> No
 
 
 def memory_size() -> float:
-    """The bytes that this process may take, which bound what may be kept out of a file."""
-    if sys.platform == "win32":  # It refuses an allocation that is too large by itself.
-        return math.inf
-    page = os.sysconf("SC_PAGE_SIZE")
-    sizes = [os.sysconf("SC_PHYS_PAGES") * page, cgroups.memory_limit()]
-    # `ulimit -v` and `-d` count the libraries too, so what is mapped already is taken off.
-    for kind, column in ((resource.RLIMIT_AS, 0), (resource.RLIMIT_DATA, 5)):
-        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            with contextlib.suppress(OSError):
-                limit -= page * int(Path("/proc/self/statm").read_bytes().split()[column])
-            sizes.append(max(0, limit))
+    """The bytes that this process may take: the machine's memory, or on Linux its `ulimit`."""
+    sizes: list[float] = [psutil.virtual_memory().total]
+    if sys.platform == "linux":
+        process = psutil.Process()
+        # `ulimit -v` and `-d` count the libraries too, so what is mapped already is taken off.
+        used = process.memory_info()
+        for kind, mapped in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            limit, _ = process.rlimit(kind)
+            if limit != psutil.RLIM_INFINITY:
+                sizes.append(max(0, limit - mapped))
     return min(sizes)
 
 

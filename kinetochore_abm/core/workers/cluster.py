@@ -5,7 +5,6 @@ import concurrent.futures
 import contextlib
 import logging
 import math
-import queue
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -40,29 +39,28 @@ class ClusterPool(Pool):
     """When a worker dies, Dask blames every task that it held, running or waiting.
 
     So a blamed task is tried once more with the cluster to itself, and only then has failed.
+    `Client.get_executor` will not do: its future never ends if the result cannot be fetched.
     """
 
     def __init__(self, scheduler: DaskScheduler) -> None:
+        super().__init__()
         self._owns_client = isinstance(scheduler, str)
         self._client = _connect(scheduler) if isinstance(scheduler, str) else _checked(scheduler)
         self._address = scheduler if self._owns_client else self._client.scheduler.address
-        self._jobs: dict[Any, _Job] = {}
         self._blamed: collections.deque[_Job] = collections.deque()
-        self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._outcomes: collections.deque[tuple[Any, Any]] = collections.deque()
         self._threads: int | None = None
         self._counted = -math.inf
 
     @property
     def busy(self) -> bool:
-        return bool(self._jobs or self._blamed or self._outcomes)
+        return super().busy or bool(self._blamed)
 
     @property
     def has_room(self) -> bool:
-        if self._blamed or any(job.alone for job in self._jobs.values()):
+        if self._blamed or any(job.alone for job in self._running.values()):
             return False
         # Tasks beyond the threads hide the network's delay, and ask an adaptive cluster to grow.
-        return len(self._jobs) + len(self._outcomes) < 2 * self._count_threads() + 4
+        return len(self._running) + len(self._outcomes) < 2 * self._count_threads() + 4
 
     def submit(self, key: Any, function: Callable[[Any], Any], task: Any) -> None:
         import cloudpickle
@@ -76,24 +74,16 @@ class ClusterPool(Pool):
             self._start(_Job(key, pickled))
 
     def wait(self, seconds: float) -> bool:
-        deadline = time.monotonic() + seconds
-        while not self._outcomes:
-            if self._blamed and not self._jobs:
-                self._start(self._blamed.popleft())
-            try:
-                future = self._finished.get(timeout=max(0.0, deadline - time.monotonic()))
-            except queue.Empty:
-                self._count_threads()
-                return False
-            self._settle(future)
-        return True
-
-    def _collect(self) -> tuple[Any, Any]:
-        return self._outcomes.popleft()
+        if self._blamed and not self._running:
+            self._start(self._blamed.popleft())
+        if super().wait(seconds):
+            return True
+        self._count_threads()
+        return False
 
     def close(self) -> None:
         if not self._owns_client:
-            for future in self._jobs:
+            for future in self._running:
                 future.release()  # The scheduler drops a task that nobody wants.
             return
         # Dask logs a traceback if it is closed while it tries to reach a lost scheduler.
@@ -110,13 +100,11 @@ class ClusterPool(Pool):
             # Its advice, to load data on the workers, needs a shared file system.
             warnings.filterwarnings("ignore", "Sending large graph")
             future = self._client.submit(_run_pickled, job.pickled, __version__, pure=False)
-        self._jobs[future] = job
-        future.add_done_callback(self._finished.put)
+        self._watch(future, job)
 
-    def _settle(self, future: Any) -> None:
+    def _settle(self, future: Any, job: _Job) -> None:
         import distributed
 
-        job = self._jobs.pop(future)
         try:
             outcome = future.result()
         except distributed.KilledWorker:

@@ -7,7 +7,6 @@ from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.workers.cluster import ClusterPool, DaskScheduler
 from kinetochore_abm.core.workers.interrupts import sigterm_as_interrupt
-from kinetochore_abm.core.workers.local import ProcessPool, ThisProcess
 from kinetochore_abm.core.workers.pool import Pool
 
 
@@ -33,11 +32,15 @@ def open_pool(
     if scheduler is not None and workers > 1:
         either = f"{argument('workers')} or {argument('scheduler')}"
         raise InputError(f"Give {either}, not both: a cluster has its own workers.")
-    pool: Pool
-    if scheduler is not None:
-        pool = ClusterPool(scheduler)
-    else:
-        pool = ProcessPool(workers) if workers > 1 or isolated else ThisProcess()
-    stoppable = sigterm_as_interrupt if isinstance(pool, ProcessPool) else contextlib.nullcontext
-    with stoppable(), contextlib.closing(pool):
+    with contextlib.ExitStack() as stack:
+        if scheduler is not None:
+            pool: Pool = ClusterPool(scheduler)
+        elif workers > 1 or isolated:
+            from kinetochore_abm.core.workers.local import ProcessPool  # loky is slow to import.
+
+            stack.enter_context(sigterm_as_interrupt())
+            pool = ProcessPool(workers)
+        else:
+            pool = Pool()
+        stack.callback(pool.close)
         yield pool

@@ -188,7 +188,7 @@ def _method(advance: Any, has_variables: bool, arguments: tuple[Any, ...]) -> li
 @contextlib.contextmanager
 def _folder_in_use(name: str) -> Iterator[Path]:
     folder = cache_folder("kernels", name)
-    with waiting_lock(folder / "lock"):
+    with waiting_lock(folder / "lease"):
         with contextlib.suppress(OSError):
             os.utime(folder)  # Pruning goes by the time of last use.
         yield folder

@@ -13,7 +13,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.files.output import write_whole
+from kinetochore_abm.core.files.locks import stop_if_displaced
+from kinetochore_abm.core.files.output import remove_file, write_whole
 from kinetochore_abm.io.trajectory.blocks import (
     IF_DAMAGED,
     Block,
@@ -54,6 +55,7 @@ class PartialRun:
 
     def start(self, attributes: Mapping[str, Any]) -> None:
         """Begin anew, with the root attributes that the trajectory will have."""
+        stop_if_displaced()
         self.remove()
         self.folder.mkdir(exist_ok=True)
         write_whole(self._manifest, sealed(attributes, indent=1))
@@ -100,7 +102,7 @@ class PartialRun:
     def discard_strays(self) -> None:
         """Delete what a killed run was in the middle of writing."""
         for path in self._files(_TEMPORARY):
-            path.unlink(missing_ok=True)
+            remove_file(path)
 
     def size(self) -> int:
         return sum(path.stat().st_size for path in self._files(_BLOCK_NAME))
@@ -116,16 +118,16 @@ class PartialRun:
             raise InputError(f"{self.folder} holds files that are not a run's. Move them away.")
         self.discard()
         for path in self._files(_BLOCK_NAME):  # One that stays would pass for the new run's.
-            path.unlink()
+            remove_file(path)
 
     def discard(self) -> None:
         """Delete what the run saved. The user's files stay, as do those that are in use."""
         # Without its manifest the folder counts as empty, however little of it is deleted.
-        self._manifest.unlink(missing_ok=True)
+        remove_file(self._manifest)
         self._block_counts = {}
         for path in self._files(_BLOCK_NAME, _TEMPORARY):
             with contextlib.suppress(OSError):
-                path.unlink()
+                remove_file(path)
         remove_if_vacant(self.folder)
 
     def _files(self, *patterns: re.Pattern[str]) -> list[Path]:
