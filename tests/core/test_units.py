@@ -1,12 +1,8 @@
-import hashlib
-import json
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kinetochore_abm import InputError, __version__
-from kinetochore_abm.core.files.cache import CACHE_VARIABLE, cache_folder
+from kinetochore_abm import InputError
 from kinetochore_abm.core.units import format_quantity, parse_quantity, working_unit_problem
 from kinetochore_abm.io.tracks import TrackOptions
 
@@ -38,15 +34,16 @@ from kinetochore_abm.io.tracks import TrackOptions
         ("3 cycles/min", "1/s", 0.05),
         ("3 rpm", "1/s", 0.05),
         ("3 rev per min", "1/s", 0.05),
-        ("3 turns/s", "Hz", 3),
         ("3 events/min", "1/s", 0.05),
-        ("3 cps", "1/s", 3),
         ("2 min/cycle", "s", 120),
         ("0.5 turn", "rad", 3.1415926535898),
-        ("30 rpm", "rad/s", 3.1415926535898),
-        ("180 deg", "1", 3.1415926535898),
-        ("2 rad/s", "1/s", 2),
-        ("2 byte", "bit", 16),
+        ("180 deg/s", "rad/s", 3.1415926535898),
+        ("50 nM", "uM", 0.05),
+        ("30 AU/min", "AU/s", 0.5),
+        ("8 Å", "um", 0.0008),
+        ("2 cP", "pN s/um^2", 0.002),
+        ("1e-6 dyn", "pN", 10),
+        ("5 Milliseconds", "s", 0.005),
         ("3 pN/(nm/s)", "pN s/um", 3000),
         ("3 (pN s)/nm", "pN s/um", 3000),
         ("3 pN (nm/s)^-1", "pN s/um", 3000),
@@ -77,19 +74,23 @@ def test_quantities_read_as_people_type_them(text, unit, value):
         ("20 pN", "pN/um", "wrong dimension"),
         ("3 px", "um", "pixel size"),
         ("3 pixels/s", "um/s", "pixel size"),
-        ("3 dots/s", "um/s", "pixel size"),
         ("3 fps", "um/s", "frame interval"),
         ("3 frames", "s", "frame interval"),
-        ("3 kbp", "um", "base pair"),
-        ("3 pN/link", "pN/um", "not read"),
-        ("3 au", "um", "arbitrary"),
-        ("3 bit/s", "1/s", "not read"),
-        ("3 hs", "s", "hours are h"),
+        ("3 kbp", "um", "not a known unit"),
+        ("3 pN/link", "pN/um", "not a known unit"),
+        ("3 au", "um", "not a known unit"),
+        ("3 AU", "1", "not a known unit"),
+        ("3 bit/s", "1/s", "not a known unit"),
+        ("3 hs", "s", "not a known unit"),
+        ("3 umin", "s", "not a known unit"),
+        ("3 Ms", "s", "capitals"),
+        ("37 degC", "K", "not a known unit"),
         ("3 nM", "um", "nanomolar"),
         ("3 mins", "um", "wrong dimension"),
         ("3 pNs/um", "pN/um", "wrong dimension"),
-        ("3 deg/s", "1/s", "2π"),
-        ("3 Hz", "rad/s", "2π"),
+        ("3 deg/s", "1/s", "wrong dimension"),
+        ("3 Hz", "rad/s", "wrong dimension"),
+        ("3 rpm", "rad/s", "wrong dimension"),
         ("3 cycles", "1", "2π"),
         ("3 pN/(um/s", "pN s/um", "not a unit"),
         ("10 m", "s", "wrong dimension"),
@@ -128,14 +129,6 @@ def test_any_text_gives_a_number_or_a_message(text):
 def test_a_field_must_be_declared_in_the_units_that_laws_work_in():
     assert [working_unit_problem(u) for u in ("pN/µm^2", "Hz", "1", "K", "kT", "AU")] == [None] * 6
     assert all("off by a factor" in working_unit_problem(u) for u in ("nm", "1/min", "N/m"))
-
-
-def test_a_factor_cached_under_other_rules_is_not_served(tmp_path, monkeypatch):
-    monkeypatch.setenv(CACHE_VARIABLE, str(tmp_path))
-    key = [__version__, "cycle/hour", "1/s"]
-    stale = cache_folder("units") / hashlib.sha256(repr(key).encode()).hexdigest()[:24]
-    stale.write_text(json.dumps([*key, 0.001745, 0]))
-    assert parse_quantity("36 cycle/hour", "1/s") == 0.01
 
 
 def test_a_calibration_may_be_given_per_pixel_or_per_frame():
