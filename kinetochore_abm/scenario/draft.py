@@ -14,13 +14,8 @@ import attrs
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError, suggest
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.files.text_files import (
-    MOST_LEVELS,
-    TooDeepError,
-    load_toml,
-    read_text,
-    too_deep,
-)
+from kinetochore_abm.core.files.text_files import read_text
+from kinetochore_abm.core.files.toml import MOST_LEVELS, TooDeepError, load_toml, too_deep
 from kinetochore_abm.scenario.keys import PLUGIN_KEYS
 from kinetochore_abm.scenario.plugins.sources import PluginSource, anchored
 from kinetochore_abm.scenario.spread import is_unset, spread_entries

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from kinetochore_abm._version import __version__
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.files.text_files import load_toml
+from kinetochore_abm.core.files.toml import load_toml
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.recorded import differences
 

@@ -12,7 +12,7 @@ from kinetochore_abm._version import __version__
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import write_whole
-from kinetochore_abm.core.files.text_files import load_toml
+from kinetochore_abm.core.files.toml import load_toml
 from kinetochore_abm.io.trajectory.checksums import sealed, unsealed
 from kinetochore_abm.scenario.recorded import plugin_change, plugin_records
 from kinetochore_abm.simulation.resume_check import (

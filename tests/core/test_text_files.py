@@ -3,8 +3,8 @@ import tomllib
 import pytest
 
 from kinetochore_abm import InputError, load_scenario
-from kinetochore_abm.core.files.text_files import load_toml, read_text
-from kinetochore_abm.io.tracks import read_tracks
+from kinetochore_abm.core.files.text_files import read_text
+from kinetochore_abm.core.files.toml import load_toml
 from kinetochore_abm.scenario import parse_settings
 from kinetochore_abm.scenario.recorded import recorded_scenario
 
@@ -13,33 +13,23 @@ LONG_KEY = ".".join(["k"] * 2000)
 
 
 @pytest.mark.parametrize(
-    ("title", "codec", "name"),
-    [
-        ("动粒的振荡", "gbk", "GBK"),
-        ("对照组 2", "gbk", "GBK"),
-        ("동원체 진동", "cp949", "CP949"),
-        ("張力の予測表", "cp932", "CP932"),
-        ("表", "cp932", "CP932"),
-        ("染色體的功能", "cp950", "Big5"),
-        ("Жёсткие связи", "cp1251", "Windows-1251"),
-    ],
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
 )
-def test_a_title_in_another_code_page_is_read_and_the_guess_is_named(tmp_path, title, codec, name):
-    (tmp_path / "s.toml").write_bytes(f'title = "{title}"\r\nextends = "minimal"'.encode(codec))
-    with pytest.warns(UserWarning, match=f"guessed to be {name}"):
-        assert load_scenario(tmp_path / "s.toml").title == title
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_text_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end):
+    text = 'a = "1 µm"\nb = "–2 pN"\n'
+    (tmp_path / "file").write_bytes(text.replace("\n", line_end).encode(encoding))
+    assert read_text(tmp_path / "file") == text
 
 
-def test_a_track_file_keeps_its_names_and_units_in_another_code_page(tmp_path):
-    rows = [
-        f"{name},{t},{x + t / 100}" for name, x in (("左侧", 0), ("右侧", 1)) for t in range(30)
-    ]
-    (tmp_path / "t.csv").write_bytes("\n".join(["track,time (s),x (μm)", *rows]).encode("gbk"))
-    with pytest.warns(UserWarning, match="guessed to be GBK"):
-        assert "in µm, as the file says" in " ".join(read_tracks(tmp_path / "t.csv").notes)
+def test_a_binary_or_oversized_file_is_refused(tmp_path):
+    (tmp_path / "file").write_bytes(b"\x89HDF\r\n\x1a\n\0\0\x01" + b"x" * 100)
+    with pytest.raises(InputError, match="not a text file"):
+        read_text(tmp_path / "file")
+    with pytest.raises(InputError, match="limit of 50 B"):
+        read_text(tmp_path / "file", max_bytes=50)
 
 
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "text",
     [
@@ -55,9 +45,10 @@ def test_a_track_file_keeps_its_names_and_units_in_another_code_page(tmp_path):
         "\xa0" * 4,
     ],
 )
-def test_western_text_is_read_without_remark(tmp_path, text):
-    (tmp_path / "file").write_bytes(text.encode("cp1252"))
-    assert read_text(tmp_path / "file") == text
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+def test_a_short_scenario_keeps_its_title(tmp_path, text, encoding):
+    (tmp_path / "s.toml").write_bytes(f"title = '{text}'".encode(encoding))
+    assert load_scenario(tmp_path / "s.toml").title == text
 
 
 @pytest.mark.parametrize(

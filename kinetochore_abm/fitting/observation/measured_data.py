@@ -67,14 +67,15 @@ def _table_among(
     data: object, options: TrackOptions | None, start: Time, end: Time
 ) -> SummaryTable | None:
     items = data if isinstance(data, list) else []
-    tables = [x for x in items if isinstance(x, str | os.PathLike) and is_summary_table(x)]
+    options = options or TrackOptions()
+    tables = [x for x in items if isinstance(x, str | os.PathLike) and is_summary_table(x, options)]
     if not tables:
         return None
     if len(items) > 1:
         raise InputError(f"{tables[0]} is a summary table, which stands alone. Give one or tracks.")
-    if options not in (None, TrackOptions()) or start is not None or end is not None:
-        raise InputError(f"{tables[0]} is a summary table: it takes no times or track options.")
-    return read_summary_table(tables[0])
+    if start is not None or end is not None:
+        raise InputError(f"{tables[0]} is a summary table: it takes no times.")
+    return read_summary_table(tables[0], options)
 
 
 def noise_and_window(

@@ -14,11 +14,12 @@ from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.errors import InputError, collected, prefixed, suggest
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.files.text_files import read_text
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.units import convert
 from kinetochore_abm.fitting.observation.observation_model import run_model
+from kinetochore_abm.io.tracks import TrackOptions
+from kinetochore_abm.io.tracks.formats.encoding import doubting_encoding, table_text
 from kinetochore_abm.io.tracks.formats.table import Table, parse_table
 from kinetochore_abm.scenario import Scenario
 
@@ -104,16 +105,16 @@ def _located(source: StrPath) -> StrPath:
     return str(bundled) if is_bundled else source
 
 
-def is_summary_table(source: StrPath) -> bool:
+def is_summary_table(source: StrPath, options: TrackOptions) -> bool:
     """Whether a file, or a bundled name, holds summary values and not tracks."""
     try:
-        text = read_text(_located(source), max_bytes=100_000)
+        text = table_text(_located(source), options.encoding, [], max_bytes=100_000)
         return parse_table(text, _COLUMNS).find("statistic") is not None
     except InputError:
         return False
 
 
-def read_summary_table(source: StrPath) -> SummaryTable:
+def read_summary_table(source: StrPath, options: TrackOptions | None = None) -> SummaryTable:
     """Read a table of published summary values.
 
     Parameters
@@ -121,6 +122,8 @@ def read_summary_table(source: StrPath) -> SummaryTable:
     source : str or path
         A CSV file or a bundled name. Its columns are statistic, value, uncertainty (one
         standard error) and unit.
+    options : TrackOptions, optional
+        The file's `encoding`. The other options are for tracks only.
 
     Returns
     -------
@@ -132,8 +135,12 @@ def read_summary_table(source: StrPath) -> SummaryTable:
     >>> kabm.read_summary_table("ptk1_measured").values["separation"].value
     1.9
     """
-    text = read_text(_located(source))
-    with prefixed(source):
+    options = options or TrackOptions()
+    if options != TrackOptions(encoding=options.encoding):
+        raise InputError(f"{source} is a summary table: it takes no track options but an encoding.")
+    notes: list[str] = []
+    text = table_text(_located(source), options.encoding, notes)
+    with doubting_encoding(notes), prefixed(source):
         return _checked(parse_table(text, _COLUMNS))
 
 

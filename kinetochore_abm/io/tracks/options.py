@@ -44,6 +44,18 @@ def _resample(value: str | float | None) -> float | None:
     return _positive(value, "s", "resample", per="frame")
 
 
+def _encoding(name: str | None) -> str | None:
+    if name is not None:
+        try:
+            "".encode(name)
+        except (LookupError, ValueError):
+            raise InputError(
+                f"{option('encoding')} takes a name such as cp1250, cp850, mac_roman, shift_jis or "
+                f"gbk, not '{name}'."
+            ) from None
+    return name
+
+
 def _names(value: str | Iterable[str]) -> tuple[str, ...]:
     return (value,) if isinstance(value, str) else tuple(value)
 
@@ -117,6 +129,8 @@ class TrackOptions:
     ----------
     sheet : str
         The sheet of a workbook, by its name or its number from 1.
+    encoding : str
+        The encoding of a text file that is not UTF-8, UTF-16 or Windows-1252, such as "cp1250".
     time_column : str
         The column of times.
     frame_column : str
@@ -168,6 +182,7 @@ class TrackOptions:
     """
 
     sheet: str | None = attrs.field(default=None, converter=attrs.converters.optional(str))
+    encoding: str | None = attrs.field(default=None, converter=_encoding)
     time_column: str | None = None
     frame_column: str | None = None
     position_columns: tuple[str, ...] = attrs.field(default=(), converter=_names)

@@ -29,6 +29,7 @@ from kinetochore_abm.io.tracks.calibration.units import with_typed_units
 from kinetochore_abm.io.tracks.cleaning.metaphase import measured_cell
 from kinetochore_abm.io.tracks.formats.blocks import names_a_cell
 from kinetochore_abm.io.tracks.formats.comma_names import with_whole_names
+from kinetochore_abm.io.tracks.formats.encoding import doubting_encoding
 from kinetochore_abm.io.tracks.formats.file_formats import read_table
 from kinetochore_abm.io.tracks.formats.layouts import Layout, Reading, find_layout
 from kinetochore_abm.io.tracks.formats.table import Table
@@ -90,8 +91,9 @@ def read_tracks(
     options = options or TrackOptions()
     first, last = (None if time is None else seconds(time) for time in (start, end))
     notes: list[str] = []
-    table = read_table(path, options, notes)
-    with prefixed(path):
+    with doubting_encoding(notes):
+        table = read_table(path, options, notes)
+    with doubting_encoding(notes), prefixed(path):
         options = with_whole_names(options, table)
         layout = find_layout(table, options)
         notes.insert(0, _describe(table, layout))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from kinetochore_abm.core.errors import InputError, optional_import, suggest
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.files.text_files import load_toml
+from kinetochore_abm.core.files.toml import load_toml
 from kinetochore_abm.core.results.rendering import html_table
 from kinetochore_abm.core.units import seconds
 from kinetochore_abm.io.trajectory import layout

@@ -65,8 +65,7 @@ def find_plugin(use: str) -> PluginSource:
     if not names_file(use):
         return installed_plugin(use)
     path, name = split_file_use(use)
-    # The hash of this text is recorded in files, so it must not rest on a guess.
-    return _from_text(path, name, read_text(path, guess=False), {})
+    return _from_text(path, name, read_text(path), {})
 
 
 def names_file(use: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinetochore_abm.core.errors import InputError, optional_import, suggest
-from kinetochore_abm.core.files.text_files import load_toml
+from kinetochore_abm.core.files.toml import load_toml
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.results.rendering import html_table
 from kinetochore_abm.io.trajectory.layout import refuse_newer_format

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from kinetochore_abm.core.errors import InputError, prefixed
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.files.text_files import read_text
 from kinetochore_abm.io.tracks.formats import blocks, tracker_files, workbooks
+from kinetochore_abm.io.tracks.formats.encoding import table_text
 from kinetochore_abm.io.tracks.formats.headers import Row
 from kinetochore_abm.io.tracks.formats.layouts import expected_names, has_layout
 from kinetochore_abm.io.tracks.formats.table import Table, parse_table, table_from_rows
@@ -37,7 +37,7 @@ _ADVICE = {
 def read_table(path: StrPath, options: TrackOptions, notes: list[str]) -> Table:
     """The table in a text file, a workbook, or a file of TrackMate or MTrackJ."""
     head = b""
-    with contextlib.suppress(OSError):  # read_text names the cause
+    with contextlib.suppress(OSError):  # table_text names the cause
         if Path(path).is_file():  # a pipe can be read only once
             with Path(path).open("rb") as file:
                 head = file.read(32)
@@ -49,7 +49,7 @@ def read_table(path: StrPath, options: TrackOptions, notes: list[str]) -> Table:
             raise InputError(_MATLAB)
         if head.startswith(b"PK\3\4"):
             return _workbook_table(Path(path), options, notes)
-    text = read_text(path)
+    text = table_text(path, options.encoding, notes)
     with prefixed(path):
         if options.sheet is not None:
             notes.append(f"Ignored {option('sheet')}, since this is no workbook.")
