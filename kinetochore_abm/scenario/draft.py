@@ -21,7 +21,6 @@ from kinetochore_abm.scenario.plugins.sources import PluginSource, anchored
 from kinetochore_abm.scenario.spread import is_unset, spread_entries
 
 MAX_FILE_BYTES = 1_000_000
-_MOST_EXTENDS = 50
 _BARE_NUMBER = re.compile(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?")
 _ODD_SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 
@@ -188,7 +187,7 @@ def read_draft(source: StrPath) -> Draft:
         if not isinstance(parent, str):
             raise InputError(f'{where}found {parent}. Write a name or a path, as in "minimal".')
         path, label = _locate(parent.strip().replace("\\", "/"), path.parent, where)
-        if path.resolve() in chain or len(chain) > _MOST_EXTENDS:
+        if path.resolve() in chain:
             loop = " -> ".join([*(name for name, _ in chain.values()), label])
             raise InputError(f"{where}the files extend each other in a loop: {loop}. Break it.")
     for path, (label, tables) in reversed(chain.items()):

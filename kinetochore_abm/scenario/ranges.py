@@ -59,10 +59,7 @@ class Range:
             value = self.low * (self.high / self.low) ** share
         else:
             value = self.low + (self.high - self.low) * share
-        if self.whole:
-            value = round(value)
-        elif value:
-            value = round(float(value), _DIGITS - 1 - math.floor(math.log10(abs(value))))
+        value = round(value) if self.whole else float(f"{value:.{_DIGITS}g}")
         return min(max(value, self.low), self.high)
 
     def share(self, value: float) -> float:

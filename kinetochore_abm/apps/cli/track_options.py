@@ -11,7 +11,7 @@ from kinetochore_abm.apps.cli.flags import as_flag
 # Each field of `TrackOptions`, with the metavar and the help of its flag.
 _OPTIONS = (
     ("sheet", "NAME", "the sheet of a workbook, by name or number."),
-    ("encoding", "NAME", "the encoding, as in cp1250, if not UTF-8, UTF-16 or Windows-1252."),
+    ("encoding", "NAME", "the encoding, as in utf-8 or cp1250, if it is guessed wrongly."),
     ("time_column", "NAME", "the column of times."),
     ("frame_column", "NAME", "the column of frame numbers."),
     ("position_columns", "NAME", "the column of positions. Repeat it for x, y and z."),

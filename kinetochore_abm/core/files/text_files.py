@@ -33,9 +33,7 @@ def decode_file(
     if encoding is None:
         match = charset_normalizer.from_bytes(data, cp_isolation=_USUAL_ENCODINGS).best()
         if match is None:
-            raise InputError(
-                f"{path}: is not a text file in UTF-8, UTF-16 or Windows-1252. {advice}"
-            )
+            raise InputError(f"{path}: is not a text file, or its encoding is unclear. {advice}")
         encoding = match.encoding
     try:
         text = data.decode(encoding)

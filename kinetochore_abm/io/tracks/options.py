@@ -130,7 +130,7 @@ class TrackOptions:
     sheet : str
         The sheet of a workbook, by its name or its number from 1.
     encoding : str
-        The encoding of a text file that is not UTF-8, UTF-16 or Windows-1252, such as "cp1250".
+        The text's encoding, such as "cp1250". By default UTF-8, UTF-16 or Windows-1252 is guessed.
     time_column : str
         The column of times.
     frame_column : str

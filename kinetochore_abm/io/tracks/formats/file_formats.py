@@ -14,13 +14,12 @@ from kinetochore_abm.io.tracks.formats.table import Table, parse_table, table_fr
 from kinetochore_abm.io.tracks.options import TrackOptions
 from kinetochore_abm.io.tracks.wording import listed, option
 
-_MATLAB = (
-    "is a MATLAB file, which is not read. In MATLAB, put the tracks in a table with a row for each "
-    "kinetochore and time, and save it with writetable(tracks, 'tracks.csv')."
-)
 # Files that are not read, by their first bytes.
 _ADVICE = {
-    rb"MATLAB \d\.\d MAT-file": _MATLAB,
+    rb"MATLAB \d\.\d MAT-file": (
+        "is a MATLAB file, which is not read. In MATLAB, put the tracks in a table with a row for "
+        "each kinetochore and time, and save it with writetable(tracks, 'tracks.csv')."
+    ),
     rb"\x89HDF": (
         "is an HDF5 file, and no table of text. If it holds tracks, save them as CSV: for a file "
         "from pandas, with pandas.read_hdf(FILE).to_csv('tracks.csv')."
@@ -45,8 +44,6 @@ def read_table(path: StrPath, options: TrackOptions, notes: list[str]) -> Table:
         for start, advice in _ADVICE.items():
             if re.match(start, head):
                 raise InputError(advice)
-        if Path(path).suffix.lower() == ".mat" and b"\0" in head:
-            raise InputError(_MATLAB)
         if head.startswith(b"PK\3\4"):
             return _workbook_table(Path(path), options, notes)
     text = table_text(path, options.encoding, notes)
