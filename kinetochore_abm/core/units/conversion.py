@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.units.notation import unit_powers
@@ -33,7 +33,7 @@ def working_unit_problem(unit: str) -> str | None:
     except InputError as error:
         return str(error)
     for name in filter(_full_name, names):
-        powers = dict(_pint_unit(name).dimensionality)
+        powers: dict[str, Any] = dict(_pint_unit(name).dimensionality)
         force, length, time = (powers.pop(f"[{d}]", 0) for d in ("mass", "length", "time"))
         working = f"pN^{force:g} um^{length - force:g} s^{time + 2 * force:g}"
         if not powers and (force or length or time) and convert(1, name, working) != 1:
