@@ -12,14 +12,20 @@ from kinetochore_abm.scenario.recorded import recorded_scenario
 LONG_KEY = ".".join(["k"] * 2000)
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_text_reads_the_same_however_it_was_saved(tmp_path, encoding, line_end):
     text = 'a = "1 µm"\nb = "–2 pN"\n'
     (tmp_path / "file").write_bytes(text.replace("\n", line_end).encode(encoding))
     assert read_text(tmp_path / "file") == text
+
+
+@pytest.mark.parametrize("word", ["−210 nm/s", "ΔKif18A", "s⁻¹", "κ", "Łódź", "细胞 1"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_unicode_is_never_taken_for_a_code_page(tmp_path, word, encoding):
+    for text in (f'title = "{word}"\n', f"1,0.5,{word}\n" * 60, "1.5,2\n" * 3000 + word):
+        (tmp_path / "file").write_bytes(text.encode(encoding))
+        assert read_text(tmp_path / "file") == text
 
 
 def test_a_binary_or_oversized_file_is_refused(tmp_path):

@@ -8,8 +8,7 @@ import charset_normalizer
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath, format_size
 
-# Among all code pages, a short text with a "µm" is taken for another script.
-_USUAL_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
+_USUAL_ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 
 
 class Decoded(NamedTuple):
@@ -31,7 +30,11 @@ def decode_file(
     """A file's text, in the given encoding or a usual one. `advice` is for when it is in none."""
     data = _read_bytes(path, max_bytes)
     if encoding is None:
-        match = charset_normalizer.from_bytes(data, cp_isolation=_USUAL_ENCODINGS).best()
+        # These settings take the first encoding that decodes it. Judged as prose, a short text
+        # with a "µm" is taken for another script, and UTF-8 with a "−" for Windows-1252.
+        match = charset_normalizer.from_bytes(
+            data, steps=1, chunk_size=1, threshold=10, cp_isolation=_USUAL_ENCODINGS
+        ).best()
         if match is None:
             raise InputError(f"{path}: is not a text file, or its encoding is unclear. {advice}")
         encoding = match.encoding

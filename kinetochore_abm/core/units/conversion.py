@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import pint
 
 # With a prefix these are slips: "umin" is no microminute.
-_NEVER_PREFIXED = {"minute", "hour", "day", "cycle"}
+_NEVER_PREFIXED = {"minute", "hour", "day", "week", "year", "inch", "cycle"}
 _UNCALIBRATED = re.compile(r"(?i)(px|pix|pixel|voxel|frame)s?|fps")
 
 

@@ -49,7 +49,7 @@ def test_spelling_does_not_matter(tmp_path, name):
     assert tracks.interval == 2
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encoding_does_not_matter(tmp_path, encoding):
     (tmp_path / "t.csv").write_text(TEXT, encoding=encoding)
     np.testing.assert_allclose(read_tracks(tmp_path / "t.csv").tracks.position, TRUTH, atol=1e-12)
