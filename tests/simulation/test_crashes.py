@@ -91,7 +91,6 @@ def state_and_resume(output, scenario, unbroken):
     return state
 
 
-@pytest.mark.validation
 def test_a_run_killed_at_any_moment_resumes_exactly(tmp_path, scenario, unbroken):
     subprocess.run([sys.executable, "-c", KILLER, tmp_path], check=True)
     states = [state_and_resume(path / "run.h5", scenario, unbroken) for path in tmp_path.iterdir()]
@@ -174,10 +173,7 @@ def test_resume_refuses_an_edited_plugin(tmp_path):
     assert (refused.exit_code, "source of plugins.mine" in refused.stderr) == (2, True)
 
 
-@pytest.mark.parametrize(
-    ("number", "workers"),
-    [(signal.SIGINT, 1), pytest.param(signal.SIGTERM, 2, marks=pytest.mark.validation)],
-)
+@pytest.mark.parametrize(("number", "workers"), [(signal.SIGINT, 1), (signal.SIGTERM, 2)])
 def test_a_signal_saves_and_says_how_to_go_on(tmp_path, unbroken, number, workers):
     output = tmp_path / "run.h5"
     settings = ["--set=run.duration=1e7 s", "--set=run.replicas=2", f"--workers={workers}"]

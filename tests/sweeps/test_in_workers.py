@@ -41,7 +41,6 @@ def test_batches_on_dask_give_the_numbers_of_this_process(tmp_path, monkeypatch,
     assert_same(there, run_sweep(scenario, tmp_path / "here", plots=[]))
 
 
-@pytest.mark.validation
 def test_one_worker_two_workers_and_dask_give_identical_numbers(tmp_path, monkeypatch, two_workers):
     address = two_workers
 

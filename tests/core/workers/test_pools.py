@@ -66,7 +66,7 @@ def test_tasks_are_taken_only_as_results_are(pool):
     assert next(tasks) < 12
 
 
-@pytest.mark.parametrize("pool", ["isolated", DASK], indirect=True)
+@pytest.mark.parametrize("pool", ["isolated", "dask"], indirect=True)
 def test_a_death_fails_only_the_task_that_caused_it(pool):
     def die():
         time.sleep(0.3)  # Long enough for Dask to queue others behind it.
