@@ -112,7 +112,6 @@ def _is_suspended_here(lease: filelock.SoftFileLease) -> bool:
     if owner is None or not owner.hostname.startswith(socket.gethostname()):
         return False
     try:
-        status: str = psutil.Process(owner.pid).status()
+        return bool(psutil.Process(owner.pid).status() == psutil.STATUS_STOPPED)
     except psutil.Error:
         return False
-    return status == psutil.STATUS_STOPPED
