@@ -157,6 +157,22 @@ def test_a_small_kernel_is_reused_renewed_and_rebuilt(tmp_path, monkeypatch, cap
     assert_reused_renewed_and_rebuilt(run, tmp_path / "cache")
 
 
+def test_nodes_with_a_shared_home_and_their_own_numba_cache_compile_once_each(
+    tmp_path, monkeypatch, caplog
+):
+    monkeypatch.setenv("KINETOCHORE_ABM_CACHE", str(tmp_path / "home"))
+    laws, unused = load_scenario(write_plugin(tmp_path, FORCE)).laws(), [np.zeros(1)]
+
+    def compiles_on(node):
+        monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / node))
+        monkeypatch.setattr(kernel_cache, "_kernels", {})
+        caplog.clear()
+        assert kernel_cache.kernel_for(laws, force_at_rest, unused)(*unused) == 1
+        return "Compiling" in caplog.text
+
+    assert [compiles_on(node) for node in "abab"] == [True, True, False, False]
+
+
 def test_a_method_is_compiled_once_for_all_laws_and_again_if_damaged(tmp_path, monkeypatch):
     monkeypatch.setenv("KINETOCHORE_ABM_CACHE", str(tmp_path / "cache"))
     compiled, compile_method, unused = [], linking.compile_method, [np.zeros(1)]

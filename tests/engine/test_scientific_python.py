@@ -54,6 +54,7 @@ CONSTANTS = """
         "erf(position) + expit(side) + gammaln(abs(position) + 1) + scipy.special.erfc(position)",
         "sp.exprel(position) + sp.iv(1, position) + sp.gammainc(2, side + 1) + sp.ndtr(position)",
         "sp.comb(5, side + 1) + sp.factorial(side + 3) + sp.xlogy(side, 2.0) + sp.gamma(2.5)",
+        "sp.softplus(900 * position) + sp.softplus(side) + sp.zeta(2.5 + position) + sp.digamma(2)",
     ],
 )
 def test_it_compiles_to_the_values_of_plain_python(tmp_path, formula):
@@ -71,6 +72,8 @@ def test_it_compiles_to_the_values_of_plain_python(tmp_path, formula):
             r"F has no compiled form.*np\.interp",
         ),
         ("from scipy import stats", "stats.norm.cdf(position)", r"scipy\.special\.ndtr"),
+        ("from scipy.special import polygamma", "polygamma(1, time)", r"polygamma has.*np\.interp"),
+        ("from scipy.special import zeta", "zeta(2.0, time)", r"np\.interp"),
         ("F = np.poly1d([1, 2])", "F(position)", "Write the polynomial out"),
         ("", "__import__('math').pi", r"Keep the law to arithmetic"),
     ],

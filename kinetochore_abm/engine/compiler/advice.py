@@ -1,6 +1,6 @@
 """Why a law does not compile and what to write in its place, in the user's terms."""
 
-import dis
+import ast
 import linecache
 import re
 import types
@@ -8,7 +8,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from kinetochore_abm.engine.law_code.ownership import module_of, nested_code
+from kinetochore_abm.engine.compiler.stand_ins import stand_in
+from kinetochore_abm.model.laws.ownership import module_of
+from kinetochore_abm.model.laws.syntax import syntax_of
 
 _TABULATE = "Work it out on a grid at the top of the file, and read that with np.interp(x, xs, ys)."
 # By the start of an object's module and name.
@@ -18,7 +20,7 @@ _SUBSTITUTES = {
     "scipy.optimize": _TABULATE,
     "scipy.stats": "Write the formula out: scipy.special.ndtr is the normal distribution's cdf.",
     "scipy.special._logsumexp": "Use np.logaddexp or np.exp on single numbers.",
-    "scipy.special._lambertw": _TABULATE,
+    "scipy.special": _TABULATE,
     "numpy.poly": "Write the polynomial out, or loop over an array of its coefficients.",
     "numpy.piecewise": "Use if and else.",
     "pandas": "Take its columns with .to_numpy() at the top of the file, and use np.interp.",
@@ -30,13 +32,12 @@ _SUBSTITUTES = {
     "functools.partial": "Write a small function with def in its place.",
 }
 _GENERAL = (
-    "Keep the law to arithmetic, `if` and `for`, and to `math`, `numpy` and `scipy.special` "
-    "functions of single numbers."
+    "Keep the law to arithmetic, `if` and `for`, and to `math` and `numpy` functions of single "
+    "numbers. Work anything else out on a grid at the top of the file, and use np.interp."
 )
-_STATEMENTS = {
-    "IMPORT_NAME": "an import within a law. Move it to the top of the file.",
-    "PUSH_EXC_INFO": "`try` or `with`. Test with `if`, or let a division by zero give infinity.",
-}
+_IMPORT = "it has an import within a law. Move it to the top of the file."
+_TRY = "it has `try` or `with`. Test with `if`, or let a division by zero give infinity."
+_STATEMENTS = {ast.Import: _IMPORT, ast.ImportFrom: _IMPORT, ast.Try: _TRY, ast.With: _TRY}
 
 
 def uncompilable(
@@ -64,24 +65,24 @@ def uncompilable(
 
 
 def _known_faults(function: types.FunctionType, owner: object) -> Iterator[tuple[str, int, str]]:
-    for code in nested_code(function.__code__):
-        value, line, name = None, code.co_firstlineno, ""
-        for step in dis.get_instructions(code):
-            line = (step.positions and step.positions.lineno) or line
-            if step.opname in _STATEMENTS:
-                yield code.co_filename, line, f"it has {_STATEMENTS[step.opname]}"
-            if step.opname in ("LOAD_ATTR", "LOAD_METHOD"):
-                value, name = getattr(value, step.argval, None), f"{name}.{step.argval}"
-            elif step.opname == "LOAD_GLOBAL":
-                value, name = function.__globals__.get(step.argval), step.argval
-            else:
-                value, name = owner if step.argval == "self" else None, "self"
-            if advice := _substitute(value):
-                yield code.co_filename, line, f"{name} has no compiled form. {advice}"
+    file, tree = function.__code__.co_filename, syntax_of(function)
+    scope = function.__globals__ | {"self": owner}
+    for node in ast.walk(tree) if tree else ():
+        if isinstance(node, ast.stmt) and type(node) in _STATEMENTS:
+            yield file, node.lineno, _STATEMENTS[type(node)]
+        elif isinstance(node, ast.expr) and (advice := _substitute(_named(node, scope))):
+            yield file, node.lineno, f"{ast.unparse(node)} has no compiled form. {advice}"
+
+
+def _named(node: ast.expr, scope: dict[str, Any]) -> Any:
+    """What a name such as `stats.norm.cdf` stands for, or None."""
+    if isinstance(node, ast.Attribute):
+        return getattr(_named(node.value, scope), node.attr, None)
+    return scope.get(node.id) if isinstance(node, ast.Name) else None
 
 
 def _substitute(value: Any) -> str | None:
-    if isinstance(value, types.ModuleType):
+    if isinstance(value, types.ModuleType) or stand_in(value) is not value:
         return None
     module = getattr(value, "__module__", None) or module_of(value)
     name = f"{module}.{getattr(value, '__name__', type(value).__name__)}"

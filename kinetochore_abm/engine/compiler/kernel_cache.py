@@ -34,9 +34,9 @@ from kinetochore_abm.engine.compiler import jit, linking
 from kinetochore_abm.engine.compiler.advice import uncompilable
 from kinetochore_abm.engine.compiler.probing import disagreement
 from kinetochore_abm.engine.compiler.translate import Translation, translation_of
-from kinetochore_abm.engine.law_code.ownership import is_ours
 from kinetochore_abm.model import Law, Laws
 from kinetochore_abm.model.laws.generated_sums import FLAGS, LIMITS, UNLIMITED
+from kinetochore_abm.model.laws.ownership import is_ours
 
 _log = logging.getLogger(__name__)
 _PACKAGE = Path(__file__).parents[2]
@@ -157,7 +157,7 @@ def _load_or_compile(
         method = functools.partial(_method, advance, bool(laws.sums.variables), signature[2:])
         module.advance = linking.linked(name, method, module.sums)
         kernel = numba.njit(**_CALLABLE, cache=True, nogil=True)(module.kernel)
-        if not _load(kernel, signature, folder):
+        if not _load(kernel, signature):
             if faults := list(disagreements(laws)):
                 mend = 'Write it with plain numbers and `if`, or set run.engine = "agents".'
                 raise InputError(*(f"{fault} {mend}" for fault in faults))
@@ -165,7 +165,7 @@ def _load_or_compile(
             _log.warning("Compiling the engine for these plugins. It takes some seconds, once.")
             try:
                 kernel.compile(signature)
-                write_whole(folder / "checksum", _checksum(_saved_files(kernel)))
+                write_whole(_checksum_file(kernel), _checksum(_saved_files(kernel)))
             except OSError as error:
                 if not kernel.signatures:
                     raise
@@ -199,11 +199,11 @@ def _name(advance: Callable[..., Any], *facts: str) -> str:
     return "kernel_" + hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
-def _load(kernel: Any, signature: tuple[Any, ...], folder: Path) -> bool:
+def _load(kernel: Any, signature: tuple[Any, ...]) -> bool:
     """Load the saved machine code, or else clear away what there is of it."""
     with contextlib.suppress(Exception):
         # numba runs what it finds unchecked, so a damaged file could crash the process.
-        if (folder / "checksum").read_bytes() == _checksum(_saved_files(kernel)):
+        if _checksum_file(kernel).read_bytes() == _checksum(_saved_files(kernel)):
             with contextlib.suppress(Exception):
                 _load_unprepared(kernel, signature)
             kernel.compile(signature)
@@ -228,6 +228,11 @@ def _load_unprepared(kernel: Any, signature: tuple[Any, ...]) -> None:
 
 def _saved_files(kernel: Any) -> list[Path]:
     return list(Path(kernel.stats.cache_path).glob(f"{kernel.py_func.__module__}*.nb[ic]"))
+
+
+def _checksum_file(kernel: Any) -> Path:
+    """Beside the machine code, which NUMBA_CACHE_DIR may put on each node's own disk."""
+    return Path(kernel.stats.cache_path, f"{kernel.py_func.__module__}.checksum")
 
 
 def _import(name: str, path: Path, source: str, translations: Sequence[Translation]) -> Any:

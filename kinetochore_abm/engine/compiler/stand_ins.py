@@ -111,6 +111,11 @@ def _special_function(name: str) -> Any:
     if name == "comb":
         binomial = _special_function("binom")
         return inlined(lambda n, k: binomial(n, k) if 0 <= k <= n else 0.0)
+    if name == "softplus":
+        return inlined(lambda x: np.logaddexp(0.0, x))
+    if name == "zeta":
+        zeta_less_one = _special_function("zetac")
+        return inlined(lambda x: 1.0 + zeta_less_one(x))
     signature_of = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)
     for symbol, capsule in cython_special.__pyx_capi__.items():
         if symbol.removeprefix("__pyx_fuse_").lstrip("0123456789_") != name:

@@ -26,14 +26,14 @@ from kinetochore_abm.engine.compiler.constant_dicts import ConstantDict
 from kinetochore_abm.engine.compiler.powers import LAW_SCOPE
 from kinetochore_abm.engine.compiler.stand_ins import stand_in
 from kinetochore_abm.engine.law_code.fingerprint import fingerprint
-from kinetochore_abm.engine.law_code.ownership import (
+from kinetochore_abm.model.laws.hooks import PASSED
+from kinetochore_abm.model.laws.ownership import (
     is_authors_function,
     is_library,
     is_ours,
     nested_code,
     unwrapped,
 )
-from kinetochore_abm.model.laws.hooks import PASSED
 from kinetochore_abm.model.laws.variables import rules_of
 
 _DEEPEST_NAMESPACE = 8
@@ -204,6 +204,7 @@ def _as_data(value: Any) -> Any:
             array = np.array(value, order="C")
         except ValueError:
             return _MISSING
+        array.flags.writeable = False  # so that a law that would store in it does not compile
         return array if array.dtype.kind in "biuf" else _MISSING
     return _MISSING
 

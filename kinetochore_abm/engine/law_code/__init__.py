@@ -1,1 +1,1 @@
-"""A law's Python code: all that it uses, what it may not do, and what its arithmetic means."""
+"""A law's Python code: all that it uses, and what it may not do."""

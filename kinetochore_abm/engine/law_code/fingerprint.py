@@ -5,12 +5,13 @@ same in every process of one Python version, wherever the files lie. From the ho
 name that their code mentions, which may take in too much but never too little.
 """
 
+import ast
 import contextlib
-import dis
 import enum
 import functools
 import hashlib
 import inspect
+import marshal
 import os
 import re
 import sys
@@ -22,18 +23,22 @@ from typing import Any
 import attrs
 import numpy as np
 
-from kinetochore_abm.engine.law_code.ownership import (
+from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.model.laws.ownership import (
+    enclosed,
     imported,
     is_library,
     module_of,
     nested_code,
     unwrapped,
 )
-from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.model.laws.syntax import syntax_of
 from kinetochore_abm.model.laws.variables import rules_of, variables_of
 
 PYTHON = "{}.{}".format(*sys.version_info)
-"""Bytecode, and with it every fingerprint, changes with this."""
+"""A fingerprint may change with this."""
+SCHEME = "2:"
+"""Each fingerprint starts with this. One that does not cannot be compared with ours."""
 
 _CALLED_WITHOUT_NAME = ("__call__", "__getitem__", "__getattr__", "__float__", "__init__")
 _MISSING = object()
@@ -51,8 +56,13 @@ def fingerprint(plugin: Any, parameters: Collection[str] = ()) -> str:
         walk = _Walk(sorted(names))
         facts = walk.members(plugin, left_out={*parameters, "__init__"})
         if walk.mentioned <= names:
-            return hashlib.sha256(repr((facts, declared)).encode()).hexdigest()
+            return SCHEME + hashlib.sha256(repr((facts, declared)).encode()).hexdigest()
         names |= walk.mentioned
+
+
+def differ(then: str, now: str) -> bool:
+    """Whether a stored fingerprint shows that the laws have changed since."""
+    return then.startswith(SCHEME) and then != now
 
 
 class _Walk:
@@ -110,8 +120,6 @@ class _Walk:
             return sorted(repr(self.describe(item)) for item in sorted(value, key=repr))
         if isinstance(value, list | tuple):
             return (own, getattr(value, "_fields", None), [self.describe(x) for x in value])
-        if isinstance(value, types.CodeType):
-            return self._code(value)
         if isinstance(value, property):
             return self.describe(value.fget)
         if isinstance(value, types.MethodType):
@@ -160,37 +168,36 @@ class _Walk:
         code, scope = function.__code__, function.__globals__
         if code.co_filename.startswith("<attrs"):  # Its fields say all, in any version of attrs.
             return None
-        names, texts, modules = _mentions(code)
+        lines, names, texts, imports = _read(function, code)
         self.mentioned.update(names, texts)
         used = {name: scope[name] for name in names if name in scope and name != "__name__"}
-        used |= {module[0]: imported(function, *module) for module in modules}
-        cells = [_attribute(cell, "cell_contents") for cell in function.__closure__ or ()]
+        modules = [imported(function, statement) for statement in imports]
         attributes = {name: x for name, x in vars(function).items() if name in self._names}
         folder = Path(code.co_filename).parent
         files = [_content(folder / text) for text in texts if "." in text]
         defaults = (function.__defaults__, function.__kwdefaults__)
-        return self.describe((code, defaults, used, cells, attributes, files))
-
-    def _code(self, code: types.CodeType) -> object:
-        shape = (code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_freevars)
-        steps = (code.co_code, code.co_exceptiontable, code.co_names)
-        return (shape, steps, self.describe(code.co_consts))
+        parts = (texts, defaults, used, modules, enclosed(function), attributes, files)
+        return (lines, self.describe(parts))
 
 
 @functools.lru_cache(maxsize=1024)
-def _mentions(code: types.CodeType) -> tuple[list[str], list[str], list[tuple[str, Any, int]]]:
-    """The names in a function, its texts (which `getattr` may take for names) and its imports."""
-    names: set[str] = set()
-    texts: set[str] = set()
-    modules = []
-    for part in nested_code(code):
-        names.update(part.co_names)
-        texts.update(constant for constant in part.co_consts if isinstance(constant, str))
-        steps = [step for step in dis.get_instructions(part) if step.opname != "EXTENDED_ARG"]
-        for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
-            if step.opname == "IMPORT_NAME":
-                modules.append((step.argval, members.argval, level.argval))
-    return sorted(names), sorted(texts), modules
+def _read(
+    function: types.FunctionType, code: types.CodeType
+) -> tuple[str | bytes, list[str], list[str], list[ast.stmt]]:
+    """A function's lines, its names, its texts (which `getattr` may take for names) and imports."""
+    parts = list(nested_code(code))
+    names = sorted({name for part in parts for name in part.co_names})
+    texts = sorted({x for part in parts for x in part.co_consts if isinstance(x, str)})
+    if (tree := syntax_of(function)) is None:
+        return marshal.dumps(_placeless(code), 2), names, texts, []
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
+    return ast.unparse(tree), names, texts, list(imports)
+
+
+def _placeless(code: types.CodeType) -> types.CodeType:
+    """The same wherever it was typed."""
+    constants = tuple(_placeless(x) if inspect.iscode(x) else x for x in code.co_consts)
+    return code.replace(co_filename="", co_firstlineno=1, co_linetable=b"", co_consts=constants)
 
 
 def _attribute(owner: Any, name: str) -> Any:

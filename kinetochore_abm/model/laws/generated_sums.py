@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from kinetochore_abm.engine.law_code.arithmetic import as_compiled
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, HOOK_ARGUMENTS, PASSED, PROJECT
+from kinetochore_abm.model.laws.plain_python import as_compiled
 from kinetochore_abm.model.laws.variables import SCOPES, Rule, Variable, rules_of, variables_of
 
 # Each owner's class, and its method for each hook or None. The sums depend on nothing else.

@@ -11,7 +11,7 @@ from typing import Any, Self
 import attrs
 
 from kinetochore_abm.core.errors import RunError
-from kinetochore_abm.engine.law_code import arithmetic
+from kinetochore_abm.model.laws import plain_python
 from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.laws.generated_sums import LIMITS, Declared, Term, methods_of, sums_for
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, PASSED, HookArgument
@@ -95,7 +95,7 @@ class Laws:
     def law(self, term: Term) -> Law:
         if term not in self._laws:
             owner, table = self._owners[term.owner], list(self.tables())[term.owner]
-            function = arithmetic.as_compiled(getattr(owner, term.method))
+            function = plain_python.as_compiled(getattr(owner, term.method))
             self._laws[term] = Law(table, term.method, term.arguments, function, owner)
         return self._laws[term]
 
@@ -260,7 +260,7 @@ class Laws:
 def place_of(error: Exception) -> str:
     """The file and line of a law at which it raised this."""
     frames = traceback.extract_tb(error.__traceback__)
-    ours = (arithmetic.__file__, inspect.getfile(Variable))
+    ours = (plain_python.__file__, inspect.getfile(Variable))
     line = [frame for frame in frames if frame.filename not in ours][-1]
     return f"{line.filename}, line {line.lineno}"
 

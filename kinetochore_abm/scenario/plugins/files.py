@@ -19,7 +19,8 @@ from typing import Any
 
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.text_files import read_text
-from kinetochore_abm.engine.law_code.ownership import is_library_name
+from kinetochore_abm.model.laws.ownership import is_library_name
+from kinetochore_abm.model.laws.syntax import SOURCE
 
 _PREFIX = "kinetochore_abm_file_"
 
@@ -64,6 +65,7 @@ class _Folder(importlib.abc.Loader):
         linecache.checkcache(path)
         scope = vars(module)
         scope |= {"__file__": path, "__builtins__": vars(builtins) | {"__import__": self._import}}
+        scope[SOURCE] = text
         exec(compile(text, path, "exec", dont_inherit=True), scope)
 
     def spec(self, name: str) -> importlib.machinery.ModuleSpec | None:
@@ -79,7 +81,7 @@ class _Folder(importlib.abc.Loader):
         if module.__spec__ and (file := module.__spec__.origin):
             path = self._plugin.parent / file
             if file not in self.helpers:
-                self.helpers[file] = read_text(path, guess=False)
+                self.helpers[file] = read_text(path)
             self.run(module, str(path), self.helpers[file])
 
     def _import(

@@ -1,10 +1,9 @@
 """Catching a plugin author's mistakes when the plugin loads. pluggy lets most of them pass."""
 
+import ast
 import contextlib
 import difflib
-import dis
 import inspect
-import itertools
 import numbers
 from collections.abc import Iterator
 from typing import Any
@@ -12,15 +11,19 @@ from typing import Any
 import attrs
 import numpy as np
 
-from kinetochore_abm.core.errors import suggest
+from kinetochore_abm.core.errors import InputError, suggest
 from kinetochore_abm.core.parameters import parameters_of
 from kinetochore_abm.core.units import working_unit_problem
-from kinetochore_abm.engine.law_code.arithmetic import as_compiled
-from kinetochore_abm.engine.law_code.ownership import is_ours
-from kinetochore_abm.engine.law_code.purity import impurities
+from kinetochore_abm.engine.law_code.fingerprint import fingerprint
+from kinetochore_abm.engine.law_code.forbidden import NO_SOURCE
+from kinetochore_abm.engine.law_code.law_reader import LawReader
+from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.laws.generated_sums import arguments_of
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, HOOK_ARGUMENTS, HOOK_SCOPES, PROJECT, is_law
-from kinetochore_abm.model.laws.summed_laws import place_of
+from kinetochore_abm.model.laws.ownership import is_ours
+from kinetochore_abm.model.laws.plain_python import as_compiled
+from kinetochore_abm.model.laws.summed_laws import Laws, place_of
+from kinetochore_abm.model.laws.syntax import syntax_of
 from kinetochore_abm.model.laws.variables import rules_of, variables_of
 from kinetochore_abm.scenario.keys import PLUGIN_KEYS
 from kinetochore_abm.scenario.plugins.variable_mistakes import (
@@ -34,6 +37,7 @@ _TRIAL_STATE = {
     **{"position": -0.5, "time": 0.0, "tension": 0.2, "extension": -0.01},
     **{"normal": 0.3, "uniform": 0.3},
 }
+_agree_compiled: set[str] = set()  # fingerprints
 
 
 def laws_of(cls: type) -> dict[str, tuple[str, ...]]:
@@ -113,16 +117,22 @@ def _signature_mistakes(
                 f"{name} gives '{argument.name}' a default, which would be used in place of the "
                 "real value. Remove the default."
             )
-    if _may_return_none(method):
+    tree = syntax_of(method)
+    if isinstance(tree, ast.FunctionDef) and not _returns_a_value(tree.body):
         yield f"{name} can end without a value. Every path through it must `return` one."
 
 
-def _may_return_none(method: Any) -> bool:
-    return any(
-        (step.opname == "RETURN_CONST" and step.argval is None)
-        or (step.opname == "RETURN_VALUE" and last.opname == "LOAD_CONST" and last.argval is None)
-        for last, step in itertools.pairwise(dis.get_instructions(method))
-    )
+def _returns_a_value(lines: list[ast.stmt]) -> bool:
+    """Whether every path through these lines returns something, or raises."""
+    match lines[-1] if lines else None:
+        case ast.Return(value):
+            return value is not None and ast.unparse(value) != "None"
+        case ast.If(_, body, otherwise):
+            return _returns_a_value(body) and _returns_a_value(otherwise)
+        case ast.For(orelse=otherwise):
+            return _returns_a_value(otherwise)
+        case last:  # The others are left to the run, which names a law that returns nothing.
+            return isinstance(last, ast.Raise | ast.While | ast.Try | ast.With | ast.Match)
 
 
 def instance_mistakes(plugin: Any) -> Iterator[str]:
@@ -130,16 +140,41 @@ def instance_mistakes(plugin: Any) -> Iterator[str]:
     trial = (
         _TRIAL_STATE | {"attached": True} | {x.name: x.initial for x in variables_of(type(plugin))}
     )
+    lacks_source = False
     for hook, arguments in laws_of(type(plugin)).items():
         law = getattr(plugin, hook)
-        if faults := [] if is_ours(law.__func__) else impurities(law, arguments):
-            yield from (f"{hook} {fault}" for fault in faults)
-            continue
+        if not is_ours(law.__func__):
+            reader = LawReader(law, arguments)
+            for (file, line), fault in reader.faults.items():
+                yield f"{hook} ({file}, line {line}) {fault}"
+            if reader.faults:
+                continue
+            lacks_source |= bool(reader.unread)
         for growing in (True, False):
             state = [(trial | {"growing": growing})[name] for name in arguments]
             if mistake := _call_mistake(as_compiled(law), state):
                 yield f"{hook} {mistake}"
                 break
+    if lacks_source:
+        yield from _compiled_mistakes(plugin)
+
+
+def _compiled_mistakes(plugin: Any) -> Iterator[str]:
+    """Laws that cannot be read must compile, which none does that keeps state, and agree."""
+    # numba is slow to import.
+    from kinetochore_abm.engine.compiler.kernel_cache import disagreements
+
+    key = fingerprint(plugin, parameters_of(type(plugin)))
+    if key in _agree_compiled:
+        return
+    laws = Laws(MicrotubuleLaws(), LinkerLaws(), {type(plugin).__name__: plugin})
+    try:
+        faults = [f"{fault} If it has a `~`, write `not`." for fault in disagreements(laws)]
+    except InputError:
+        faults = ["a law does not compile, so it may keep state."]
+    yield from (f"{fault} {NO_SOURCE}" for fault in faults)
+    if not faults:
+        _agree_compiled.add(key)
 
 
 def _call_mistake(law: Any, state: list[Any]) -> str | None:

@@ -101,6 +101,59 @@ def test_it_means_what_a_reader_takes_it_to(tmp_path, formula, value):
     assert list(disagreements(laws)) == []
 
 
+IDIOMS = """
+    import functools
+
+    def negated(flag):
+        return ~flag
+
+    def scaled(by):
+        return lambda flag: by * ~flag
+
+    def factorial(n):
+        return n * factorial(n - 1) if n else 1
+
+    class Switch:
+        __gain = 3
+        def __call__(self, flag):
+            return self.__gain * ~flag
+        @property
+        def off(self):
+            return ~True
+
+    class Double(Switch):
+        def __call__(self, flag):
+            return 2 * super().__call__(flag)
+
+    PAIR = (lambda flag: 5 + ~flag, lambda flag: 7 + ~flag)
+    CACHED, TWICE = functools.cache(negated), scaled(2)
+"""
+
+
+@pytest.mark.parametrize(
+    ("body", "value"),
+    [
+        ("return sum(~flag for flag in (growing, attached)) + sum([n**-1 for n in (1, 2)])", 2.5),
+        ("return sum(map(negated, {growing, attached})) + factorial(3)", 7),
+        ("return PAIR[0](growing) * PAIR[1](attached) + TWICE(attached)", 42),
+        ("return Double()(attached) + Switch().off", 6),
+        ("return CACHED(growing) + functools.partial(negated, attached)()", 1),
+        ("return np.vectorize(negated)([growing, attached]).sum()", 1),
+        (
+            "n = np.isfinite(0)\nn += n\nrow = [n]\nrow[0] /= tension\nreturn n + 1 / row[0]",
+            2,
+        ),
+        ("n = 0\nwhile True:\n    if (n := n + 1) > 2:\n        return n", 3),
+        ("match -growing:\n    case -1 if ~attached: return 4\n    case _: return 0", 4),
+        ("def inner(x: float = 2.0) -> float:\n    return x * ~attached\nreturn inner()", 2),
+        ("def inner():\n    return 2\nif growing:\n    return inner()\nraise ValueError", 2),
+    ],
+)
+def test_it_means_that_in_every_idiom(tmp_path, body, value):
+    laws = load_scenario(write_law(tmp_path, body, IDIOMS, TIP), NO_BASE_LAW).laws()
+    assert laws.tip_velocity(True, False, 0.0, 1.0, 0.0) == value
+
+
 def test_a_law_with_a_tilde_has_the_theory_of_its_if_and_else(tmp_path):
     laws = ("np.where(~growing, -0.03, 0.0)", "0.0 if growing else -0.03")
     one, other = (theory(write_law(tmp_path, f"return {law}", hook=TIP)) for law in laws)

@@ -1,5 +1,7 @@
 """Telling a plugin author's code, which we look into, from a library's, which we take as it is."""
 
+import ast
+import contextlib
 import inspect
 import sys
 import types
@@ -58,9 +60,18 @@ def nested_code(code: types.CodeType) -> Iterator[types.CodeType]:
             yield from nested_code(constant)
 
 
-def imported(function: types.FunctionType, name: str, members: Any, level: int) -> Any:
-    """What an import statement within this function gives, or None if it fails."""
-    try:
-        return function.__builtins__["__import__"](name, function.__globals__, {}, members, level)
-    except Exception:  # The law reports it when it gets there.
-        return None
+def enclosed(function: types.FunctionType) -> dict[str, Any]:
+    """The values of a function's closure, by name."""
+    values = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):  # not set yet
+            values[name] = cell.cell_contents
+    return values
+
+
+def imported(function: types.FunctionType, statement: ast.stmt) -> dict[str, Any]:
+    """What an import statement within this function gives, by name."""
+    names: dict[str, Any] = {}
+    with contextlib.suppress(Exception):  # The law reports it when it gets there.
+        exec(ast.unparse(statement), function.__globals__, names)
+    return names

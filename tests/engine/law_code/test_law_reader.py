@@ -3,7 +3,7 @@
 import pytest
 
 from kinetochore_abm import InputError, load_scenario
-from kinetochore_abm.engine.law_code.purity import impurities
+from kinetochore_abm.engine.law_code.law_reader import LawReader
 from kinetochore_abm.scenario.plugins.mistakes import laws_of
 from kinetochore_abm.scenario.plugins.sources import installed_names, installed_plugin
 from support.runs import write_law
@@ -83,6 +83,11 @@ REFUSED = [
     ("more()", STATE, "# counter"),
     ("remember(time)", STATE, "# remember"),
     ("BOX.keep(time)", STATE, "# Box"),
+    ("for row in GRID: row[0] = 1", STATE, None),
+    ("row = GRID[:, 0]; row += 1", STATE, None),
+    ("a, b = np.ones(2), SEEN; b.append(1)", STATE, None),
+    ("[tally() for _ in range(2)]", STATE, "# tally"),
+    ("(lambda: gauss(0, 1))()", RANDOM, None),
     ("side == 'left'", TEXT, None),
     ("'right' != side", TEXT, None),
     ("side in ('left', 'L')", TEXT, None),
@@ -103,6 +108,10 @@ ALLOWED = [
     "('left', 'right')[side] == LEFT; SIGNS[LEFT]; side == Index.LEFT",
     "np.interp(time, np.arange(5.0), NOISE) + square(position) + KINDS['flat']()",
     "scipy.stats.norm.cdf(position); print(f'{side}' == '0')",
+    "a, b = np.ones(2), GRID; a[0] = b[0, 0]; copy = SEEN[:]; copy.append(1)",
+    "sum(SIGNS[name] * side for name in SIGNS if name != 'left')",
+    "own = {'k': position}; own['k'] += 1; own['n'] = [x * x for x in self.table]",
+    "for x in GRID[0]: x += 1",
     "def add():\n        nonlocal time\n        time += 1\n    add()",
 ]
 
@@ -147,4 +156,4 @@ def test_a_property_and_a_parent_class_are_looked_into(tmp_path):
 def test_the_built_in_laws_are_pure(name):
     cls = installed_plugin(name).cls
     for hook, arguments in laws_of(cls).items():
-        assert impurities(getattr(object.__new__(cls), hook), arguments) == []
+        assert LawReader(getattr(object.__new__(cls), hook), arguments).faults == {}
