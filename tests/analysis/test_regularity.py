@@ -115,3 +115,12 @@ def test_a_human_cell_has_its_period_in_every_part_of_a_large_run():
 def test_irregular_breathing_has_its_period_whatever_the_seed(seed):
     breathing = sister_periods(run("after_banigan_2015", {"run.seed": seed}))[1]
     assert breathing.value == pytest.approx(136, abs=28)  # Four times the SD between seeds.
+
+
+def test_dents_at_random_times_are_no_breathing_however_many_there_are():
+    rng = np.random.default_rng(8)
+    dent = np.interp(np.arange(20), [0, 4, 19], [0, 0.3, 0])
+    separation = 2 - signal.lfilter(dent, 1, rng.random((20, 5000)) < 0.02, axis=1)
+    centre = random_walk(rng, separation.shape, 0.05)
+    position = np.stack([centre - separation / 2, centre + separation / 2], axis=2)
+    assert sister_periods(SisterTracks(position, 1))[1].value is None

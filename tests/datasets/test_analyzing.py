@@ -113,8 +113,10 @@ def test_strong_ejection_forces_undo_the_doubling():
     assert millihertz(found["breathing_period"]) == pytest.approx(4.4, rel=0.05)
 
 
-@pytest.mark.parametrize("stiffness", [2, 5, 7])
-@pytest.mark.parametrize("duration", ["3 h", pytest.param("48 h", marks=pytest.mark.validation)])
+# Just under the bistable 7.8 pN/µm, two days do show a damped oscillation that chance keeps going.
+@pytest.mark.parametrize(
+    ("stiffness", "duration"), [(2, "3 h"), (5, "3 h"), (7, "3 h"), (2, "48 h"), (5, "48 h")]
+)
 def test_a_monostable_spindle_has_no_period(stiffness, duration):
     found = statistics_of(
         "minimal", f"linker.stiffness={stiffness} pN/um", f"run.duration={duration}"

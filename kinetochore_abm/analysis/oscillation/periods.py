@@ -6,6 +6,8 @@ for that, or whose centre wanders too far, can still show in its displacements. 
 the peak in the spectrum of velocities, to which a random walk adds only a constant.
 """
 
+import math
+
 from numpy.typing import ArrayLike
 
 from kinetochore_abm.analysis.oscillation import recurrence
@@ -25,6 +27,7 @@ _FEWEST_FRAMES = 4
 _FEW_CYCLES = 50
 # A return ratio below this is an oscillation of its own, whatever else it is locked to.
 _CLEAR_RETURN = 0.6
+_FAINT_RETURN = 0.85
 # In fewer periods than this, wandering pulls a faint peak of the power per octave to long periods.
 _SHORT_RECORD = 6
 
@@ -73,6 +76,8 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
       (Rayleigh's test, p < 0.01);
     - a single period near twice the breathing period, with ln R < −2 / √n;
     - breathing at half the single period, by the same Rayleigh test.
+
+    Irregular breathing without a single period also needs ln (R / 0.85) < −1.5 / √n.
     """
     position, interval = tracks.position, tracks.interval
     position_returns = recurrence.search(position)
@@ -93,8 +98,7 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
     is_short = False
     if single.value is None and breathing.value is not None:
         frames = 2 * breathing.value / interval
-        near = [found for found in position_returns if abs(found.lag / frames - 1) < 0.15]
-        if any(found.upper_bound(margin=2) < 1 for found in near):
+        if any(found.upper_bound(margin=2) < 1 for found in _near(position_returns, frames)):
             single = peak_period(position, interval, frames, intervals)
             is_short = tracks.frames < _SHORT_RECORD * frames
     if single.value is None or is_short:
@@ -110,7 +114,11 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
             doubled = peak_period(separation, interval, frames / 2, intervals, VELOCITIES)
             breathing = breathing if doubled.value is None else doubled
     if breathing.value is None:
-        breathing = _irregular_period(separation, interval, intervals, breathing)
+        irregular = _irregular_period(separation, interval, intervals, breathing)
+        # Every switch dents the separation, and dents at random times leave a trough too.
+        near = _near(separation_returns, (irregular.value or math.inf) / interval)
+        if single.value or any(found.upper_bound(margin=1.5) < _FAINT_RETURN for found in near):
+            breathing = irregular
     return single, breathing
 
 
@@ -128,6 +136,10 @@ def _irregular_period(
         return otherwise
     found = peak_period(series, interval, frames, intervals, VELOCITIES)
     return found if found.value else otherwise
+
+
+def _near(returns: list[Recurrence], frames: float) -> list[Recurrence]:
+    return [found for found in returns if abs(found.lag / frames - 1) < 0.15]
 
 
 def _suspect(returns: list[Recurrence]) -> Recurrence | None:
