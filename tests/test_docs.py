@@ -12,15 +12,6 @@ from support.runs import cli
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW_PAGES = {
-    "earlier-models.md",
-    "fitting.md",
-    "paper.md",
-    "plots.md",
-    "plugins.md",
-    "running.md",
-    "sweeps.md",
-}
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
 
 
@@ -41,15 +32,7 @@ def run_commands(text):
                 subprocess.run([sys.executable, *arguments], check=True)
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, marks=[pytest.mark.validation] if page.name in SLOW_PAGES else [])
-        for page in PAGES
-        if examples(page)
-    ],
-    ids=lambda p: p.name,
-)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda p: p.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)

@@ -47,7 +47,6 @@ def test_a_strong_harmonic_is_not_taken_for_the_period():
     assert period(track, 1.0).value == pytest.approx(200, rel=0.005)
 
 
-@pytest.mark.validation
 @pytest.mark.parametrize("shape", [(1, 2000), (30, 250)])
 def test_intervals_cover_the_period_of_an_irregular_oscillation(shape):
     rng = np.random.default_rng(3)
@@ -74,9 +73,7 @@ FILTERS = {
 
 
 @pytest.mark.parametrize("name", FILTERS)
-@pytest.mark.parametrize(
-    "shape", [(1, 600), pytest.param((1, 20_000), marks=pytest.mark.validation), (30, 150)]
-)
+@pytest.mark.parametrize("shape", [(1, 600), (1, 20_000), (30, 150)])
 def test_filtered_noise_has_no_period(name, shape):
     rng = np.random.default_rng(4)
     found = 0

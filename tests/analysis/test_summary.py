@@ -36,7 +36,6 @@ def test_every_statistic_of_a_clean_sawtooth():
     assert found["both_poleward_share"] == 0
 
 
-@pytest.mark.validation
 @pytest.mark.parametrize("name", [name for name in KNOWN if name != "position_sd"])
 def test_intervals_cover_under_noise_drift_and_gaps(name, noisy_summaries):
     covered = [f[name].low <= KNOWN[name] <= f[name].high for f in noisy_summaries]

@@ -62,7 +62,6 @@ def test_a_few_cells_without_an_oscillation_get_no_period():
     assert count_with_a_period(cell_without_oscillation(rng) for _ in range(12)) == 0
 
 
-@pytest.mark.validation
 def test_under_one_in_a_hundred_cells_without_an_oscillation_get_a_period():
     rng = np.random.default_rng(5)
     count = count_with_a_period(cell_without_oscillation(rng) for _ in range(500))

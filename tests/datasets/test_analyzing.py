@@ -54,7 +54,6 @@ def test_short_runs_of_ptk1_give_the_papers_distances_and_speeds():
     assert_moves_as_ptk1(analyze(run, start="30 min", window="20 s"))
 
 
-@pytest.mark.validation
 def test_ptk1_gives_the_papers_table():
     # Eight replicas bring the sampling error of this frequency down to 0.6 %.
     run = run_of("ptk1", "run.warmup=30 min", "run.replicas=8")
@@ -88,7 +87,6 @@ def test_the_minimal_model_breathes_and_its_sisters_lead_in_random_order():
     assert agrees(found["tension_share"], 0.48)
 
 
-@pytest.mark.validation
 def test_moderate_ejection_forces_double_the_frequency():
     found = statistics_of("pef", MANY, "run.replicas=3")
     assert millihertz(found["period"]) == pytest.approx(0.52, rel=0.05)
@@ -126,7 +124,6 @@ def test_a_monostable_spindle_has_no_period(stiffness, duration):
     assert found["amplitude"].value is None
 
 
-@pytest.mark.validation
 def test_flux_suppresses_the_oscillation():
     slow, fast = (
         statistics_of(

@@ -178,7 +178,6 @@ def test_the_figures_show_each_cell_and_its_cut():
     assert dots == pytest.approx([1.0, 1.1, 1.3, 0.6, 0.7, 0.8], abs=0.02)
 
 
-@pytest.mark.validation
 def test_workers_change_neither_the_results_nor_the_wording():
     write(Path("drug/no_unit.csv"), ["frame,left,right"], [[0, 0, 1], [1, 0, 1]])
     alone, shared = (cli("analyze", "control", "drug", "--workers", n) for n in (1, 2))

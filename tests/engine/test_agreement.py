@@ -10,7 +10,6 @@ from kinetochore_abm.scenario.plugins.sources import installed_names, installed_
 from kinetochore_abm.testing import assert_engines_agree
 from support.runs import arrays, assert_near
 
-LONG = pytest.mark.validation
 # Faster switching, so that a short run sees many events.
 BUSY = {
     "spindle.microtubules": 3,
@@ -51,17 +50,13 @@ TOGETHER = {key: table for key, table in PROFILES.items() if "pef" in key} | {
     **CASES["kinesin8"],
 }
 EARLIER_MODELS = [model.scenario for model in MODELS]
-SHARED_KERNELS = ("one_sided", "ptk1")
 
 
 @pytest.mark.parametrize(
     ("name", "changes"),
     [
         pytest.param("kinesin8", TOGETHER, id="together"),
-        *(
-            pytest.param(*case, id=case[0], marks=[] if case[0] in SHARED_KERNELS else LONG)
-            for case in CASES.items()
-        ),
+        *(pytest.param(*case, id=case[0]) for case in CASES.items()),
     ],
 )
 def test_the_engines_follow_the_same_path(name, changes):
@@ -71,7 +66,7 @@ def test_the_engines_follow_the_same_path(name, changes):
     assert np.diff(run.tip_attached, axis=1).any() == scenario.linker.detachable
 
 
-@pytest.mark.parametrize("name", [pytest.param("minimal", marks=LONG), "ptk1"])
+@pytest.mark.parametrize("name", ["minimal", "ptk1"])
 def test_the_kernel_follows_the_objects_at_its_own_long_steps(name):
     """Left to itself, the kernel takes about a hundredth of the objects' steps."""
     changes = BUSY | {"run.duration": "12 s", "run.warmup": "0 s", "run.seed": 0}
@@ -95,7 +90,7 @@ def test_the_kernel_follows_the_objects_at_its_own_long_steps(name):
     ("name", "changes"),
     [
         pytest.param("ptk1", CASES["ptk1"] | STATEFUL, id="stateful"),
-        *(pytest.param(*case, id=case[0], marks=LONG) for case in CASES.items()),
+        *(pytest.param(*case, id=case[0]) for case in CASES.items()),
     ],
 )
 def test_the_compiled_objects_follow_the_plain_ones_to_rounding_error(name, changes):
@@ -112,7 +107,7 @@ def test_the_compiled_objects_follow_the_plain_ones_to_rounding_error(name, chan
         np.testing.assert_allclose(found, expected[key], rtol=1e-7, atol=1e-7, err_msg=key)
 
 
-@LONG
+@pytest.mark.validation
 @pytest.mark.parametrize(
     "changes",
     [
@@ -146,7 +141,7 @@ def test_the_compiled_objects_agree_with_the_tuned_kernel_within_one_percent(cha
         assert_near(share, 0, allowance=0.01)
 
 
-@pytest.mark.parametrize("engine", ["fixed_step", pytest.param("adaptive", marks=LONG)])
+@pytest.mark.parametrize("engine", ["fixed_step", "adaptive"])
 def test_a_rate_that_is_cancelled_through_base_is_zero_when_compiled(engine):
     """A fused multiply-add leaves a rounding error of either sign."""
     cut = {"plugins.ablation": {"at": "6 s", "side": 1, "duration": "20 s"}}
@@ -157,7 +152,6 @@ def test_a_rate_that_is_cancelled_through_base_is_zero_when_compiled(engine):
     assert not attached[7:, 1].any()
 
 
-@LONG
 @pytest.mark.parametrize("name", EARLIER_MODELS)
 def test_the_earlier_models_run_alike_compiled_and_plain(name):
     assert_engines_agree(name, duration="10 s", time_step="2 ms")

@@ -208,7 +208,6 @@ def test_a_method_whose_code_would_depend_on_the_size_of_the_laws_is_refused():
         linking.compile_method(advance, False, [numba.float64])
 
 
-@pytest.mark.validation
 def test_the_kernel_is_reused_renewed_after_an_edit_and_rebuilt_when_damaged(tmp_path):
     environment = os.environ | {"KINETOCHORE_ABM_CACHE": str(tmp_path / "cache")}
 

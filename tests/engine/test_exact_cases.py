@@ -73,9 +73,7 @@ def test_at_the_pole_a_tip_is_rescued_and_lets_go_if_it_can(engine, detachable):
 
 
 # On one side the waiting boundary needs a kernel of its own.
-@pytest.mark.parametrize(
-    "engine", [pytest.param("compiled", marks=pytest.mark.validation), "agents"]
-)
+@pytest.mark.parametrize("engine", ["compiled", "agents"])
 def test_a_kinetochore_carries_tips_poleward_and_the_pole_wins(engine):
     changes = {
         "spindle.sides": 1,

@@ -21,7 +21,6 @@ def assert_reference(per_replica, reference, last_digit=0.0):
     assert_near(per_replica, reference, allowance=0.01 * reference + last_digit / 2)
 
 
-@pytest.mark.validation
 def test_ptk1():
     run = long_run("ptk1", 1e5)
     separation, distance = run.separation[:, 1000:], -run.mean_extension[:, 1000:]
@@ -33,7 +32,6 @@ def test_ptk1():
     assert_reference(np.nanstd(distance, axis=(1, 2)), 0.042, last_digit=0.001)
 
 
-@pytest.mark.validation
 def test_leaps_too_small_to_resolve_still_shorten_the_waiting():
     springs = {
         "plugins.cohesin.stiffness": "800 pN/um",
@@ -44,7 +42,6 @@ def test_leaps_too_small_to_resolve_still_shorten_the_waiting():
     assert_near(run.separation[:, 1000:].mean(axis=1), 1.973, allowance=0.004)
 
 
-@pytest.mark.validation
 def test_polar_ejection_forces():
     run = long_run("pef", 1e5)
     assert_reference(run.separation[:, 1000:].mean(axis=1), 1.155)
@@ -52,7 +49,6 @@ def test_polar_ejection_forces():
     assert_reference(run.kinetochore_position[:, 1000:].std(axis=1).mean(axis=1), 0.87, 0.01)
 
 
-@pytest.mark.validation
 def test_48_percent_of_linkers_are_under_tension():
     run = long_run("minimal", 1e5, **{"run.record_tips": True, "run.sample_interval": "20 s"})
     lab_extension = run.tip_position - run.kinetochore_position[..., None]
@@ -60,16 +56,12 @@ def test_48_percent_of_linkers_are_under_tension():
     assert_reference(stretched[:, 50:].mean(axis=(1, 2, 3)), 0.48, last_digit=0.01)
 
 
-@pytest.mark.validation
 def test_a_quarter_stay_attached_without_a_boundary():
     attached = long_run("confined", 1e5).attached_count[:, 5000:]
     assert_reference(attached.mean(axis=(1, 2)) / 25, 0.26, last_digit=0.01)
 
 
-@pytest.mark.parametrize(
-    ("velocity", "nanometres"),
-    [pytest.param(-100, -29.132, marks=pytest.mark.validation), (-20, -22.070), (4, -9.066)],
-)
+@pytest.mark.parametrize(("velocity", "nanometres"), [(-100, -29.132), (-20, -22.070), (4, -9.066)])
 def test_the_step_costs_a_clamped_run_under_a_quarter_nanometre(velocity, nanometres):
     changes = {"kinetochore.clamp_velocity": f"{velocity} nm/s", "spindle.microtubules": 256}
     extension = long_run("clamped", 1e4, **changes).mean_extension[:, 1500:]

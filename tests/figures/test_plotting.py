@@ -31,14 +31,7 @@ def labelled(ax, start):
     return [line for line in ax.lines if line.get_label().startswith(start)]
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [
-        pytest.param(kind, marks=[pytest.mark.validation] * (kind == "dynamic"))
-        for kind in PLOT_KINDS
-        if kind != "variables"
-    ],
-)
+@pytest.mark.parametrize("kind", [kind for kind in PLOT_KINDS if kind != "variables"])
 def test_every_axis_has_its_unit(kind):
     figure = plot(ptk1_with_tips(), kind)
     figure.draw_without_rendering()

@@ -49,7 +49,6 @@ def fitted(tmp_path_factory):
     return folder / "out", json.loads(result.stdout), result.stderr
 
 
-@pytest.mark.validation
 def test_the_parameter_that_differs_is_found(fitted):
     folder, found, said = fitted
     assert list(found["differences"]["=drug"]) == [REST]
@@ -64,7 +63,6 @@ def test_the_parameter_that_differs_is_found(fitted):
     assert f"{row['misfits']} are misfits" in said
 
 
-@pytest.mark.validation
 def test_a_cell_that_the_model_cannot_produce_is_flagged(fitted):
     folder, found, said = fitted
     assert "misfit" in found["cells"][2]["flags"]
@@ -75,7 +73,6 @@ def test_a_cell_that_the_model_cannot_produce_is_flagged(fitted):
     assert "  speed_separation_8s_after: -" in summary
 
 
-@pytest.mark.validation
 def test_the_posterior_file_holds_every_cell(fitted):
     folder, found, _ = fitted
     with xarray.open_dataset(folder / "posterior.nc", group="posterior") as draws:
@@ -86,7 +83,6 @@ def test_the_posterior_file_holds_every_cell(fitted):
     assert medians == pytest.approx([cell[REST]["value"] for cell in found["cells"]], rel=1e-3)
 
 
-@pytest.mark.validation
 def test_the_results_are_not_taken_for_cells(fitted):
     with pytest.raises(InputError, match="found no track file"):
         data_files(fitted[0], [])
@@ -104,7 +100,6 @@ def test_a_users_own_table_of_cells_is_never_replaced_unasked(tmp_path):
     assert own.read_bytes() == before
 
 
-@pytest.mark.validation
 def test_overwriting_leaves_no_result_of_the_cells_before(fitted, tmp_path):
     folder = shutil.copytree(fitted[0], tmp_path / "again")
     arguments = (small_spindle(), cell(1, 1), {REST: (0.5, 2)}, folder)

@@ -25,7 +25,6 @@ REST = "plugins.cohesin.rest_length"
 BOUNDS = {GROWTH: ("12 nm/s", "60 nm/s"), COHESIN: (10, 200), PEF: (3, 60)}
 
 
-@pytest.mark.validation
 def test_a_known_parameter_is_recovered_from_tracks():
     data = synthetic_tracks(small_spindle({GROWTH: "35 nm/s"}), 3, interval=1)
     result = fit(small_spindle(), data, {GROWTH: BOUNDS[GROWTH]}, runs=100)
@@ -75,7 +74,6 @@ def quick_fit(table, output=None, changes=None, vary=None, **settings):
     return fit(scenario, table, vary, output, runs=50 * (len(vary) + 1), **settings)
 
 
-@pytest.mark.validation
 def test_a_parameter_that_does_nothing_is_not_pinned_down(table):
     result = quick_fit(table, vary={REST: (0.5, 4), "initial.centre": (-0.1, 0.1)})
     assert list(result.unconstrained) == ["initial.centre"]
@@ -87,7 +85,6 @@ def test_a_parameter_that_does_nothing_is_not_pinned_down(table):
     assert result.comparison._repr_html_() in result._repr_html_()
 
 
-@pytest.mark.validation
 def test_a_best_value_beyond_the_bounds_is_reported(table):
     result = quick_fit(table, vary={REST: (0.2, 1)})
     assert REST in result.unconstrained
@@ -103,7 +100,6 @@ def stop_at(share):
     return progress
 
 
-@pytest.mark.validation
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_resumed_fit_equals_an_unbroken_one_and_repeats_no_run(
     table, tmp_path, monkeypatch, workers
@@ -166,7 +162,6 @@ def failing_above(limit):
     return fragile
 
 
-@pytest.mark.validation
 def test_runs_that_fail_count_as_bad_fits(table, monkeypatch):
     monkeypatch.setattr(TableTarget, "measure", failing_above(3.5))
     result = quick_fit(table)

@@ -1,7 +1,6 @@
 """`rpe1` against the cells that it was fitted to."""
 
 import numpy as np
-import pytest
 
 from kinetochore_abm import load_scenario
 from kinetochore_abm.analysis import summarize, track_features
@@ -28,7 +27,6 @@ MEASURED = """
 """
 
 
-@pytest.mark.validation
 def test_rpe1_is_as_near_the_mean_control_cell_as_a_real_cell_is():
     cells = [human_cell(load_scenario("rpe1"), seed) for seed in range(26)]
     features = [track_features(cell) for cell in cells]

@@ -38,7 +38,7 @@ def total(densities):
         ("minimal", -0.02),
         ("waiting", -0.05),
         *(
-            pytest.param(name, velocity, marks=pytest.mark.validation)
+            (name, velocity)
             for name in ("minimal", "waiting", "reflecting")
             for velocity in (-0.2, -0.1, 0.0, 0.004, 0.01)
         ),
@@ -63,7 +63,6 @@ def test_with_a_clamp_it_settles_to_the_stationary_solution(name, velocity):
     np.testing.assert_allclose(total(densities), 1, atol=1e-10)
 
 
-@pytest.mark.validation
 def test_lengths_above_a_pole_are_exponential():
     (found,) = fpe.attractors(free_tips(pole_distance=2.0), fpe.Start((0.0,)), resolution=0.5)
     # Verde, Dogterom, Stelzer, Karsenti and Leibler (1992).

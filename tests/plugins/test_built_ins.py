@@ -33,7 +33,6 @@ def test_the_stiffening_linker_is_stiffer_only_when_stretched():
     assert [laws.linker_tension(x, 0) for x in (-0.1, 0.1)] == pytest.approx([3, -2])
 
 
-@pytest.mark.validation
 def test_kinesin8_centres_a_chromosome_without_ejection_forces():
     def centre(rate):
         changes = {"run.replicas": 24, "run.duration": "3 h", "initial.centre": "4 um"}
@@ -47,7 +46,6 @@ def test_kinesin8_centres_a_chromosome_without_ejection_forces():
     assert spreads[0].mean() < spreads[1].mean() - 4 * error
 
 
-@pytest.mark.validation
 def test_once_cohesin_is_cut_each_sister_goes_poleward_and_they_forget_each_other():
     run = simulate(load_scenario("severed_cohesin", {"run.replicas": 200}))
     position = run.kinetochore_position * [1, -1]

@@ -54,7 +54,6 @@ def test_one_rate_stands_for_the_hops_below_14_pn_and_not_above():
     assert variation(13) > 0.99 > variation(14) > 0.85 > 0.6 > variation(16)
 
 
-@pytest.mark.validation
 def test_a_tip_in_a_sleeve_pulls_at_its_own_speed_for_its_lifetime():
     """The kinetochore moves at that speed, so the tension stays at 14 pN only if the tips do."""
     load = {
@@ -79,7 +78,6 @@ def test_the_time_from_one_bound_link_to_none():
     assert_near(first_loss(run), (1.5**13 - 1) / (13 * 0.5))
 
 
-@pytest.mark.validation
 def test_the_number_of_bound_links_is_binomial():
     changes = BONDS | {"plugins.viscoelastic_bonds.growing_off_rate": "2 /s"}
     changes |= {"linker.attach_rate": "6.5 /s", "run.record_tips": True, "run.time_step": "2 ms"}
@@ -134,13 +132,7 @@ def test_chemical_feedback_has_the_limit_cycle_of_its_equations():
     assert found == pytest.approx(cycle(run.time, x), rel=2e-3)
 
 
-@pytest.mark.parametrize(
-    ("force", "velocity"),
-    [
-        (5, 17.50),
-        *(pytest.param(*x, marks=pytest.mark.validation) for x in ((0, -29.01), (10, 58.34))),
-    ],
-)
+@pytest.mark.parametrize(("force", "velocity"), [(5, 17.50), (0, -29.01), (10, 58.34)])
 def test_stiff_linkers_share_the_load_of_tips_with_linear_laws(force, velocity):
     grow, shrink, n = 4.1 / 60, 6.7 / 60, np.arange(4)
     speeds = (force + n * 8.4 - (3 - n) * 3) / (3.51 + n * 8.4 / grow + (3 - n) * 3 / shrink)

@@ -27,7 +27,6 @@ IMITATION = """
 """
 WITHOUT = 'extends = "ptk1"\n[plugins.flux]\nenabled = false\n[plugins.pef_linear]\nenabled = false'
 VALUES = 'stiffness = "20 pN/um"\nflux = "8 nm/s"'
-LONG = pytest.mark.validation
 QUICK = {"run.engine": "agents", "run.duration": "2 s", "spindle.microtubules": 1}
 
 
@@ -43,8 +42,8 @@ class Push:
 @pytest.mark.parametrize(
     ("engine", "count", "duration"),
     [
-        pytest.param("compiled", 35, "30 s", marks=LONG),
-        pytest.param("agents", 2, "30 s", marks=LONG),
+        ("compiled", 35, "30 s"),
+        ("agents", 2, "30 s"),
         ("agents", 2, "5 s"),
     ],
 )
@@ -55,7 +54,7 @@ def test_a_file_plugin_follows_the_built_ins_path(tmp_path, engine, count, durat
     np.testing.assert_allclose(theirs.kinetochore_position, ours.kinetochore_position, atol=1e-7)
 
 
-@pytest.mark.parametrize("engine", [pytest.param("compiled", marks=LONG), "agents"])
+@pytest.mark.parametrize("engine", ["compiled", "agents"])
 def test_two_equal_objects_both_act(engine):
     scenario = load_scenario("clamped", QUICK | {"run.engine": engine})
     run = simulate(scenario.with_plugin("a", Push("2 pN")).with_plugin("b", Push(2.0)))
@@ -137,7 +136,6 @@ def test_an_authors_mistake_is_caught_when_the_plugin_loads(tmp_path, old, new, 
     assert all("plugins.mine" in problem for problem in caught.value.problems)
 
 
-@pytest.mark.validation
 def test_a_generated_package_installs_and_runs_and_when_broken_stops_only_its_users(tmp_path):
     assert cli("new", "plugin", "OpticalTrap", "--package", "-o", tmp_path).exit_code == 0
     package, site = tmp_path / "optical_trap", tmp_path / "site"

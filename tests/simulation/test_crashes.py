@@ -97,10 +97,7 @@ def test_a_run_killed_at_any_moment_resumes_exactly(tmp_path, scenario, unbroken
     assert all(states.count(state) >= 3 for state in ("empty", "running", "merging", "finished"))
 
 
-@pytest.mark.parametrize(
-    ("limit", "state"),
-    [pytest.param(10**5, "empty", marks=pytest.mark.validation), (5 * 10**5, "merging")],
-)
+@pytest.mark.parametrize(("limit", "state"), [(10**5, "empty"), (5 * 10**5, "merging")])
 def test_a_write_that_the_system_refuses_loses_nothing(tmp_path, scenario, unbroken, limit, state):
     settings = [f"--set={key}={str(value).lower()}" for key, value in CHANGES.items()]
     arguments = [str(limit), "run", "severed_cohesin", "-o", tmp_path / "run.h5", *settings]

@@ -12,30 +12,9 @@ from support.runs import assert_same_arrays
 SHORT = {"run.duration": "20 min", "run.replicas": 3, "run.record_tips": True}
 
 
-# The others each compile a kernel of their own.
-SHARED_KERNELS = ("minimal", "ptk1", "pef", "clamped", "one_sided", "confined", "severed_cohesin")
-BRIEFLY = {
-    "run.engine": "agents",
-    "run.duration": "1 s",
-    "run.sample_interval": "0.5 s",
-    "run.warmup": "0 s",
-    "run.replicas": 1,
-    "spindle.microtubules": 2,
-    "events": [],
-}
-
-
-@pytest.mark.parametrize(
-    ("name", "changes"),
-    [(name, {} if name in SHARED_KERNELS else BRIEFLY) for name in bundled_scenarios()]
-    + [
-        pytest.param(name, {}, marks=pytest.mark.validation)
-        for name in bundled_scenarios()
-        if name not in SHARED_KERNELS
-    ],
-)
-def test_every_bundled_scenario_runs(name, changes):
-    run = simulate(load_scenario(name, changes))
+@pytest.mark.parametrize("name", bundled_scenarios())
+def test_every_bundled_scenario_runs(name):
+    run = simulate(name)
     assert np.isfinite(run.kinetochore_position).all()
     assert run.kinetochore_position.std() > 0
 
@@ -60,7 +39,7 @@ def test_the_recorded_scenario_reruns_to_the_same_arrays_with_its_drawn_seed(tmp
 
 
 @pytest.mark.parametrize(("engine", "duration"), [("compiled", "20 min"), ("agents", "3 s")])
-@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.validation)])
+@pytest.mark.parametrize("workers", [1, 2])
 def test_arrays_depend_on_neither_blocks_nor_workers(
     tmp_path, monkeypatch, engine, duration, workers
 ):
@@ -122,7 +101,6 @@ def test_the_summaries_are_those_of_the_tips():
     )
 
 
-@pytest.mark.validation
 def test_a_run_to_a_file_never_holds_its_samples_in_memory(tmp_path):
     changes = {"run.duration": "6e5 s", "run.record_tips": True}
     scenario = load_scenario("minimal", changes)

@@ -106,7 +106,6 @@ def test_the_usual_plots_are_drawn_and_the_size_was_foreseen(folder):
     assert plan_sweep(seedless(), trajectories=True).size == pytest.approx(size, rel=0.3)
 
 
-@pytest.mark.validation
 def test_boundaries_lie_at_the_reference_thresholds_whatever_the_order(tmp_path):
     table = {M: [25, 1, 5], C: ["40 pN/um", "4 pN/um"]}
     summary = run_sweep(swept(table), tmp_path, plots=[])

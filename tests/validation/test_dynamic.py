@@ -15,7 +15,6 @@ NAMES = ["period", "breathing_period", "separation", "separation_sd", "position_
 SHORT = {"run.duration": "10 min", "run.warmup": "0 s"}
 
 
-@pytest.mark.validation
 def test_ptk1_is_the_limit_of_runs_with_more_and_more_tips():
     found = solved("ptk1")
     # A run with 1,500 times the tips and forces, and its 95 % intervals.
@@ -43,7 +42,6 @@ def test_the_command_gives_it_also_without_a_stationary_theory():
     assert "reads length" in found["assumptions"][0]
 
 
-@pytest.mark.validation
 def test_a_scaled_run_tests_the_tips_laws_under_a_load():
     run = simulate(load_scenario("one_sided", SHORT))
     true = check(run, scaled=True)
@@ -84,7 +82,6 @@ def test_halving_the_grid_moves_no_statistic_by_one_percent(name):
         assert finer[statistic].value == (value and pytest.approx(value, rel=0.01)), statistic
 
 
-@pytest.mark.validation
 def test_chance_takes_reflected_tips_off_their_symmetric_cycle():
     leading, mirrored = solved("reflecting").attractors
     assert leading.cycle_length == pytest.approx(585, abs=2.1)  # a run with 200 times the tips

@@ -53,7 +53,7 @@ def test_an_export_analyses_as_its_run_does():
         (("plot", "run.h5", "-k", "animation", "--end", "612 s"), "run-animation.gif"),
         (("plot", "run.h5", "-k", "master-curve", "-o", "new/curve.pdf"), "new/curve.pdf"),
         (("plot", "minimal", "-k", "regime-map", "--points", "2"), "minimal-regime-map.png"),
-        pytest.param(("report", "run.h5"), "run.html", marks=pytest.mark.validation),
+        (("report", "run.h5"), "run.html"),
     ],
 )
 def test_outputs_are_named_and_not_replaced_unasked(words, name):

@@ -66,7 +66,6 @@ def test_fit_writes_a_scenario_and_its_tables(tmp_path):
     assert "The data pin down every parameter" in (folder / "summary.txt").read_text()
 
 
-@pytest.mark.validation
 def test_fit_varies_a_file_plugins_parameter_and_writes_a_scenario(tmp_path):
     (tmp_path / "spring.py").write_text(SPRING)
     (tmp_path / "cell.toml").write_text(

@@ -31,7 +31,7 @@ def table(folder):
         return list(csv.DictReader(file))
 
 
-@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.validation)])
+@pytest.mark.parametrize("workers", [1, 2])
 def test_workers_write_the_chosen_figures_once_and_say_that_they_are_quick(workers):
     result = reproduce("table6", "fig3", "3", "-o", "out", "--workers", workers, "--json")
     assert result.exit_code == 0, result.stderr

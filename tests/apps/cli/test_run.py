@@ -75,7 +75,6 @@ def test_list_gives_origins_hooks_and_units():
     assert __version__ in cli("--version").stdout
 
 
-@pytest.mark.validation
 def test_the_test_of_a_new_plugin_passes():
     assert cli("new", "plugin", "my-trap").exit_code == 0
     subprocess.run([sys.executable, "-m", "pytest", "-q", "test_my_trap.py"], check=True)

@@ -90,7 +90,6 @@ def test_a_slider_changes_the_tracks_and_the_saved_scenario_runs_them_again(page
         np.testing.assert_array_equal(run.kinetochore_position[0, :, 0], cut)
 
 
-@pytest.mark.validation
 def test_a_measured_cell_the_film_a_switch_and_another_scenario(page, tmp_path):
     file = tmp_path / "<img src=x>.csv"
     write_kit(file, oscillating(frames=150))

@@ -64,7 +64,6 @@ def test_a_scenario_lies_within_its_ranges_and_has_what_is_to_be_removed(model):
     assert variant(model.scenario, model.removal) != scenario
 
 
-@pytest.mark.validation
 @each_model
 def test_a_scenario_oscillates_with_its_sisters_together(model):
     run = metaphase(ScriptSettings(), load_scenario(model.scenario))

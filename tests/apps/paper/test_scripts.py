@@ -84,7 +84,6 @@ def test_known_differences_never_pass_for_agreement(name, quantity, verdicts):
     assert rows(name)[quantity].verdict in verdicts
 
 
-@pytest.mark.validation
 def test_the_mean_field_has_the_other_directions_of_table_7():
     theory = [row for name, row in rows("table7").items() if name.endswith("mean field")]
     assert (len(theory), sum(row.verdict == "agrees" for row in theory)) == (18, 17)
@@ -121,7 +120,6 @@ def test_an_onset_is_found_or_else_is_the_end_of_its_range(edge, found):
     assert onset(lambda x: x > edge, 1, 100, 1e-4) == pytest.approx(found, rel=1e-4)
 
 
-@pytest.mark.validation
 @pytest.mark.parametrize("stiffness", [1.3, 10, 500])
 def test_figure_13_hatches_just_where_the_drifting_fixed_point_exists(stiffness):
     def drifts(n):

@@ -7,7 +7,6 @@ from kinetochore_abm.fitting.comparison import SummaryTable, compare, draw_compa
 from support.synthetic_tracks import GROWTH, PEF, small_spindle, synthetic_tracks
 
 
-@pytest.mark.validation
 @pytest.mark.parametrize("pairs", [20, 100])
 def test_the_model_agrees_with_its_own_tracks(pairs):
     scenario = small_spindle()

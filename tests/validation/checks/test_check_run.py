@@ -16,12 +16,7 @@ BOUNDARIES = {
 }
 
 
-def long(*values):
-    """A case with a list of plugins of its own, which takes long to compile."""
-    return pytest.param(*values, marks=pytest.mark.validation)
-
-
-EVERY_BOUNDARY = ["pushing", long("waiting"), long("reflecting")]
+EVERY_BOUNDARY = ["pushing", "waiting", "reflecting"]
 
 
 def run(name, changes=None, duration="6 h"):
@@ -82,13 +77,13 @@ def test_many_short_replicas_are_not_failed_for_their_start():
     ("name", "expected"),
     [
         ("clamped", "mean_extension growing_share"),
-        long("stiffening_linker", "mean_extension growing_share"),
+        ("stiffening_linker", "mean_extension growing_share"),
         ("one_sided", "linker_force velocity"),
         ("minimal", "linker_force force_max force_min breathing_period"),
         ("pef", "linker_force force_max force_min breathing_period"),
-        long("flux", "linker_force force_max force_min"),
-        long("waiting", "linker_force force_max force_min"),
-        long("reflecting", "linker_force force_max force_min"),
+        ("flux", "linker_force force_max force_min"),
+        ("waiting", "linker_force force_max force_min"),
+        ("reflecting", "linker_force force_max force_min"),
         ("ptk1", "linker_force"),
     ],
 )
@@ -105,8 +100,8 @@ def test_bundled_scenarios_agree(name, expected):
         ("minimal", {"plugins.cohesin.rest_length": "1.1 um"}, "linker_force"),
         ("minimal", {STIFFNESS: "150 pN/um"}, "force_max"),
         ("minimal", {STIFFNESS: "400 pN/um", "plugins.cohesin.stiffness": "80 pN/um"}, "force_min"),
-        long("reflecting", {"spindle.microtubules": 50}, "force_max"),
-        long("flux", {"plugins.flux.velocity": "6 nm/s"}, "separation"),
+        ("reflecting", {"spindle.microtubules": 50}, "force_max"),
+        ("flux", {"plugins.flux.velocity": "6 nm/s"}, "separation"),
         ("ptk1", {STIFFNESS: "22 pN/um"}, "linker_force"),
     ],
 )
@@ -160,7 +155,7 @@ def test_detachable_linkers_use_the_measured_number():
 @pytest.mark.parametrize(
     ("name", "changes", "duration", "words"),
     [
-        long("kinesin8", {}, "10 min", "reads length"),
+        ("kinesin8", {}, "10 min", "reads length"),
         ("kinesin8", {"run.engine": "agents", "spindle.microtubules": 1}, "70 s", "reads length"),
         ("severed_cohesin", {}, "30 min", "event at 600 s"),
         ("confined", {"spindle.pole_distance": "2 um"}, "6 h", "pole"),

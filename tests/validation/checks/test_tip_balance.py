@@ -231,7 +231,6 @@ def test_a_law_without_a_value_is_named():
     assert "[plugins.undefined] has no finite value" in found.notes[-1]
 
 
-@pytest.mark.validation
 @pytest.mark.parametrize("factor", [0.8, 1.2])
 @pytest.mark.parametrize("key", ENTERS)
 def test_a_day_of_ptk1_shows_an_error_of_a_fifth(key, factor):
@@ -240,7 +239,6 @@ def test_a_day_of_ptk1_shows_an_error_of_a_fifth(key, factor):
     assert found <= ENTERS[key]
 
 
-@pytest.mark.validation
 @pytest.mark.parametrize("name", [x for x in scenario_titles() if not x.startswith("after_")])
 def test_every_bundled_scenario_agrees(name):
     """The earlier models replace these laws, and meet exact results of their own."""
