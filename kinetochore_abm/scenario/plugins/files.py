@@ -9,6 +9,7 @@ import builtins
 import hashlib
 import importlib.abc
 import importlib.machinery
+import importlib.util
 import linecache
 import sys
 import traceback
@@ -38,8 +39,8 @@ def run_file(
     folder = _FINDER.folders[name] = _Folder(name, Path(path), dict(helpers))
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
-    module = sys.modules[name] = types.ModuleType(name)
-    module.__path__, module.__package__ = [], name
+    spec = importlib.machinery.ModuleSpec(name, folder, is_package=True)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
     try:
         folder.run(module, path, text)
     except (Exception, SystemExit) as error:
