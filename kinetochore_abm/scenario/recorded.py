@@ -8,7 +8,7 @@ from typing import Any
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.engine.law_code.fingerprint import PYTHON, SCHEME, differ, fingerprint
+from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
 from kinetochore_abm.scenario.draft import Draft, flatten, parse_toml
 from kinetochore_abm.scenario.plugins.sources import (
     OBJECT_PREFIX,
@@ -37,20 +37,13 @@ def plugin_records(scenario: Scenario) -> dict[str, dict[str, str]]:
 
 
 def plugin_change(label: str, source: PluginSource, then: Record, now: Record) -> str | None:
-    """How a plugin differs from its earlier record."""
+    """How a plugin differs from its earlier record. The oldest records have no fingerprint."""
     # A built-in's file may change with an upgrade, as the engine's do; not its law.
     if source.is_built_in:
         return None
     if then["sha256"] != now["sha256"]:
         return f"the source of {label} ({now['origin']}) has changed"
-    earlier = then.get("fingerprint", "")
-    if not earlier.startswith(SCHEME):
-        warnings.warn(
-            f"The source of {label} is unchanged. If it imports helpers or reads data, make sure "
-            "that they are too: the record of an earlier version cannot show that.",
-            stacklevel=2,
-        )
-    if not differ(earlier, now["fingerprint"]):
+    if then.get("fingerprint", now["fingerprint"]) == now["fingerprint"]:
         return None
     if then.get("python") != now["python"]:
         return f"{label} was run with Python {then.get('python')}, not {now['python']}"

@@ -9,7 +9,7 @@ import attrs
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath, format_size, memory_size
 from kinetochore_abm.core.results.estimate import Estimate
-from kinetochore_abm.engine.law_code.fingerprint import differ, fingerprint
+from kinetochore_abm.engine.law_code.fingerprint import fingerprint
 from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.scenario import Scenario, as_scenario, parse_settings
 from kinetochore_abm.scenario.idle_settings import idle_settings
@@ -241,7 +241,7 @@ def plan_sweep(scenario: Scenario | StrPath, *, trajectories: bool = False) -> S
 
 def data_changes(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     """A sentence for each of the first few plugins whose fingerprints differ."""
-    changed = [label for label, found in now.items() if differ(then.get(label, ""), found)]
+    changed = [label for label, found in now.items() if then.get(label, found) != found]
     return [
         f"a helper, a constant or data that {x} uses has changed" for x in changed[:_MOST_PROBLEMS]
     ]

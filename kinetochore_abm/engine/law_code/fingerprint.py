@@ -2,7 +2,8 @@
 
 It is taken from the objects in memory, not from files, so it holds for what really runs. It is the
 same in every process of one Python version, wherever the files lie. From the hooks it follows every
-name that their code mentions, which may take in too much but never too little.
+name that their code mentions, which may take in too much but never too little. Unfinished runs store
+it, so a change to what is hashed would keep them from resuming.
 """
 
 import ast
@@ -11,7 +12,6 @@ import enum
 import functools
 import hashlib
 import inspect
-import marshal
 import os
 import re
 import sys
@@ -24,21 +24,12 @@ import attrs
 import numpy as np
 
 from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
-from kinetochore_abm.model.laws.ownership import (
-    enclosed,
-    imported,
-    is_library,
-    module_of,
-    nested_code,
-    unwrapped,
-)
+from kinetochore_abm.model.laws.ownership import is_library, module_of, nested_code, unwrapped
 from kinetochore_abm.model.laws.syntax import syntax_of
 from kinetochore_abm.model.laws.variables import rules_of, variables_of
 
 PYTHON = "{}.{}".format(*sys.version_info)
-"""A fingerprint may change with this."""
-SCHEME = "2:"
-"""Each fingerprint starts with this. One that does not cannot be compared with ours."""
+"""Code is hashed as Python compiled it, so every fingerprint changes with this."""
 
 _CALLED_WITHOUT_NAME = ("__call__", "__getitem__", "__getattr__", "__float__", "__init__")
 _MISSING = object()
@@ -56,13 +47,8 @@ def fingerprint(plugin: Any, parameters: Collection[str] = ()) -> str:
         walk = _Walk(sorted(names))
         facts = walk.members(plugin, left_out={*parameters, "__init__"})
         if walk.mentioned <= names:
-            return SCHEME + hashlib.sha256(repr((facts, declared)).encode()).hexdigest()
+            return hashlib.sha256(repr((facts, declared)).encode()).hexdigest()
         names |= walk.mentioned
-
-
-def differ(then: str, now: str) -> bool:
-    """Whether a stored fingerprint shows that the laws have changed since."""
-    return then.startswith(SCHEME) and then != now
 
 
 class _Walk:
@@ -120,6 +106,8 @@ class _Walk:
             return sorted(repr(self.describe(item)) for item in sorted(value, key=repr))
         if isinstance(value, list | tuple):
             return (own, getattr(value, "_fields", None), [self.describe(x) for x in value])
+        if isinstance(value, types.CodeType):
+            return self._code(value)
         if isinstance(value, property):
             return self.describe(value.fget)
         if isinstance(value, types.MethodType):
@@ -168,36 +156,47 @@ class _Walk:
         code, scope = function.__code__, function.__globals__
         if code.co_filename.startswith("<attrs"):  # Its fields say all, in any version of attrs.
             return None
-        lines, names, texts, imports = _read(function, code)
+        parts = list(nested_code(code))
+        names = sorted({name for part in parts for name in part.co_names})
+        # `getattr` may take a text for a name.
+        texts = sorted({x for part in parts for x in part.co_consts if isinstance(x, str)})
         self.mentioned.update(names, texts)
         used = {name: scope[name] for name in names if name in scope and name != "__name__"}
-        modules = [imported(function, statement) for statement in imports]
+        used |= _imported_modules(function)
+        cells = [_attribute(cell, "cell_contents") for cell in function.__closure__ or ()]
         attributes = {name: x for name, x in vars(function).items() if name in self._names}
         folder = Path(code.co_filename).parent
         files = [_content(folder / text) for text in texts if "." in text]
         defaults = (function.__defaults__, function.__kwdefaults__)
-        parts = (texts, defaults, used, modules, enclosed(function), attributes, files)
-        return (lines, self.describe(parts))
+        return self.describe((code, defaults, used, cells, attributes, files))
+
+    def _code(self, code: types.CodeType) -> object:
+        shape = (code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_freevars)
+        steps = (code.co_code, code.co_exceptiontable, code.co_names)
+        return (shape, steps, self.describe(code.co_consts))
 
 
-@functools.lru_cache(maxsize=1024)
-def _read(
-    function: types.FunctionType, code: types.CodeType
-) -> tuple[str | bytes, list[str], list[str], list[ast.stmt]]:
-    """A function's lines, its names, its texts (which `getattr` may take for names) and imports."""
-    parts = list(nested_code(code))
-    names = sorted({name for part in parts for name in part.co_names})
-    texts = sorted({x for part in parts for x in part.co_consts if isinstance(x, str)})
+def _imported_modules(function: types.FunctionType) -> dict[str, types.ModuleType | None]:
+    """The modules that import statements within a function name, in the order of its lines."""
     if (tree := syntax_of(function)) is None:
-        return marshal.dumps(_placeless(code), 2), names, texts, []
-    imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
-    return ast.unparse(tree), names, texts, list(imports)
+        return {}
+    statements = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
+    modules = {}
+    for node in sorted(statements, key=lambda node: node.lineno):
+        names = [alias.name for alias in node.names]
+        if isinstance(node, ast.Import):
+            modules |= {name: _module(function, name, [], 0) for name in names}
+        else:
+            modules[node.module or ""] = _module(function, node.module or "", names, node.level)
+    return modules
 
 
-def _placeless(code: types.CodeType) -> types.CodeType:
-    """The same wherever it was typed."""
-    constants = tuple(_placeless(x) if inspect.iscode(x) else x for x in code.co_consts)
-    return code.replace(co_filename="", co_firstlineno=1, co_linetable=b"", co_consts=constants)
+def _module(
+    function: types.FunctionType, name: str, members: list[str], level: int
+) -> types.ModuleType | None:
+    with contextlib.suppress(Exception):  # The law reports it when it gets there.
+        return function.__builtins__["__import__"](name, function.__globals__, {}, members, level)
+    return None
 
 
 def _attribute(owner: Any, name: str) -> Any:

@@ -135,13 +135,11 @@ def test_a_run_a_sweep_and_a_fit_refuse_to_go_on_with_another_law(path, tmp_path
             work()
 
 
-@pytest.mark.parametrize("earlier", [{}, {"fingerprint": "5e" * 32, "python": "3.11"}])
-def test_the_record_of_an_earlier_version_is_held_to_its_source(path, earlier):
+def test_a_record_without_a_fingerprint_is_held_to_its_source(path):
     scenario = load_scenario(path)
     record = {key: plugin_records(scenario)["mine"][key] for key in ("kind", "origin", "sha256")}
-    records = {"mine": record | earlier}
-    with pytest.warns(UserWarning, match="imports helpers or reads data"):
-        assert differences(scenario.to_toml(), records, scenario) == []
+    records = {"mine": record}
+    assert differences(scenario.to_toml(), records, scenario) == []
     edit(path.with_name("mine.py"), "3.5", "3.6")
     assert len(differences(scenario.to_toml(), records, load_scenario(path))) == 1
 

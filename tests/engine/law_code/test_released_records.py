@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import InputError, fit, load_scenario, open_trajectory, run_sweep, simulate
+from kinetochore_abm.engine.law_code.fingerprint import PYTHON
 from support.runs import cli
 
 STORED = Path(__file__).parents[2] / "frozen" / "v1" / "with_plugin"
-ONLY_THE_FILE = "imports helpers or reads data"
+STORED_WITH = "3.11"
 
 
 @pytest.fixture(autouse=True)
@@ -40,12 +41,14 @@ def check():
 
 
 def test_they_go_on_with_the_unchanged_file():
-    with pytest.warns(UserWarning, match=ONLY_THE_FILE):
-        run = resume_run()
-    np.testing.assert_allclose(run.separation, open_trajectory("whole.h5").separation, rtol=1e-9)
-    with pytest.warns(UserWarning, match=ONLY_THE_FILE):
-        assert resume_sweep()["status"].tolist() == ["done"]
-    with pytest.warns(UserWarning, match=ONLY_THE_FILE), pytest.raises(KeyboardInterrupt):
+    if PYTHON != STORED_WITH:
+        with pytest.raises(InputError, match=f"was run with Python {STORED_WITH}"):
+            resume_run()
+        return
+    whole = open_trajectory("whole.h5")
+    np.testing.assert_allclose(resume_run().separation, whole.separation, rtol=1e-9)
+    assert resume_sweep()["status"].tolist() == ["done"]
+    with pytest.raises(KeyboardInterrupt):
         resume_fit()
     said = check()
     assert "Verdict" in said
