@@ -63,10 +63,12 @@ def test_a_kill_at_any_moment_loses_nothing(tmp_path, monkeypatch, trajectories,
     """A copy of the folder before each change to it is what a kill at that moment would leave."""
     use_short_batches(monkeypatch)
     folder, moments = tmp_path / "unbroken", []
+    # Its owner, this process, lives on, so a copy of it would have to expire first.
+    lease = shutil.ignore_patterns("*.lease")
 
     def copying_first(change):
         def changed(*arguments, **options):
-            moments.append(shutil.copytree(folder, tmp_path / str(len(moments))))
+            moments.append(shutil.copytree(folder, tmp_path / str(len(moments)), ignore=lease))
             return change(*arguments, **options)
 
         return changed
