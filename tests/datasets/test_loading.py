@@ -168,3 +168,16 @@ def test_a_warning_is_known_by_its_level_and_names_its_file(tmp_path):
     (doubt,) = (note for note in notes if note.level == "warning")
     assert doubt.startswith(f"{wide}: Warning: sisters ")
     assert [str(warning.message) for warning in caught] == [f"{wide}: {doubt.text}"]
+
+
+def test_an_export_whose_sides_were_renamed_is_oriented_like_any_table(tmp_path):
+    position = sawtooth_sisters(np.random.default_rng(1), pairs=1, frames=100, gaps=0).position[0]
+    rows = [
+        f"0,{time},{side},{x}"
+        for time, sisters in enumerate(position)
+        for side, x in zip(("west", "east"), sisters, strict=True)
+    ]
+    path = tmp_path / "renamed.csv"
+    path.write_text("\n".join(["replica,time_s,side,position_um", *rows]))
+    separation = load_dataset(path).tracks.separation[0]
+    np.testing.assert_allclose(separation, position[:, 1] - position[:, 0])

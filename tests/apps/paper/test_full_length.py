@@ -16,6 +16,7 @@ DIFFERENCES = {
     ("table6", "breathing frequency"),
     ("table7", "flux 0 → 2 nm/s: amplitude ratio, simulated"),
     ("table7", "n 50 → 200: frequency ratio, mean field"),
+    ("waiting_tips", "n = 5, k = 0 pN/µm, c = 20 pN/µm, M = 100"),
 }
 # The seed decides these: they lie at the edge of their range, or of finding a period.
 MARGINAL = {

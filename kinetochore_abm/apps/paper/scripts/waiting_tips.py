@@ -22,8 +22,8 @@ PAPER = {
     (1, 10, 300): False,
 }
 NOTE = (
-    "At n = 5 kinetochores run back and forth, but so irregularly that the seed decides whether a "
-    "period is found."
+    "At n = 5 kinetochores run back and forth irregularly. Without polar ejection forces the pair "
+    "wanders, and only its breathing has a rough period."
 )
 
 

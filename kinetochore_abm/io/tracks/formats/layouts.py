@@ -220,7 +220,9 @@ def _tracker(table: Table) -> str:
     def has(*keys: str) -> bool:
         return all(table.find(key) is not None for key in keys)
 
-    if table.titles[:4] == ["replica", "time_s", "side", "position_um"]:
+    # An export's sides are trusted, so they must still have our names.
+    is_exported = table.titles[:4] == ["replica", "time_s", "side", "position_um"]
+    if is_exported and {side.lower() for side in table.labels(2)} <= {"left", "right", ""}:
         return EXPORT
     if has("sisterpairid", "sisterid") and (has("position1") or has("position2")):
         return KIT
