@@ -2,8 +2,8 @@
 
 It is taken from the objects in memory, not from files, so it holds for what really runs. It is the
 same in every process of one Python version, wherever the files lie. From the hooks it follows every
-name that their code mentions, which may take in too much but never too little. Unfinished runs store
-it, so a change to what is hashed would keep them from resuming.
+name that their code mentions, which may take in too much but never too little. Unfinished runs
+store it, so a change to what is hashed would keep them from resuming.
 """
 
 import ast
@@ -176,12 +176,12 @@ class _Walk:
         return (shape, steps, self.describe(code.co_consts))
 
 
-def _imported_modules(function: types.FunctionType) -> dict[str, types.ModuleType | None]:
+def _imported_modules(function: types.FunctionType) -> dict[str, object]:
     """The modules that import statements within a function name, in the order of its lines."""
     if (tree := syntax_of(function)) is None:
         return {}
     statements = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
-    modules = {}
+    modules: dict[str, object] = {}
     for node in sorted(statements, key=lambda node: node.lineno):
         names = [alias.name for alias in node.names]
         if isinstance(node, ast.Import):
@@ -191,9 +191,7 @@ def _imported_modules(function: types.FunctionType) -> dict[str, types.ModuleTyp
     return modules
 
 
-def _module(
-    function: types.FunctionType, name: str, members: list[str], level: int
-) -> types.ModuleType | None:
+def _module(function: types.FunctionType, name: str, members: list[str], level: int) -> object:
     with contextlib.suppress(Exception):  # The law reports it when it gets there.
         return function.__builtins__["__import__"](name, function.__globals__, {}, members, level)
     return None
