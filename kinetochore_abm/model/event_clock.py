@@ -6,10 +6,10 @@ results do not depend on the engine, on blocks or on workers.
 """
 
 import math
-from typing import Self
 
-import attrs
 import numpy as np
+
+from kinetochore_abm.model.storage import Field, Stored
 
 _GOLDEN_GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)
@@ -26,28 +26,31 @@ def uniform(key: int, count: int) -> float:
     return (float(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
-def threshold(key: int, count: int) -> float:
-    """The unit exponential number that a stream holds for its event number `count`."""
-    return -math.log(uniform(key, count))
+class EventClock(Stored):
+    """A stream of random numbers, and the integrated rate that is `left` until its next event."""
 
+    key = Field(int)
+    count = Field(int)
+    left = Field(float)
 
-@attrs.define
-class EventClock:
-    """How much integrated rate is `left` until a stream's next event."""
+    def start(self, key: int) -> None:
+        self.key, self.count, self.left = key, 0, -math.log(uniform(key, 0))
 
-    key: int
-    count: int
-    left: float
+    def time_to_event(self, rate: float, duration: float) -> float:
+        """The solution t of rate × t = left, or `duration` if that comes first."""
+        if rate > 0 and rate * duration > self.left:
+            return max(self.left, 0.0) / rate
+        return duration
 
-    @classmethod
-    def start(cls, key: int) -> Self:
-        return cls(key, count=0, left=threshold(key, 0))
+    def rewind(self) -> None:
+        """After an event, draw the next threshold."""
+        self.left = -math.log(self.uniform())
 
-    def fires(self, rate: float, duration: float) -> bool:
-        """Let time pass at this rate, and say whether the event happened."""
-        self.left -= rate * duration
-        if self.left > 0:
-            return False
+    def uniform(self) -> float:
         self.count += 1
-        self.left = threshold(self.key, self.count)
-        return True
+        return uniform(self.key, self.count)
+
+    def normal(self) -> float:
+        """By the method of Box and Muller."""
+        radius = math.sqrt(-2 * math.log(self.uniform()))
+        return radius * math.cos(2 * math.pi * self.uniform())

@@ -1,14 +1,40 @@
-"""A kinetochore with the microtubules of its side."""
+"""A kinetochore with its fibre of microtubules."""
+
+import math
 
 import attrs
 
+from kinetochore_abm.core.parameters import quantity
+from kinetochore_abm.model.fibre import NUDGE, Fibre
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.microtubule import Microtubule
-from kinetochore_abm.model.variable_values import NO_VARIABLES, Variables
+from kinetochore_abm.model.pole import Path, Pole, between_poles
+from kinetochore_abm.model.storage import Field, Part, Stored
+from kinetochore_abm.model.variable_values import Variables
 
 
-@attrs.define
-class Kinetochore:
+@attrs.frozen
+class KinetochoreMotion:
+    """Overdamped motion (the paper's equation 3), or a fixed velocity whatever the force."""
+
+    friction: float = quantity("pN s/um", default="1 pN s/um", above=0)
+    clamp_velocity: float | None = quantity("um/s", default=None)
+
+
+class Balance(Stored):
+    """The forces on a kinetochore at a step's end. A stiffness is the fall of a force per µm."""
+
+    predicted = Field(float)  # position
+    excess = Field(float)  # the sum of all forces, with friction
+    stiffness = Field(float)  # of that sum, against its own move
+    sister_stiffness = Field(float)  # and against its sister's
+    elastic_stiffness = Field(float)  # the first, at a fixed velocity
+    drag = Field(float)  # the fall of that sum per µm/s
+    is_held = Field(bool)  # by a clamp or a pole
+    last_move = Field(float)  # of Newton's method
+
+
+class Kinetochore(Stored):
     """A kinetochore with the microtubules of its side.
 
     Attributes
@@ -17,25 +43,44 @@ class Kinetochore:
         In µm, in its own side's frame: 0 at the equator, anti-poleward positive.
     microtubules : list of Microtubule
         Those of its side, attached or not.
+    side : int
+        0 on the left and 1 on the right.
     velocity : float
-        Over the last step, in µm/s.
+        In µm/s, as the last steps show it.
     variables : Variables
         The plugins' variables of this kinetochore, by name.
     attached_count : int
-        The number of attached microtubules at the start of the last step, if any law reads it.
+        The number of attached microtubules after the last step, if any law reads it.
     total_tension : float
         Their summed tension then, in pN.
     """
 
-    position: float
-    microtubules: list[Microtubule]
-    velocity: float = 0.0
-    variables: Variables = NO_VARIABLES
-    attached_count: int = 0
-    total_tension: float = 0.0
+    side = Field(int)
+    position = Field(float)
+    velocity = Field(float)
+    attached_count = Field(int)
+    total_tension = Field(float)
+    _friction = Field(float)
+    _clamp_velocity = Field(float)  # NaN without a clamp
+    _linker_weight = Field(float)
+    # Of the last step. The next is predicted to go on so.
+    _mean_velocity = Field(float)
+    _tension_trend = Field(float)
+    _start_tension = Field(float)
+    _balance = Part(Balance)
+    _fibre = Part(Fibre)
+    variables = Part(Variables)
+
+    @property
+    def microtubules(self) -> list[Microtubule]:
+        return self._fibre.microtubules
+
+    @microtubules.setter
+    def microtubules(self, microtubules: list[Microtubule]) -> None:
+        self._fibre.microtubules = microtubules
 
     def linker_force(self, laws: Laws, position: float, pole: float, time: float) -> float:
-        """The force of all linkers on the kinetochore, the paper's F_km.
+        """The force of all linkers on the kinetochore, the paper's F_km = −Σ F_mk.
 
         Parameters
         ----------
@@ -53,27 +98,96 @@ class Kinetochore:
         float
             The force in pN, anti-poleward positive.
         """
-        force = 0.0
-        for tip in self.microtubules:
-            here, extension = tip._seen_from(laws, position, pole)
-            force -= tip.linker.tension(here, extension, time)
-        return force
+        return -self._fibre.tension(laws, position, pole, time)[0]
 
-    def step(self, laws: Laws, velocity: float, pole: float, time_step: float) -> None:
-        """Move, and carry along the tips that are in the way.
+    def step(self, laws: Laws, time_step: float) -> None:
+        """End a step where the forces balance, and carry along the tips that are in the way.
 
         Parameters
         ----------
         laws : Laws
             The summed laws.
-        velocity : float
-            The velocity that balances the forces, in µm/s.
-        pole : float
-            The pole's position in µm, or -inf where there is none.
         time_step : float
             The step in s.
         """
-        self.velocity = velocity
-        self.position += velocity * time_step
-        for microtubule in self.microtubules:
-            microtubule.confine(laws, self.position, pole)
+        balance, fibre = self._balance, self._fibre
+        miss = self.position - balance.predicted
+        self._mean_velocity += miss / time_step
+        self._tension_trend = (self.total_tension - self._start_tension) / time_step
+        if laws.tips_stop_at_kinetochore:
+            fibre.turnover.released_tension *= 0.0 if balance.is_held else self._linker_weight
+            stiffness = max(balance.elastic_stiffness, 0.0)
+            fibre.settle_at_wall(laws, self.position, miss, stiffness, balance.drag, time_step)
+
+    def _predict(
+        self, poles: list[Pole], time: float, step: float, response_length: float
+    ) -> Path:
+        """It keeps its velocity, unless that takes it past a pole, and so does its total tension."""
+        is_free = math.isnan(self._clamp_velocity)
+        velocity = self._mean_velocity if is_free else self._clamp_velocity
+        unhindered = self.position + velocity * step
+        predicted = between_poles(poles, self.side, unhindered)
+        if predicted != unhindered:
+            velocity = (predicted - self.position) / step
+        self._balance.predicted, self._mean_velocity = predicted, velocity
+        self._start_tension = self.total_tension
+        self.total_tension += self._tension_trend * step / 2
+        pole = poles[self._fibre.pole].position
+        return Path(time, self.position, velocity, pole, response_length)
+
+    def _weigh_forces(
+        self, laws: Laws, sister: "Kinetochore", poles: list[Pole], time: float, gain: float
+    ) -> None:
+        """The excess F_km + plugins' forces − friction × dX/dt (equation 3), and its slopes.
+
+        A move of either sister changes its dX/dt by `gain` times as much.
+        """
+        balance, pole = self._balance, poles[self._fibre.pole].position
+        tension, linkers = self._fibre.tension(self._own_laws(laws), self.position, pole, time)
+        self.total_tension = tension
+        own, other = self._motion(), sister._motion()
+        force = self._plugin_force(laws, own, other, time)
+        moved = self._plugin_force(laws, (own[0] + NUDGE, own[1]), other, time)
+        faster = self._plugin_force(laws, (own[0], own[1] + NUDGE), other, time)
+        pulled = self._plugin_force(laws, own, (other[0] + NUDGE, other[1] + gain * NUDGE), time)
+        balance.excess = force - self._linker_weight * tension - self._friction * self.velocity
+        balance.elastic_stiffness = (force - moved) / NUDGE + self._linker_weight * linkers
+        balance.drag = (force - faster) / NUDGE + self._friction
+        balance.stiffness = balance.elastic_stiffness + gain * balance.drag
+        balance.sister_stiffness = (force - pulled) / NUDGE
+
+        pushed = self.position + math.copysign(NUDGE, balance.excess)
+        is_at_pole = between_poles(poles, self.side, pushed) == self.position != pushed
+        balance.is_held = is_at_pole or not math.isnan(self._clamp_velocity)
+        if balance.is_held:  # What holds it takes up the excess, if that is a number.
+            balance.excess, balance.sister_stiffness = 0 * balance.excess, 0.0
+            balance.stiffness = abs(balance.stiffness)
+
+    def _plugin_force(
+        self, laws: Laws, own: tuple[float, float], sister: tuple[float, float], time: float
+    ) -> float:
+        """With itself and its sister at these positions and velocities."""
+        here = self._laws_with(laws, own, sister)
+        return here.kinetochore_force(own[0], -(own[0] + sister[0]), self.side, time)
+
+    def _own_laws(self, laws: Laws) -> Laws:
+        values = self.variables.values
+        return laws.on_side(self.side, self.attached_count, self.total_tension, values)
+
+    def _laws_with(self, laws: Laws, own: tuple[float, float], sister: tuple[float, float]) -> Laws:
+        separation, parting = -(own[0] + sister[0]), -(own[1] + sister[1])
+        return self._own_laws(laws).at_kinetochore(own[0], separation, own[1], parting)
+
+    def _motion(self) -> tuple[float, float]:
+        return self.position, self.velocity
+
+    def _tally(self, laws: Laws, poles: list[Pole], time: float) -> None:
+        """Bring `attached_count` and `total_tension` up to date."""
+        pole = poles[self._fibre.pole].position
+        self.attached_count = int(self._fibre.census(laws, self.position, pole).attached)
+        self.total_tension = -self.linker_force(self._own_laws(laws), self.position, pole, time)
+
+    def _tension_miss(self, time_step: float) -> float:
+        """How far `total_tension` is from its prediction, as the move in µm that would do that."""
+        predicted = self._start_tension + self._tension_trend * time_step
+        return abs(self.total_tension - predicted) / self._balance.stiffness

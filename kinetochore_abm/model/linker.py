@@ -1,13 +1,11 @@
 """The elastic link between a microtubule's tip and its kinetochore."""
 
-import attrs
-
 from kinetochore_abm.model.event_clock import EventClock
 from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.storage import Field, Part, Stored
 
 
-@attrs.define
-class Linker:
+class Linker(Stored):
     """The elastic link from a microtubule's tip to its kinetochore.
 
     Attributes
@@ -18,11 +16,11 @@ class Linker:
         Decides when it next attaches or detaches.
     """
 
-    attached: bool
-    clock: EventClock
+    attached = Field(bool)
+    clock = Part(EventClock)
 
     def tension(self, laws: Laws, extension: float, time: float) -> float:
-        """The force on the tip, the paper's F_mk.
+        """The force on the tip, the paper's F_mk = −c x.
 
         Parameters
         ----------
@@ -40,34 +38,18 @@ class Linker:
         """
         return laws.linker_tension(extension, time) if self.attached else 0.0
 
-    def step(
-        self,
-        laws: Laws,
-        growing: bool,
-        tension: float,
-        extension: float,
-        time: float,
-        time_step: float,
-    ) -> None:
-        """Attach or detach with the bond rate, if linkers are detachable or can be cut.
+    def step(self, rate: float, duration: float) -> None:
+        """Come closer to the next attachment or detachment.
 
         Parameters
         ----------
-        laws : Laws
-            The summed laws.
-        growing : bool
-            Whether the tip grows.
-        tension : float
-            The tension in pN.
-        extension : float
-            Tip minus kinetochore, in µm. It is negative under tension.
-        time : float
-            The time in s.
-        time_step : float
-            The step in s.
+        rate : float
+            The rate of that event in 1/s: the paper's ω_d if attached, and else its ω_a.
+        duration : float
+            The time that passes, in s.
         """
-        if not laws.bonds_change:
-            return
-        rate = laws.bond_rate(growing, self.attached, tension, extension, time)
-        if self.clock.fires(rate, time_step):
-            self.attached = not self.attached
+        self.clock.left -= rate * duration
+
+    def _toggle(self) -> None:
+        self.attached = not self.attached
+        self.clock.rewind()

@@ -1,17 +1,59 @@
-"""One microtubule with dynamic instability."""
+"""One microtubule with dynamic instability.
 
-import attrs
+Events fire at thresholds that are fixed in advance, so between them a tip obeys an ordinary
+differential equation. It is solved by the midpoint rule, in *trials*. Most tips need one trial for
+a step, which `Fibre` takes for all at once. The rest `step` from event to event.
+"""
+
+import math
 
 from kinetochore_abm.model.event_clock import EventClock
 from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.laws.variables import MICROTUBULE
 from kinetochore_abm.model.linker import Linker
-from kinetochore_abm.model.variable_values import NO_VARIABLES, Variables
+from kinetochore_abm.model.pole import Path, pole_extension
+from kinetochore_abm.model.storage import Field, Part, Stored
+from kinetochore_abm.model.variable_values import LARGEST_RELAXATION, Variables
 
-_NUDGE = 1e-3  # µm
+# A trial is too rough if it goes beyond any of these.
+LARGEST_MOVE = 0.5  # response lengths
+_LARGEST_VELOCITY_CHANGE = 0.2  # of the velocity relative to the kinetochore, in half a trial
+_NEGLIGIBLE_MOVE = 1e-4  # response lengths: lets a tip at rest pass the test above
+_LARGEST_CAPTURE_MOVE = 1.5  # capture ranges, for a detached tip that comes within
+_CAPTURE_ZONE = 4.5  # capture ranges of the kinetochore
+_LARGEST_CHANCE_CHANGE = 0.05  # by which its variables change the chance of an event
+
+# A tip that is likelier than this to have a catastrophe at the kinetochore is not quiet.
+_LARGEST_CONTACT_CHANCE = 0.1
+_NEGLIGIBLE_EXCURSION = 1e-3  # response lengths
+_MOST_TRIALS = 2000
+_NOTHING, _CONTACT, _POLE, _SWITCH, _BOND, _JUMP = range(6)
 
 
-@attrs.define
-class Microtubule:
+class Trial(Stored):
+    """What a tip has found out about the time ahead. Velocities are relative to the kinetochore."""
+
+    start = Field(float)  # extension
+    start_velocity = Field(float)
+    middle = Field(float)  # the extension at which the rest are taken
+    velocity = Field(float)
+    switch_rate = Field(float)
+    contact_rate = Field(float)
+    bond_rate = Field(float)
+    is_quiet = Field(bool)
+
+
+class Turnover(Stored):
+    """What the tips that were not quiet did in one step."""
+
+    trials = Field(int)
+    busy_tips = Field(int)
+    releases = Field(int)
+    released_tension = Field(float)
+    has_failed = Field(bool)
+
+
+class Microtubule(Stored):
     """A microtubule with dynamic instability, of which only the tip is followed.
 
     Attributes
@@ -28,70 +70,15 @@ class Microtubule:
         The plugins' variables of this microtubule, by name.
     """
 
-    position: float
-    growing: bool
-    linker: Linker
-    clock: EventClock
-    variables: Variables = NO_VARIABLES
-
-    def step(
-        self, laws: Laws, kinetochore: float, pole: float, time: float, time_step: float
-    ) -> None:
-        """Take one explicit step: move its variables and itself, attach or detach, and switch.
-
-        All rates are those at the start of the step.
-
-        Parameters
-        ----------
-        laws : Laws
-            The summed laws.
-        kinetochore : float
-            The kinetochore's position in µm.
-        pole : float
-            The pole's position in µm, or -inf where there is none.
-        time : float
-            The time in s.
-        time_step : float
-            The step in s.
-        """
-        extension, length = self.position - kinetochore, self.position - pole
-        growing, attached = self.growing, self.linker.attached
-        here = laws.at_tip(growing, attached, extension, length, self.variables.values)
-        tension = self.linker.tension(here, extension, time)
-        rate = here.switch_rate(growing, attached, tension, length, time)
-        touching = laws.tips_stop_at_kinetochore and extension >= 0 and self.position > pole
-        if self.growing and touching:
-            rate = here.contact_catastrophe_rate(rate)
-
-        self.variables._step(here, time, time_step)
-        self.position += here.tip_velocity(growing, attached, tension, length, time) * time_step
-        self.linker.step(here, self.growing, tension, extension, time, time_step)
-        if self.clock.fires(rate, time_step):
-            self.growing = not self.growing
-
-    def _seen_from(self, laws: Laws, kinetochore: float, pole: float) -> tuple[Laws, float]:
-        """The laws at this tip and its extension, were the kinetochore at this position."""
-        position = self.confined_position(laws, kinetochore, pole)
-        extension, attached = position - kinetochore, self.linker.attached
-        here = laws.at_tip(
-            self.growing, attached, extension, position - pole, self.variables.values
-        )
-        return here, extension
-
-    def _relaxation_rate(
-        self, laws: Laws, growing: bool, extension: float, length: float, time: float
-    ) -> float:
-        """How fast, in 1/s, an attached tip in this state would give way to its linker."""
-        change, attached = 0.0, bool(1)  # For a literal, numba would compile every law again.
-        for sign in (-1.0, 1.0):
-            nudged = extension + sign * _NUDGE
-            here = laws.at_tip(growing, attached, nudged, length, self.variables.values)
-            tension = here.linker_tension(nudged, time)
-            change += sign * here.tip_velocity(growing, attached, tension, length, time)
-        return abs(change) / (2 * _NUDGE)
+    _trial = Part(Trial)
+    position = Field(float)
+    growing = Field(bool)
+    linker = Part(Linker)
+    clock = Part(EventClock)
+    variables = Part(Variables)
 
     def confined_position(self, laws: Laws, kinetochore: float, pole: float) -> float:
-        """Where the tip is once both walls have acted. The pole wins over the kinetochore.
+        """Where the tip is once both walls have acted.
 
         Parameters
         ----------
@@ -107,23 +94,307 @@ class Microtubule:
         float
             The position in µm.
         """
-        stopped = laws.tips_stop_at_kinetochore and self.position > kinetochore
-        return max(kinetochore if stopped else self.position, pole)
+        return _confined(laws, self.position, kinetochore, pole)
 
-    def confine(self, laws: Laws, kinetochore: float, pole: float) -> None:
-        """Keep the tip between the walls. At the pole it is rescued, and lets go if it can.
+    def step(self, laws: Laws, path: Path, time_step: float, turnover: Turnover) -> None:
+        """Go from event to event, beginning with the trial that was made for the whole step.
 
         Parameters
         ----------
         laws : Laws
             The summed laws.
-        kinetochore : float
-            The kinetochore's position in µm.
-        pole : float
-            The pole's position in µm, or -inf where there is none.
+        path : Path
+            Where the kinetochore is predicted to go, in µm and s.
+        time_step : float
+            The step in s.
+        turnover : Turnover
+            Where to note the work, and the tension in pN that detachments let go.
         """
-        self.position = self.confined_position(laws, kinetochore, pole)
-        if self.position == pole:
-            self.growing = True
-            if laws.detachable:
-                self.linker.attached = False
+        trial, elapsed, duration, is_busy = self._trial, 0.0, time_step, False
+        for number in range(_MOST_TRIALS):
+            is_last = duration >= time_step - elapsed
+            duration = min(duration, time_step - elapsed)
+            is_at_pole = self._meet_walls(laws, path, elapsed)
+            if number > 0 or is_at_pole:
+                self._try_again(laws, path, elapsed, duration)
+            if not self._is_possible(laws):
+                break
+            roughness = self._roughness(laws, path, duration)
+            if not roughness <= 1:
+                self.variables.move(laws, MICROTUBULE, 0.0)
+                duration, is_busy = duration * max(0.1, 0.85 / roughness), True
+                continue
+            is_pinned = is_at_pole and self._is_pinned(laws, path, elapsed, time_step)
+            if is_pinned:
+                trial.start_velocity = trial.velocity = -path.velocity
+                trial.switch_rate = trial.contact_rate = 0.0
+            span, event = self._glide(laws, path, elapsed, duration)
+            elapsed += span
+            laws = self._react(laws, path, elapsed, event, turnover)
+            is_busy |= not (is_pinned or event == _JUMP or number > 0)
+            if (is_last and event == _NOTHING) or elapsed >= time_step:
+                self.position = _end_of(path, time_step, trial.start)
+                turnover.trials += number + 1
+                turnover.busy_tips += is_busy
+                return
+            duration = duration * 0.9 / max(roughness, 0.225) if event == _NOTHING else time_step
+        turnover.has_failed = True
+
+    # The parts of a trial. They have no branch that would keep a loop over tips from vectorising.
+
+    def _look_ahead(self, laws: Laws, path: Path, elapsed: float, duration: float) -> None:
+        """Half an Euler step of the extension x: dx/dt = v±(F_mk) − dX/dt (equations 1 and 4)."""
+        trial, time = self._trial, path.time + elapsed
+        length = trial.start - pole_extension(path, elapsed)
+        here = self._laws_at(laws, trial.start, length)
+        tension = self.linker.tension(here, trial.start, time)
+        velocity = here.tip_velocity(self.growing, self.linker.attached, tension, length, time)
+        trial.start_velocity = velocity - path.velocity
+        middle = trial.start + trial.start_velocity * duration / 2
+        trial.middle = _confined(laws, middle, 0.0, pole_extension(path, elapsed + duration / 2))
+        self.variables.begin(here, MICROTUBULE, time)
+        self.variables.move(laws, MICROTUBULE, duration / 2)
+
+    def _read_tip_laws(self, laws: Laws, path: Path, halfway: float) -> None:
+        """The velocity v± and the rate ω_c or ω_r at the middle, under the tension there."""
+        trial, time = self._trial, path.time + halfway
+        growing, attached = self.growing, self.linker.attached
+        length = trial.middle - pole_extension(path, halfway)
+        here = self._laws_at(laws, trial.middle, length)
+        tension = self.linker.tension(here, trial.middle, time)
+        trial.velocity = here.tip_velocity(growing, attached, tension, length, time) - path.velocity
+        trial.switch_rate = here.switch_rate(growing, attached, tension, length, time)
+        trial.bond_rate = 0.0
+        if laws.tips_stop_at_kinetochore:
+            contact_rate = here.contact_catastrophe_rate(trial.switch_rate)
+            trial.contact_rate = contact_rate if growing else trial.switch_rate
+
+    def _read_bond_law(self, laws: Laws, path: Path, halfway: float) -> None:
+        """The rate ω_d or ω_a at the middle."""
+        trial, time = self._trial, path.time + halfway
+        here = self._laws_at(laws, trial.middle, trial.middle - pole_extension(path, halfway))
+        tension = self.linker.tension(here, trial.middle, time)
+        attached = self.linker.attached
+        trial.bond_rate = here.bond_rate(self.growing, attached, tension, trial.middle, time)
+
+    def _read_variables(self, laws: Laws, path: Path, elapsed: float, duration: float) -> None:
+        """Their drifts at the middle, and how far they change the tip's laws from start to end.
+
+        A law may jump at a threshold of a variable, and the trial has to be short across it.
+        """
+        trial, variables, time = self._trial, self.variables, path.time + elapsed + duration / 2
+        length = trial.middle - pole_extension(path, elapsed + duration / 2)
+        here = self._laws_at(laws, trial.middle, length)
+        variables.correct(here, MICROTUBULE, time, duration / 2)
+        variables.jump_rate = variables.total_jump_rate(here, MICROTUBULE, time)
+        variables.move(laws, MICROTUBULE, 0.0)
+        before = self._activity(laws, path, length, time)
+        variables.move(laws, MICROTUBULE, duration)
+        change = abs(self._activity(laws, path, length, time) - before)
+        variables.pace = max(variables.pace, change * LARGEST_RELAXATION / _LARGEST_CHANCE_CHANGE)
+
+    def _activity(self, laws: Laws, path: Path, length: float, time: float) -> float:
+        """The rate of all events and of moves by a response length, at the middle."""
+        growing, attached, extension = self.growing, self.linker.attached, self._trial.middle
+        here = self._laws_at(laws, extension, length)
+        tension = self.linker.tension(here, extension, time)
+        bond_rate = here.bond_rate(growing, attached, tension, extension, time)
+        return (
+            here.tip_velocity(growing, attached, tension, length, time) / path.response_length
+            + here.switch_rate(growing, attached, tension, length, time)
+            + (bond_rate if laws.bonds_change else 0.0)
+            + self.variables.total_jump_rate(here, MICROTUBULE, time)
+        )
+
+    def _roughness(self, laws: Laws, path: Path, duration: float) -> float:
+        """Above 1 if the trial is too long for the midpoint rule."""
+        trial, attached = self._trial, self.linker.attached
+        half_move = abs(trial.middle - trial.start)
+        is_near = abs(trial.middle) < half_move + _CAPTURE_ZONE * laws.capture_range
+        captures = laws.bonds_change & is_near & (not attached)
+        per_capture = 2 / (_LARGEST_CAPTURE_MOVE * laws.capture_range) if captures else 0.0
+        responds = attached | laws.detached_tips_respond
+        per_move = 2 / (LARGEST_MOVE * path.response_length) if responds else 0.0
+        roughness = max(self._bend(path, duration), half_move * max(per_capture, per_move))
+        if laws.variable_count(MICROTUBULE):
+            return max(roughness, self.variables.pace * duration / LARGEST_RELAXATION)
+        return roughness
+
+    def _bend(self, path: Path, duration: float) -> float:
+        """The velocity's change in half a trial, as a share of what is allowed."""
+        trial, slack = self._trial, _NEGLIGIBLE_MOVE * path.response_length / duration
+        change = abs(trial.velocity - trial.start_velocity)
+        return change / (_LARGEST_VELOCITY_CHANGE * abs(trial.start_velocity) + slack)
+
+    def _mean_velocity(self, path: Path, duration: float) -> float:
+        """The midpoint's, and the next term of a relaxation's series, (2/3) change² / velocity."""
+        trial = self._trial
+        change = abs(trial.velocity - trial.start_velocity)
+        third_order = 2 / 3 * _LARGEST_VELOCITY_CHANGE * change * self._bend(path, duration)
+        return trial.velocity + math.copysign(third_order, trial.start_velocity)
+
+    def _is_possible(self, laws: Laws) -> bool:
+        """Whether no rate is negative, and no law has failed."""
+        trial = self._trial
+        is_possible = (trial.switch_rate >= 0) & (trial.bond_rate >= 0)
+        total = abs(trial.start_velocity + trial.velocity) + trial.switch_rate + trial.bond_rate
+        if laws.tips_stop_at_kinetochore:
+            is_possible &= trial.contact_rate >= 0
+        if laws.variable_count(MICROTUBULE):
+            total += self.variables.pace + self.variables.jump_rate
+        return is_possible & (total < math.inf)
+
+    def _step_if_quiet(self, laws: Laws, path: Path, time_step: float) -> None:
+        """Take the whole step from the trial, if that is smooth and holds no event."""
+        trial, linker, variables = self._trial, self.linker, self.variables
+        is_quiet = self._is_possible(laws) & (self._roughness(laws, path, time_step) <= 1)
+        half_move = self._mean_velocity(path, time_step) * time_step / 2
+        end, switch_rate = trial.start + 2 * half_move, trial.switch_rate
+        if laws.tips_stop_at_kinetochore:
+            # Stopping at the wall halfway, and again at the end, is right on average when the
+            # kinetochore pulls ahead at some moment of the step, as after a rescue.
+            end = min(trial.start + half_move, 0.0) + half_move
+            touches = max(trial.start, end) >= -laws.contact_range
+            is_quiet &= (not touches) | (trial.contact_rate * time_step <= _LARGEST_CONTACT_CHANCE)
+            switch_rate = self._predicted_switch_rate(laws)
+        at_pole = pole_extension(path, time_step)
+        is_rescued = self.growing & (not (linker.attached & laws.detachable))
+        is_quiet &= is_rescued | (_confined(laws, end, 0.0, at_pole) > at_pole)
+        is_quiet &= switch_rate * time_step < self.clock.left
+        is_quiet &= trial.bond_rate * time_step < linker.clock.left
+        if laws.variable_count(MICROTUBULE):
+            is_quiet &= variables.jump_rate * time_step < variables.clock.left
+        is_quiet &= not has_own_step(self)
+
+        trial.is_quiet, span = is_quiet, time_step if is_quiet else 0.0
+        self.position = _end_of(path, time_step, end) if is_quiet else self.position
+        self.clock.left -= switch_rate * time_step if is_quiet else 0.0
+        linker.step(trial.bond_rate if is_quiet else 0.0, time_step)
+        variables.advance(laws, MICROTUBULE, span)
+
+    def _predicted_switch_rate(self, laws: Laws) -> float:
+        """At the kinetochore it is the paper's ω_kin (its section 8)."""
+        trial = self._trial
+        free_rate, contact_rate = trial.switch_rate, trial.contact_rate
+        return contact_rate if trial.middle >= -laws.contact_range else free_rate
+
+    def _laws_at(self, laws: Laws, extension: float, length: float) -> Laws:
+        attached = self.linker.attached
+        return laws.at_tip(self.growing, attached, extension, length, self.variables.values)
+
+    def _laws_before(self, laws: Laws, kinetochore: float, pole: float) -> Laws:
+        position = self.confined_position(laws, kinetochore, pole)
+        return self._laws_at(laws, position - kinetochore, position - pole)
+
+    # From event to event.
+
+    def _meet_walls(self, laws: Laws, path: Path, elapsed: float) -> bool:
+        """At its pole a tip is rescued, and lets go if it can. Says whether it is there."""
+        at_pole = pole_extension(path, elapsed)
+        self._trial.start = _confined(laws, self._trial.start, 0.0, at_pole)
+        if self._trial.start > at_pole:
+            return False
+        self.growing = True
+        self.linker.attached &= not laws.detachable
+        return True
+
+    def _try_again(self, laws: Laws, path: Path, elapsed: float, duration: float) -> None:
+        self._look_ahead(laws, path, elapsed, duration)
+        self._read_tip_laws(laws, path, elapsed + duration / 2)
+        if laws.bonds_change:
+            self._read_bond_law(laws, path, elapsed + duration / 2)
+        if laws.variable_count(MICROTUBULE):
+            self._read_variables(laws, path, elapsed, duration)
+
+    def _is_pinned(self, laws: Laws, path: Path, elapsed: float, time_step: float) -> bool:
+        """Whether a tip at its pole would have catastrophes, and be rescued, without end."""
+        trial, negligible = self._trial, _NEGLIGIBLE_EXCURSION * path.response_length
+        rate = trial.switch_rate
+        if laws.tips_stop_at_kinetochore:
+            room = -min(pole_extension(path, elapsed), pole_extension(path, time_step))
+            rate = trial.contact_rate if room < laws.contact_range + negligible else rate
+        return rate * time_step > 1 and trial.velocity + path.velocity < rate * negligible
+
+    def _glide(self, laws: Laws, path: Path, elapsed: float, duration: float) -> tuple[float, int]:
+        """Move until the trial's first event. Returns how long that took, and which it is."""
+        trial, span, event, switch_rate = self._trial, duration, _NOTHING, self._trial.switch_rate
+        if laws.tips_stop_at_kinetochore and self.growing:
+            gap = -laws.contact_range - trial.start
+            if gap < 0 or (gap == 0 and (trial.velocity >= 0 or trial.contact_rate == math.inf)):
+                switch_rate = trial.contact_rate
+            if gap * trial.velocity > 0 and abs(gap) < abs(trial.velocity) * span:
+                span, event = gap / trial.velocity, _CONTACT
+        length = trial.start - pole_extension(path, elapsed)
+        shrinking = -(trial.velocity + path.velocity)
+        if 0 < length < shrinking * span:
+            span, event = length / shrinking, _POLE
+        to_switch = self.clock.time_to_event(switch_rate, span)
+        to_bond = self.linker.clock.time_to_event(trial.bond_rate, span)
+        to_jump = self.variables.clock.time_to_event(self.variables.jump_rate, span)
+        if to_switch < span:
+            span, event = to_switch, _SWITCH
+        if to_bond < span:
+            span, event = to_bond, _BOND
+        if to_jump < span:
+            span, event = to_jump, _JUMP
+
+        change = self._mean_velocity(path, duration) - trial.start_velocity
+        trial.start += span * (trial.start_velocity + change * span / duration)
+        self.clock.left -= switch_rate * span
+        self.linker.step(trial.bond_rate, span)
+        self.variables.advance(laws, MICROTUBULE, span)
+        return span, event
+
+    def _react(
+        self, laws: Laws, path: Path, elapsed: float, event: int, turnover: Turnover
+    ) -> Laws:
+        """Let an event happen. Returns the laws, which from now on count this tip's new bond."""
+        trial, time = self._trial, path.time + elapsed
+        here = self._laws_at(laws, trial.start, trial.start - pole_extension(path, elapsed))
+        if event == _CONTACT:
+            trial.start = -laws.contact_range
+        elif event == _POLE:
+            trial.start = -math.inf
+        elif event == _SWITCH:
+            self.growing = not self.growing
+            self.clock.rewind()
+        elif event == _JUMP:
+            self.variables.jump(here, MICROTUBULE, time)
+        elif event == _BOND:
+            turnover.releases += self.linker.attached
+            turnover.released_tension += self.linker.tension(here, trial.start, time)
+            self.linker._toggle()
+            return laws.with_more(1.0 if self.linker.attached else -1.0, 0.0)
+        return laws
+
+    # Once the kinetochore has moved.
+
+    def _settle_at_wall(self, laws: Laws, kinetochore: float, share: float, step: float) -> None:
+        """Correct a quiet tip's time in contact from the predicted path to the real one.
+
+        At the wall the catastrophe rate jumps, so the next step would not make up for an error.
+        The tip waited for half a step at each end at which it is in contact. If it is at the last,
+        only `share` of that counts.
+        """
+        trial, reach = self._trial, -laws.contact_range
+        at_start = 0.5 if trial.start >= reach else 0.0
+        waited = (at_start + 0.5) * share if self.position >= kinetochore + reach else at_start
+        predicted = 1.0 if trial.middle >= reach else 0.0
+        # The bound is for a tip that did not touch the wall, whose rate there may be infinite.
+        extra = min((trial.contact_rate - trial.switch_rate) * step, _LARGEST_CONTACT_CHANCE)
+        self.clock.left -= extra * (waited - predicted) if trial.is_quiet else 0.0
+        self.position = min(self.position, kinetochore)
+
+
+def has_own_step(tip: Microtubule) -> bool:
+    """Whether it is of a subclass that has to see every step. Compiled, there is none."""
+    return type(tip).step is not Microtubule.step
+
+
+def _end_of(path: Path, time_step: float, extension: float) -> float:
+    """A tip's new position. It may lie past the kinetochore, until that has found its own."""
+    return max(path.position + path.velocity * time_step + extension, path.pole)
+
+
+def _confined(laws: Laws, tip: float, kinetochore: float, pole: float) -> float:
+    return max(min(tip, kinetochore) if laws.tips_stop_at_kinetochore else tip, pole)

@@ -3,9 +3,7 @@
 import heapq
 import itertools
 from collections.abc import Callable
-from typing import Any, Protocol
-
-from numpy.typing import NDArray
+from typing import Protocol
 
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.core.units import seconds
@@ -17,9 +15,6 @@ Callback = Callable[[Spindle], object]
 
 class Engine(Protocol):
     """How a spindle gets from one scheduled time to the next."""
-
-    memory: NDArray[Any]
-    """All that the engine carries from step to step; `steps` counts them."""
 
     def prepare(self, spindle: Spindle) -> None:
         """Get ready for the spindle's laws, or refuse them."""

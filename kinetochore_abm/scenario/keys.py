@@ -7,7 +7,7 @@ import attrs
 
 from kinetochore_abm.core.parameters import Parameter, count, parameters_of, quantity
 from kinetochore_abm.model import LinkerLaws, MicrotubuleLaws
-from kinetochore_abm.model.spindle import KinetochoreMotion
+from kinetochore_abm.model.kinetochore import KinetochoreMotion
 
 ENGINES = ("compiled", "agents", "adaptive", "fixed_step")
 LARGEST_SEED = 2**63 - 1

@@ -19,7 +19,7 @@ from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
 from kinetochore_abm.model import Laws, LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import Recorded, Sampling
-from kinetochore_abm.model.spindle import KinetochoreMotion
+from kinetochore_abm.model.kinetochore import KinetochoreMotion
 from kinetochore_abm.scenario.checking import check
 from kinetochore_abm.scenario.consistency import conflicts
 from kinetochore_abm.scenario.draft import DisabledPlugin, Draft, flatten, read_draft

@@ -5,22 +5,20 @@ import gc
 import sys
 from collections.abc import Callable, Iterator
 from time import monotonic
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.engine.methods import new_engine
+from kinetochore_abm.engine.engine import Engine
 from kinetochore_abm.io.trajectory.blocks import Block, Checkpoint
-from kinetochore_abm.model import Kinetochore, Linker, Microtubule, Spindle
-from kinetochore_abm.model.event_clock import EventClock
+from kinetochore_abm.model import Chromosome, Kinetochore, Microtubule, Pole, Spindle
+from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
 from kinetochore_abm.model.samples import SampleBuffer
 from kinetochore_abm.model.scheduler import Scheduler
-from kinetochore_abm.model.state import read_tips, read_variables, write_tips, write_variables
-from kinetochore_abm.model.variable_values import NO_VARIABLES, NOISE_INTERVAL, Variables
+from kinetochore_abm.model.variable_values import NOISE_INTERVAL
 from kinetochore_abm.scenario import Scenario, as_scenario
+from kinetochore_abm.simulation.checkpoints import checkpoint_of, restore
 from kinetochore_abm.simulation.event_schedule import schedule_events
 
 Steer = Callable[[Scheduler], object]
@@ -28,8 +26,6 @@ Steer = Callable[[Scheduler], object]
 # A block ends at whichever comes first. The first bounds memory, the second what a crash loses.
 BLOCK_BYTES = 16_000_000
 BLOCK_SECONDS = 4.0
-_KINETOCHORE_STATE = ("position", "velocity", "total_tension")
-_FORMER_NAMES = {"recent_miss": "recent_error"}
 
 
 def build_scheduler(scenario: Scenario | StrPath, replica: int = 0) -> Scheduler:
@@ -73,74 +69,58 @@ def _collector_paused() -> Iterator[None]:
 def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) -> Scheduler:
     scenario = scenario.for_replica(replica)
     spindle = _spindle(scenario, replica)
-    engine = new_engine(scenario.run.engine, spindle.laws, scenario.run.time_step)
+    engine = Engine(scenario.run.engine, scenario.run.time_step)
     if checkpoint is not None:
-        _restore(spindle, engine.memory, checkpoint)
+        restore(spindle, checkpoint)
     scheduler = Scheduler(spindle, engine, scenario.sampling)
     schedule_events(scheduler, scenario)
     engine.prepare(spindle)
     return scheduler
 
 
-def _restore(spindle: Spindle, memory: NDArray[Any], checkpoint: Checkpoint) -> None:
-    """What an earlier release did not save stays as it is at the start of a run."""
-    spindle.time = checkpoint.time
-    for name in checkpoint.engine_memory.dtype.names or ():
-        memory[_FORMER_NAMES.get(name, name)] = checkpoint.engine_memory[name]
-    for side, kinetochore in enumerate(spindle.kinetochores):
-        for name, value in zip(
-            _KINETOCHORE_STATE, checkpoint.kinetochores[side].tolist(), strict=False
-        ):
-            setattr(kinetochore, name, value)
-        write_tips(kinetochore, checkpoint.tips[side])
-    write_variables(spindle, checkpoint.variables)
-
-
 def _spindle(scenario: Scenario, replica: int) -> Spindle:
-    initial, count = scenario.initial, scenario.spindle.microtubules
-    growing = int(initial.growing_fraction * count + 0.5)
-    kinetochores = []
-    for side in range(scenario.spindle.sides):
-        streams = np.random.SeedSequence(scenario.run.seed, spawn_key=(replica, side))
-        keys = streams.generate_state(2 * count, np.uint64).reshape(count, 2).tolist()
-        microtubules = [
-            Microtubule(
-                position=initial.position(side) + initial.extension,
-                growing=index < growing,
-                linker=Linker(attached=True, clock=EventClock.start(bond_key)),
-                clock=EventClock.start(switch_key),
-            )
-            for index, (switch_key, bond_key) in enumerate(keys)
-        ]
-        kinetochores.append(Kinetochore(initial.position(side), microtubules))
+    kinetochores = [_kinetochore(scenario, replica, side) for side in range(scenario.spindle.sides)]
+    interval = scenario.spindle.noise_interval or NOISE_INTERVAL
     spindle = Spindle(
-        kinetochores, scenario.laws(), scenario.kinetochore, scenario.spindle.pole_distance
+        chromosomes=[Chromosome(kinetochores=kinetochores, _noise_interval=interval)],
+        poles=[Pole(), Pole()],
+        pole_distance=scenario.spindle.pole_distance,
+        laws=scenario.laws(),
+        motion=scenario.kinetochore,
     )
-    if spindle.laws.sums.variables:
+    if spindle.laws.has_variables:
         _start_variables(spindle, scenario, replica)
     return spindle
 
 
+def _kinetochore(scenario: Scenario, replica: int, side: int) -> Kinetochore:
+    initial, count = scenario.initial, scenario.spindle.microtubules
+    growing = int(initial.growing_fraction * count + 0.5)
+    streams = np.random.SeedSequence(scenario.run.seed, spawn_key=(replica, side))
+    keys = streams.generate_state(2 * count, np.uint64).reshape(count, 2).tolist()
+    microtubules = []
+    for index, (switch_key, bond_key) in enumerate(keys):
+        tip = Microtubule(position=initial.position(side) + initial.extension)
+        tip.growing, tip.linker.attached = index < growing, True
+        tip.clock.start(switch_key)
+        tip.linker.clock.start(bond_key)
+        microtubules.append(tip)
+    return Kinetochore(position=initial.position(side), microtubules=microtubules)
+
+
 def _start_variables(spindle: Spindle, scenario: Scenario, replica: int) -> None:
     """With random streams of their own, so that the tips' events stay as they are without them."""
-    laws, scopes = spindle.laws, {known.variable.per for known in spindle.laws.sums.variables}
-    interval = scenario.spindle.noise_interval or NOISE_INTERVAL
-
-    def start(scope: str, side: int, key: int) -> Variables:
-        if scope not in scopes:
-            return NO_VARIABLES
-        return Variables._at_start(laws, scope, side, key, interval)
-
+    laws = spindle.laws
     for side, kinetochore in enumerate(spindle.kinetochores):
         streams = np.random.SeedSequence(scenario.run.seed, spawn_key=(replica, side, 1))
-        shared, own, *keys = streams.generate_state(
-            2 + len(kinetochore.microtubules), np.uint64
-        ).tolist()
+        count = 2 + len(kinetochore.microtubules)
+        shared, own, *keys = streams.generate_state(count, np.uint64).tolist()
         if side == 0:
-            spindle.variables = start("pair", side, shared)
-        kinetochore.variables = start("kinetochore", side, own)
+            spindle.variables.start(laws, PAIR, side, shared)
+        kinetochore.variables.start(laws, KINETOCHORE, side, own)
         for tip, key in zip(kinetochore.microtubules, keys, strict=True):
-            tip.variables = start("microtubule", side, key)
+            if laws.variable_count(MICROTUBULE):
+                tip.variables.start(laws, MICROTUBULE, side, key)
 
 
 class Replica:
@@ -189,18 +169,5 @@ class Replica:
                 break
         self._taken += samples.filled
         rows = {name: array[: samples.filled] for name, array in samples.arrays.items()}
-        return Block(self._index, samples.first, rows, self._checkpoint(finished=at_end))
-
-    def _checkpoint(self, finished: bool) -> Checkpoint:
-        kinetochores = self._scheduler.spindle.kinetochores
-        return Checkpoint(
-            time=self._scheduler.time,
-            samples_taken=self._taken,
-            finished=finished,
-            kinetochores=np.array(
-                [[getattr(k, name) for name in _KINETOCHORE_STATE] for k in kinetochores]
-            ),
-            tips=np.stack([read_tips(kinetochore) for kinetochore in kinetochores]),
-            engine_memory=self._scheduler.engine.memory.copy(),
-            variables=read_variables(self._scheduler.spindle),
-        )
+        checkpoint = checkpoint_of(scheduler.spindle, self._taken, finished=at_end)
+        return Block(self._index, samples.first, rows, checkpoint)

@@ -215,7 +215,7 @@ def _all_equal(forces: list[float]) -> bool:
 
 def need_plain_laws(laws: Laws, hooks: Iterable[str] = PASSED) -> None:
     """Refuse laws of these hooks that read what the theories do not have, such as a variable."""
-    if obstacle := laws.obstacle("theory", hooks):
+    if obstacle := laws.read_from_context(hooks):
         raise fpe.AssumptionError(f"The theories cannot supply all that the laws need: {obstacle}.")
 
 

@@ -66,5 +66,5 @@ def _refused_forces(scenario: Scenario) -> Iterator[str]:
     for name, plugin in scenario.plugins.items():
         hooks = [law for law in laws_of(type(plugin)) if law in HOOK_ARGUMENTS]
         alone = Laws(scenario.microtubule, scenario.linker, {name: plugin})
-        if hooks == ["kinetochore_force"] and alone.obstacle("theory"):
+        if hooks == ["kinetochore_force"] and alone.read_from_context():
             yield name

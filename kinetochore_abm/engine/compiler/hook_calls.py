@@ -1,25 +1,29 @@
-"""The hooks as a method calls them, `tip_velocity(laws, growing, ...)`, before the laws are known.
+"""The laws as a compiled method calls them, `laws.tip_velocity(...)`, before they are known.
 
 A method hands `laws` on without looking into it, and each call of a hook is left as a symbol.
 `linking` later puts in a scenario's own type and sums, and LLVM merges them into the loops.
 """
 
+import functools
 from collections.abc import Callable
-from typing import Any, NamedTuple, NewType
+from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.core.imputils import lower_builtin, lower_getattr_generic
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, Signature, infer_getattr
+from numba.extending import models, register_model
 
-from kinetochore_abm.model.laws.generated_sums import BINDERS, FLAGS, LIMITS, UNLIMITED
-
-CompiledLaws = NewType("CompiledLaws", tuple[object, ...])
-Hook = Callable[..., float]
+from kinetochore_abm.model.laws.generated_sums import BINDERS, FUNCTIONS, SETTINGS, TRAITS
 
 # Nothing else in a method has this type, and its constants are written as a structure's are.
 PLACEHOLDER = ir.VectorType(ir.HalfType(), 1)
-_RESULTS = {**dict.fromkeys(("reads_totals", *FLAGS), types.boolean), "jump_count": types.int64}
+_FLAGS = (*TRAITS, "detachable", "bonds_change", "has_noise", "holds_noise")
+_RESULTS = {
+    **dict.fromkeys(_FLAGS, types.boolean),
+    **dict.fromkeys(("variable_count", "jump_count"), types.int64),
+}
 
 
 class AnyLaws(types.Type):  # type: ignore[misc]
@@ -49,7 +53,8 @@ class HookCall(NamedTuple):
         return f"hook.{self.name}({', '.join(map(str, self.arguments))})"
 
     def signature(self, laws: Any) -> Any:
-        result = laws if self.name in BINDERS else _RESULTS.get(self.name, types.float64)
+        is_view = self.name in (*BINDERS, "with_more")
+        result = laws if is_view else _RESULTS.get(self.name, types.float64)
         return result(laws, *self.arguments)
 
 
@@ -63,40 +68,54 @@ def declare(context: Any, module: ir.Module, symbol: str, signature: Any) -> ir.
 
 
 def call_symbol(context: Any, builder: Any, symbol: str, signature: Any, values: Any) -> Any:
-    """Call a function that is linked in later. `values` are `laws` and a tuple of the rest."""
+    """Call a function that is linked in later."""
     function = declare(context, builder.module, symbol, signature)
-    arguments = [values[0], *cgutils.unpack_tuple(builder, values[1])]
     status, result = context.call_conv.call_function(
-        builder, function, signature.return_type, signature.args, arguments
+        builder, function, signature.return_type, signature.args, values
     )
     with cgutils.if_unlikely(builder, status.is_error):
         context.call_conv.return_status_propagate(builder, status)
     return result
 
 
-def _hook(name: str) -> Any:
-    def typer(typing: Any, laws: AnyLaws, *arguments: Any) -> Any:
-        hook = HookCall(name, tuple(map(types.unliteral, arguments)))
-        signature = hook.signature(laws)
+def template(name: Any, result_type: Callable[..., Any], owner: Any = None) -> type:
+    """How numba types a function, or a method of `owner`, whose code is declared under `name`."""
 
-        def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-            CALLS[hook.symbol] = hook
-            return call_symbol(context, builder, hook.symbol, signature, values)
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        key = staticmethod(name)
 
-        return signature.return_type(laws, types.StarArgTuple.from_types(hook.arguments)), lower
+        def generic(self, arguments: Any, named: Any) -> Any:
+            # numba would compile a function once more for each literal that it is given.
+            kinds = tuple(map(types.unliteral, arguments))
+            result = result_type(owner, *kinds) if owner else result_type(*kinds)
+            return Signature(result, kinds, recvr=owner)
 
-    return intrinsic(typer)
+    return Template
 
 
-HOOKS = {name: _hook(name) for name in (*LIMITS, *UNLIMITED, *FLAGS)}
-on_side = HOOKS["on_side"]
-at_tip = HOOKS["at_tip"]
-at_kinetochore = HOOKS["at_kinetochore"]
-kinetochore_force: Hook = HOOKS["kinetochore_force"]
-tip_velocity: Hook = HOOKS["tip_velocity"]
-switch_rate: Hook = HOOKS["switch_rate"]
-linker_tension: Hook = HOOKS["linker_tension"]
-bond_rate: Hook = HOOKS["bond_rate"]
-contact_catastrophe_rate: Hook = HOOKS["contact_catastrophe_rate"]
-variable_drift: Hook = HOOKS["variable_drift"]
-bounded: Hook = HOOKS["bounded"]
+@infer_getattr
+class _Attributes(AttributeTemplate):  # type: ignore[misc]
+    key = AnyLaws
+
+    def generic_resolve(self, laws: AnyLaws, name: str) -> Any:
+        def result_type(*kinds: Any) -> Any:
+            return HookCall(name, ()).signature(laws).return_type
+
+        if name in FUNCTIONS:
+            return types.BoundFunction(template(f"laws.{name}", result_type, laws), laws)
+        return result_type() if name in (*SETTINGS, *TRAITS) else None
+
+
+def _call(name: str, context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    hook = HookCall(name, signature.args[1:])
+    CALLS[hook.symbol] = hook
+    return call_symbol(context, builder, hook.symbol, signature, values)
+
+
+@lower_getattr_generic(AnyLaws)  # type: ignore[untyped-decorator]
+def _read(context: Any, builder: Any, laws: AnyLaws, value: Any, name: str) -> Any:
+    return _call(name, context, builder, HookCall(name, ()).signature(laws), [value])
+
+
+for _name in FUNCTIONS:
+    lower_builtin(f"laws.{_name}", AnyLaws, types.VarArg(types.Any))(functools.partial(_call, _name))

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
 
-from kinetochore_abm.engine.compiler.unoptimised import Unaliased, Unoptimised
+from kinetochore_abm.engine.compiler.unoptimised import Unoptimised
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,9 +18,6 @@ OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 MERGED = OPTIONS | {"forceinline": True, "_nrt": False, "pipeline_class": Unoptimised}
-# numba would compile a function once more for each literal that it is given.
-YES: Any = np.True_
-NO: Any = np.False_
 
 
 def _compiled(function: Function, **options: Any) -> Function:
@@ -31,11 +27,6 @@ def _compiled(function: Function, **options: Any) -> Function:
 def routine(function: Function) -> Function:
     """Compiled without reference counting, which would cost more than the arithmetic."""
     return _compiled(function, forceinline=False)
-
-
-def unaliased(function: Function) -> Function:
-    """A routine that is never given the same record twice."""
-    return _compiled(function, forceinline=False, pipeline_class=Unaliased)
 
 
 def inlined(function: Function) -> Function:

@@ -35,7 +35,7 @@ from kinetochore_abm.engine.compiler.advice import uncompilable
 from kinetochore_abm.engine.compiler.probing import disagreement
 from kinetochore_abm.engine.compiler.translate import Translation, translation_of
 from kinetochore_abm.model import Law, Laws
-from kinetochore_abm.model.laws.generated_sums import FLAGS, LIMITS, UNLIMITED
+from kinetochore_abm.model.laws.generated_sums import FUNCTIONS, SETTINGS, TRAITS
 from kinetochore_abm.model.laws.ownership import is_ours
 
 _log = logging.getLogger(__name__)
@@ -52,17 +52,10 @@ _MODULE = '''"""Written by kinetochore-abm, which supplies the missing names. Sa
 
 {sums}
 
-def detachable(laws):
-    return laws.detachable
+{attributes}
 
-def bonds_change(laws):
-    return laws.bonds_change
-
-def tips_stop_at_kinetochore(laws):
-    return laws.tips_stop_at_kinetochore
-
-def kernel(values, flags, {arguments}):
-    return advance(Laws({records}, flags[0], flags[1], flags[2], {contexts}), ({arguments},))
+def kernel(values, settings, {arguments}):
+    return advance(Laws({records}, *settings, {context}), ({arguments},))
 '''
 
 
@@ -74,13 +67,12 @@ def kernel_for(
     translations = [translation_of(owner) for owner in laws.tables().values()]
     values = tuple(translation.values for translation in translations)
     source = _source(laws, translations, len(example))
-    flags = (laws.detachable, laws.bonds_change, laws.tips_stop_at_kinetochore)
     name = _name(advance, source, *(translation.key for translation in translations))
     if name not in _kernels:
         translations = [Translation(owner) for owner in laws.tables().values()]
-        signature = tuple(numba.typeof(argument) for argument in (values, flags, *example))
+        signature = tuple(numba.typeof(argument) for argument in (values, laws.settings, *example))
         _kernels[name] = _load_or_compile(name, source, advance, laws, translations, signature)
-    return functools.partial(_kernels[name], values, flags)
+    return functools.partial(_kernels[name], values, laws.settings)
 
 
 def disagreements(laws: Laws, built_in: bool = False) -> Iterator[str]:
@@ -124,10 +116,13 @@ def _compiled_alone(law: Law, translation: Translation, record: type) -> Any:
 
 def _source(laws: Laws, translations: Sequence[Translation], arguments: int) -> str:
     records = (_record(n, translation, f"Record{n}") for n, translation in enumerate(translations))
+    attributes = {name: f"laws.{name}" for name in SETTINGS}
+    attributes |= {name: getattr(laws, name) for name in TRAITS}
     return _MODULE.format(
         sums=laws.sums.source,
+        attributes="\n".join(f"def {name}(laws): return {x}" for name, x in attributes.items()),
         records=", ".join(records),
-        contexts=", ".join(map(repr, laws.sums.unbound())),
+        context=laws.sums.unbound(),
         arguments=", ".join(f"argument{n}" for n in range(arguments)),
     )
 
@@ -154,7 +149,7 @@ def _load_or_compile(
         if not path.exists() or path.read_bytes() != source.encode():
             write_whole(path, source)
         module = _import(name, path, source, translations)
-        method = functools.partial(_method, advance, bool(laws.sums.variables), signature[2:])
+        method = functools.partial(_method, advance, laws.has_variables, signature[2:])
         module.advance = linking.linked(name, method, module.sums)
         kernel = numba.njit(**_CALLABLE, cache=True, nogil=True)(module.kernel)
         if not _load(kernel, signature):
@@ -246,9 +241,9 @@ def _import(name: str, path: Path, source: str, translations: Sequence[Translati
         scope.update(_constants(n, translation))
         scope.update({f"law{n}_{method}": law for method, law in translation.functions.items()})
     fields = [f"table{n}" for n in range(len(translations))]
-    fields += [*FLAGS, "of_side", "of_tip", "of_kinetochore"]
+    fields += [*SETTINGS, "context"]
     scope["Laws"] = collections.namedtuple(f"Laws_{name}", fields)
-    sums = {name: jit.inlined(scope[name]) for name in (*LIMITS, *UNLIMITED, *FLAGS)}
+    sums = {name: jit.inlined(scope[name]) for name in (*FUNCTIONS, *SETTINGS, *TRAITS)}
     scope.update(sums, sums=sums, inf=math.inf, nan=math.nan)
     return module
 

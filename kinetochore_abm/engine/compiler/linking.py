@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import llvmlite.binding
 from llvmlite import ir
+from numba.core import cgutils
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
@@ -111,7 +112,8 @@ def linked(name: str, method: Callable[[], Method], sums: Mapping[str, Any]) -> 
                 library.gathered.get_function(call.symbol).linkage = _INTERNAL
             context.add_linking_libs([library])
             whole = signature.return_type(laws, *signature.args[1:])
-            return call_symbol(context, builder, name, whole, values)
+            given = [values[0], *cgutils.unpack_tuple(builder, values[1])]
+            return call_symbol(context, builder, name, whole, given)
 
         return signature.return_type(actual, arguments), lower
 

@@ -1,155 +1,114 @@
-"""The model's own methods, compiled on numpy records that stand for its objects.
-
-A record names its class by a field "is_CLASS". Each method is compiled from a copy of its code in
-which the names of methods have a prefix, since numba knows a method for all records or for none,
-and it would hide any field of that name.
-"""
+"""The model's own methods, compiled as they stand."""
 
 import functools
 import inspect
 import types as python_types
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import numba
-import numpy as np
 from numba import types
-from numba.extending import intrinsic, overload_attribute, overload_method
-from numba.np.numpy_support import as_dtype
+from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr, infer_global
 
-from kinetochore_abm.engine.compiler import jit
-from kinetochore_abm.engine.compiler.hook_calls import HOOKS, AnyLaws
+from kinetochore_abm.engine.compiler import jit, references
+from kinetochore_abm.engine.compiler.hook_calls import AnyLaws, template
+from kinetochore_abm.engine.compiler.kernel_cache import kernel_for
+from kinetochore_abm.engine.compiler.references import ObjectType
 from kinetochore_abm.engine.compiler.scalar_math import larger, smaller
-from kinetochore_abm.model import Kinetochore, Linker, Microtubule, Spindle, stepping
-from kinetochore_abm.model.event_clock import EventClock
-from kinetochore_abm.model.laws.generated_sums import FLAGS, LIMITS, UNLIMITED
-from kinetochore_abm.model.state import variables_state
-from kinetochore_abm.model.variable_values import Variables
+from kinetochore_abm.model import Laws, Spindle, storage
+from kinetochore_abm.model.microtubule import has_own_step
+from kinetochore_abm.model.samples import NO_RECORDING, Recording
 
-CLASSES = (EventClock, Variables, Linker, Microtubule, Kinetochore, Spindle)
-_METHODS = {
-    name
-    for cls in CLASSES
-    for name, x in vars(cls).items()
-    if inspect.isfunction(x) and "__" not in name
+_STAND_INS = {
+    has_own_step: jit.inlined(lambda tip: False),
+    storage.padded: references.padded,
+    storage.save: references.save,
+    storage.restore: references.restore,
 }
-_LISTS = ("microtubules", "kinetochores")
-_RENAMED = {*_METHODS, *_LISTS, "values", *LIMITS, *UNLIMITED}
-_PREFIX = "_model_"
-# numba's own lookup on a record raises for a name that is no field. The target puts ours before it,
-# also in a process that has used numba already.
-_OF_RECORD = {"target": "cpu", "strict": False, "jit_options": jit.MERGED}
-_GIVES_ARRAY = _OF_RECORD | {"jit_options": jit.MERGED | {"_nrt": True}}
-# Called from several places, or seldom. Merging these into their callers would only slow compiling.
-_KEPT_APART = (
-    *("linker_force", "_jump", "_draw", "_record"),
-    *("_fastest_variable", "_safe_step", "_tally"),
-)
+# How a function is compiled, if not merged into its callers. Those that are kept apart are called
+# from several places, or seldom, and merging them would only slow compiling.
+_COMPILERS = {
+    **dict.fromkeys(("Fibre.tension", "Fibre.census"), jit.summing),
+    **dict.fromkeys(("Fibre.step", "Microtubule.step", "Fibre.settle_at_wall"), jit.routine),
+    **dict.fromkeys(("Chromosome._probe_laws", "_sensitivity", "_attached_laws"), jit.routine),
+    **dict.fromkeys(("diffuse_variables", "Variables._draw", "Variables.jump"), jit.routine),
+}
 
 
-def marker(cls: type) -> tuple[str, str]:
-    """The field that makes a record stand for this class."""
-    return (f"is_{cls.__name__}", "i8")
+def compiled_advance(laws: Laws) -> Callable[[Spindle, Recording, int, float, int], int]:
+    """`Spindle._advance`, with these laws."""
+    kernel = kernel_for(laws, _advance, (0, NO_RECORDING, 0, 0.0, 0))
+    return lambda spindle, *arguments: kernel(spindle._place.table.ctypes.data, *arguments)
 
 
-def list_fields(name: str, item: np.dtype[Any]) -> list[tuple[str, Any]]:
-    """The fields by which a record refers to an array of records, of any length."""
-    return [(f"{name}_address", "u8"), (f"{name}_length", "i8"), (f"{name}_example", item)]
+_spindle_at = references.object_at(Spindle)
+
+
+@jit.inlined
+def _advance(laws: Laws, address: int, out: Recording, row: int, until: float, work: int) -> int:
+    return int(_spindle_at(address)._advance(laws, out, row, until, work))
 
 
 @functools.cache
-def compiled_copy(function: Callable[..., Any]) -> Any:
-    """One of the model's functions or methods, for numba."""
-    code = function.__code__
+def _declared(function: Any) -> Callable[..., Any]:
+    """Teach numba one of the model's functions or methods. Returns what gives its result's type.
+
+    For laws without variables, what deals with variables gives zero and costs no time to compile.
+    """
+    compiled = _COMPILERS.get(function.__qualname__, jit.inlined)(_with_stand_ins(function))
+    is_of_variables = "variables" in function.__qualname__.lower()
+
+    def is_idle(kinds: Sequence[Any]) -> bool:
+        return is_of_variables and AnyLaws(has_variables=False) in kinds
+
+    def result_type(*kinds: Any) -> Any:
+        if is_idle(kinds):
+            return types.float64
+        compiled.compile(kinds)
+        return compiled.overloads[kinds].signature.return_type
+
+    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if is_idle(signature.args):
+            return context.get_constant(types.float64, 0.0)
+        own = compiled.overloads[signature.args]
+        context.add_linking_libs([own.library])
+        return context.call_internal(builder, own.fndesc, own.signature, values)
+
+    infer_global(function, types.Function(template(function, result_type)))
+    lower_builtin(function, types.VarArg(types.Any))(call)
+    return result_type
+
+
+def _with_stand_ins(function: Any) -> Any:
     scope: dict[str, Any] = {"__name__": __name__, "max": larger, "min": smaller}
-    for name in set(code.co_names) & set(function.__globals__):
-        value = _COMPILED_AS.get(name, function.__globals__[name])
-        scope[_renamed(name)] = compiled_copy(value) if inspect.isfunction(value) else value
-    copy = python_types.FunctionType(
-        code.replace(co_names=tuple(map(_renamed, code.co_names))), scope
-    )
-    return (jit.routine if function.__name__ in _KEPT_APART else jit.inlined)(copy)
+    for name in set(function.__code__.co_names) & set(function.__globals__):
+        value = scope[name] = function.__globals__[name]
+        if inspect.isfunction(value):
+            if value in _STAND_INS:
+                scope[name] = _STAND_INS[value]
+            else:
+                _declared(value)
+    return python_types.FunctionType(function.__code__, scope)
 
 
-def _take_step(spindle: Any, laws: Any, time_step: float) -> None:
-    spindle._step(laws, time_step)
+@infer_getattr
+class _Attributes(AttributeTemplate):  # type: ignore[misc]
+    key = ObjectType
+
+    def generic_resolve(self, owner: ObjectType, name: str) -> Any:
+        method = getattr(owner.cls, name, None)
+        if inspect.isfunction(method):
+            return types.BoundFunction(template(method, _declared(method), owner), owner)
+        return references.type_of(owner.cls, name)
 
 
-_COMPILED_AS = {stepping.take_step.__name__: _take_step}
+@lower_getattr_generic(ObjectType)  # type: ignore[untyped-decorator]
+def _get(context: Any, builder: Any, kind: ObjectType, owner: Any, name: str) -> Any:
+    return references.load(context, builder, kind.cls, owner, name)
 
 
-def _renamed(name: str) -> str:
-    return _PREFIX + name if name in _RENAMED else name
-
-
-def _declare_method(name: str) -> None:
-    def resolve(record: Any, *arguments: Any) -> Any:
-        cls = next(cls for cls in CLASSES if marker(cls)[0] in record.fields)
-        method = compiled_copy(vars(cls)[name])
-        return lambda record, *arguments: method(record, *arguments)
-
-    overload_method(types.Record, _renamed(name), **_OF_RECORD)(resolve)
-
-
-def _declare_law(name: str) -> None:
-    def resolve(laws: Any, *arguments: Any) -> Any:
-        function = HOOKS[name]
-        if name not in LIMITS:
-            return lambda laws, *arguments: function(laws, *arguments)
-        low, high = LIMITS[name]
-
-        def checked(laws: Any, *arguments: Any) -> Any:
-            value = function(laws, *arguments)
-            if not low <= value <= high:
-                raise ValueError("a law has a value that cannot be")  # Plain Python says which.
-            return value
-
-        return checked
-
-    overload_method(AnyLaws, _renamed(name), strict=False, jit_options=jit.MERGED)(resolve)
-
-
-def _declare_flag(name: str) -> None:
-    flag = HOOKS[name]
-    overload_attribute(AnyLaws, name, jit_options=jit.MERGED)(lambda laws: lambda laws: flag(laws))
-
-
-_pointer = intrinsic(
-    lambda context, address: (
-        types.voidptr(address),
-        lambda context, builder, signature, values: builder.inttoptr(
-            values[0], context.get_value_type(types.voidptr)
-        ),
-    )
-)
-
-
-def _declare_list(name: str) -> None:
-    address, length, example = (field for field, _ in list_fields(name, np.dtype([])))
-
-    def resolve(record: Any) -> Any:
-        dtype = as_dtype(record.typeof(example))
-        return lambda record: numba.carray(_pointer(record[address]), record[length], dtype)
-
-    overload_attribute(types.Record, _renamed(name), **_GIVES_ARRAY)(resolve)
-
-
-# As a plain array, since numba cannot put an array that lies within a record into a tuple.
-overload_attribute(types.Record, _renamed("values"), **_GIVES_ARRAY)(
-    lambda record: lambda record: record["values"][:]
-)
-
-for _declare, _names in (
-    (_declare_method, _METHODS),
-    (_declare_law, (*LIMITS, *UNLIMITED)),
-    (_declare_flag, FLAGS),
-    (_declare_list, _LISTS),
-):
-    for _name in _names:
-        _declare(_name)
-
-
-@functools.cache
-def variables_dtype(width: int) -> np.dtype[Any]:
-    """The record of a `Variables` with at most this many."""
-    return np.dtype([marker(Variables), *variables_state(width)], align=True)
+@lower_setattr_generic(ObjectType)  # type: ignore[untyped-decorator]
+def _set(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    owner, given = signature.args
+    value = context.cast(builder, values[1], given, references.type_of(owner.cls, name))
+    references.store(context, builder, owner.cls, values[0], name, value)

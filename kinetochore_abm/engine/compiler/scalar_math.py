@@ -48,12 +48,6 @@ def _emit_exp(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 
 
 polynomial_exp = intrinsic(lambda context, x: (types.float64(types.float64), _emit_exp))
-lowest_set_bit = intrinsic(
-    lambda context, bits: (
-        types.int64(types.int64),
-        lambda context, builder, signature, values: builder.cttz(values[0], ir.IntType(1)(0)),
-    )
-)
 
 
 @inlined

@@ -35,14 +35,6 @@ class Unoptimised(compiler.Compiler):  # type: ignore[misc]
         return pipelines
 
 
-class Unaliased(Unoptimised):
-    """For a function whose records never overlap, so that its loops need not test for that."""
-
-    def compile_extra(self, function: Any) -> Any:
-        self.state.flags.noalias = True
-        return super().compile_extra(function)
-
-
 class UnoptimisedLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
     """It only gathers code."""
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from kinetochore_abm._version import __version__
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.engine.methods import method_for
+from kinetochore_abm.engine.engine import method_for
 from kinetochore_abm.model.samples import Recorded, Sampling
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.recorded import plugin_records
@@ -80,7 +80,7 @@ def root_attributes(scenario: Scenario, steered: bool) -> dict[str, Any]:
         "plugins": json.dumps(plugin_records(scenario)),
         "events": json.dumps(events),
         "warmup": float(scenario.run.warmup),
-        "method": method_for(scenario.run.engine, scenario.laws()),
+        "method": method_for(scenario.run.engine),
         "variables": json.dumps(variables),
         "steered": int(steered),
         "reproducibility": note or "The scenario reproduces it.",

@@ -1,8 +1,8 @@
-"""The source of the functions that sum the hooks, for all engines and the theory.
+"""The source of the functions that sum the hooks, for the engine and the theory.
 
-They take `laws`, a tuple of the laws' owners, two flags, and three contexts. A context holds what a
-hook offers beyond the arguments that are passed to it: of a side, of a tip, and of a kinetochore's
-motion. It holds only what some law reads, so plain laws pay nothing for it.
+They take `laws`, a tuple of the laws' owners, the `SETTINGS`, and a context. The context holds what
+a hook offers beyond the arguments that are passed to it, and the `BINDERS` fill it in. It holds
+only what some law reads, so plain laws pay nothing for it.
 """
 
 import functools
@@ -10,35 +10,58 @@ import inspect
 import math
 import sys
 import types
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import pluggy
 
-from kinetochore_abm.model.laws.hooks import ARGUMENTS, HOOK_ARGUMENTS, PASSED, PROJECT
+from kinetochore_abm.model.laws.hooks import ARGUMENTS, HOOK_ARGUMENTS, HOOK_SCOPES, PASSED, PROJECT
 from kinetochore_abm.model.laws.plain_python import as_compiled
 from kinetochore_abm.model.laws.variables import SCOPES, Rule, Variable, rules_of, variables_of
 
 # Each owner's class, and its method for each hook or None. The sums depend on nothing else.
 Methods = tuple[tuple[type, tuple[Any, ...]], ...]
 
+FASTEST_VARIABLE = 1e5
+"""In 1/s. A run with a faster one would not end."""
 _FINITE = sys.float_info.max
 LIMITS = {
     **dict.fromkeys(PASSED, (-_FINITE, _FINITE)),
     **dict.fromkeys(("variable_drift", "variable_noise", "bounded"), (-_FINITE, _FINITE)),
-    **dict.fromkeys(("switch_rate", "bond_rate", "jump_rate"), (0.0, _FINITE)),
+    **dict.fromkeys(("switch_rate", "bond_rate", "jump_rate", "followable"), (0.0, _FINITE)),
     "contact_catastrophe_rate": (0.0, math.inf),
 }
 """The values that each function may have."""
-UNLIMITED = ("on_side", "at_tip", "at_kinetochore", "reads_totals", "jump_count", "after_jump")
-
 BINDERS = {
+    "of_pair": ("centre",),
     "on_side": ("side", "attached_count", "linker_force"),
+    "at_kinetochore": ("position", "separation", "velocity", "separation_velocity"),
     "at_tip": ("growing", "attached", "extension", "length"),
-    "at_kinetochore": ("position", "separation", "centre", "velocity", "separation_velocity"),
 }
-_HOLDERS = {"microtubule": "at_tip", "kinetochore": "on_side", "pair": "on_side"}
-FLAGS = ("detachable", "bonds_change", "tips_stop_at_kinetochore")
+"""What each puts into the context, beside the values of the variables that it holds."""
+_HOLDERS = {"microtubule": "at_tip", "kinetochore": "on_side", "pair": "of_pair"}
+_TOTALS = ("attached_count", "linker_force")
+_VARIABLE_FUNCTIONS = {
+    "variable_count": ("", "0"),
+    "variable_drift": ("index, values, time", "0.0"),
+    "variable_noise": ("index, values, time", "0.0"),
+    "has_noise": ("index", "False"),
+    "holds_noise": ("index", "False"),
+    "bounded": ("index, value", "value"),
+    "followable": ("index, rate", f"rate if rate <= {FASTEST_VARIABLE} else nan"),
+    "jump_count": ("", "0"),
+    "jump_rate": ("index, values, time", "0.0"),
+    "take_jump": ("index, values", "0.0"),
+}
+"""Their parameters after `scope`, and what they give for a variable that has no such rule."""
+FUNCTIONS = (*BINDERS, "with_more", *PASSED, *_VARIABLE_FUNCTIONS)
+SETTINGS = ("detachable", "bonds_change", "contact_range", "capture_range")
+"""The attributes of `Laws` that can change without a new kernel."""
+TRAITS = (
+    *("tips_stop_at_kinetochore", "detached_tips_respond", "reads_totals", "tips_read_totals"),
+    *("has_variables", "has_white_noise", "tips_have_noise"),
+)
+"""The flags of `Laws` that are compiled in."""
 
 
 class Term(NamedTuple):
@@ -87,37 +110,50 @@ class Sums:
                 if variable.per == scope
             )
         ]
-        self.rules = [
+        self.rules = self._rules_of(*SCOPES)
+        self.noisy = [x for x in self.variables if any(rule.role == "noise" for rule in x.rules)]
+        forces = (*self.terms["kinetochore_force"], *self.terms["linker_tension"])
+        self.noisy_forces = [
+            known
+            for known in self.noisy
+            if any(t.owner == known.owner and known.variable.name in t.arguments for t in forces)
+        ]
+        unpassed = _read_by(self.rules)
+        for hook, passed in PASSED.items():
+            unpassed |= _read_by(self.terms[hook]) - set(passed)
+        if self._rules_of("microtubule"):
+            unpassed |= set(BINDERS["at_tip"])  # for the tension
+        bound = [name for names in BINDERS.values() for name in names if name in unpassed]
+        self.context: list[Any] = [*bound, *self.variables]
+        self._plain: dict[bool, dict[str, Any]] = {}
+
+    @functools.cached_property
+    def traits(self) -> dict[str, bool]:
+        """Those of `TRAITS` that follow from what the laws read."""
+        of_tips = self._rules_of("microtubule")
+        for hook, scope in HOOK_SCOPES.items():
+            of_tips += self.terms[hook] if scope == "microtubule" else ()
+        sensing = (*self.terms["tip_velocity"], *self.terms["switch_rate"])
+        return {
+            "detached_tips_respond": "extension" in _read_by(sensing),
+            "reads_totals": any(name in self.context for name in _TOTALS),
+            "tips_read_totals": any(name in _read_by(of_tips) for name in _TOTALS),
+            "has_variables": bool(self.variables),
+            "has_white_noise": self.noisy != self.noisy_forces,
+            "tips_have_noise": any(known.variable.per == "microtubule" for known in self.noisy),
+        }
+
+    def _rules_of(self, *scopes: str) -> list[Term]:
+        return [
             self.term(known, rule)
             for known in self.variables
             for rule in known.rules
-            if rule.role != "start"
+            if rule.role != "start" and known.variable.per in scopes
         ]
-        self.noisy_forces = self.noise_read_by("kinetochore_force", "linker_tension")
-        unpassed = {name for term in self.rules for name in term.arguments} | {
-            name
-            for hook, passed in PASSED.items()
-            for term in self.terms[hook]
-            for name in set(term.arguments) - set(passed)
-        }
-        if any(known.variable.per == "microtubule" for known in self.variables):
-            unpassed |= set(BINDERS["at_tip"])  # for the tension
-        self.contexts: dict[str, list[Any]] = {
-            binder: [name for name in names if name in unpassed]
-            + [known for known in self.variables if _HOLDERS[known.variable.per] == binder]
-            for binder, names in BINDERS.items()
-        }
-        self._plain: dict[bool, dict[str, Any]] = {}
 
-    def noise_read_by(self, *hooks: str) -> list[Declared]:
-        """The variables with noise that any law of these hooks reads."""
-        terms = [term for hook in hooks for term in self.terms[hook]]
-        return [
-            known
-            for known in self.variables
-            if any(rule.role == "noise" for rule in known.rules)
-            and any(t.owner == known.owner and known.variable.name in t.arguments for t in terms)
-        ]
+    def jumps(self, scope: str) -> list[tuple[Declared, Rule]]:
+        own = (known for known in self.variables if known.variable.per == scope)
+        return [(known, rule) for known in own for rule in known.rules if rule.role == "jump"]
 
     def term(self, known: Declared, rule: Rule) -> Term:
         method = getattr(self._classes[known.owner], rule.method)
@@ -126,18 +162,18 @@ class Sums:
     @functools.cached_property
     def source(self) -> str:
         """It builds tuples as `Laws(...)`, and calls method M of owner n as `law{n}_M`."""
-        functions = [*map(self._binder, BINDERS), *map(self._sum, PASSED), *self._of_variables()]
-        reads = {"attached_count", "linker_force"} & {*map(str, self.contexts["on_side"])}
-        return "\n\n".join([*functions, _function("reads_totals", "", [f"return {bool(reads)}"])])
+        binders = [*map(self._binder, BINDERS), self._with_more()]
+        return "\n\n".join([*binders, *map(self._sum, PASSED), *self._of_variables()])
 
-    def unbound(self) -> tuple[tuple[float, ...], ...]:
-        """The contexts before anything is known. A law that reads one then has no value."""
-        return tuple((math.nan,) * len(context) for context in self.contexts.values())
+    def unbound(self) -> tuple[float, ...]:
+        """The context before anything is known. A law that reads it then has no value."""
+        return (math.nan,) * len(self.context)
 
     def plain(self, raising: bool = False) -> dict[str, Callable[..., Any]]:
         """The functions in plain Python. `raising` is as in `as_compiled`."""
         if raising not in self._plain:
-            scope = self._plain[raising] = {"Laws": lambda *fields: fields, "inf": math.inf}
+            scope = {"Laws": lambda *fields: fields, "inf": math.inf, "nan": math.nan}
+            self._plain[raising] = scope
             for n, method, _ in [*(t for hook in PASSED for t in self.terms[hook]), *self.rules]:
                 scope[f"law{n}_{method}"] = as_compiled(getattr(self._classes[n], method), raising)
             exec(compile(self.source, "<summed laws>", "exec"), scope)
@@ -158,10 +194,7 @@ class Sums:
         return f"{ARGUMENTS[name].kind.__name__}({self._slot(name)})"
 
     def _slot(self, entry: Any) -> str:
-        for place, context in enumerate(self.contexts.values(), len(self._classes) + len(FLAGS)):
-            if entry in context:
-                return f"laws[{place}][{context.index(entry)}]"
-        raise KeyError(entry)
+        return f"laws[{len(self._classes) + len(SETTINGS)}][{self.context.index(entry)}]"
 
     def _call(self, term: Term, passed: Sequence[str], scope: str = "") -> str:
         arguments = [self.argument(name, term.owner, passed, scope) for name in term.arguments]
@@ -171,7 +204,7 @@ class Sums:
     def _sum(self, hook: str) -> str:
         calls, lines = [self._call(term, PASSED[hook]) for term in self.terms[hook]], []
         if hook == "bond_rate" and self.cutters:  # Nothing but a cut frees a permanent linker.
-            detachable = f"laws[{len(self._classes) + FLAGS.index('detachable')}]"
+            detachable = f"laws[{len(self._classes) + SETTINGS.index('detachable')}]"
             for number, term in enumerate(self.terms[hook]):
                 if term.owner not in self.cutters:
                     calls[number] = f"({calls[number]} if {detachable} or not attached else 0.0)"
@@ -186,53 +219,66 @@ class Sums:
         return _function(hook, ", ".join(PASSED[hook]), [*lines, f"return {total}"])
 
     def _binder(self, binder: str) -> str:
-        held = [scope for scope in SCOPES if _HOLDERS[scope] == binder]
-        entries = [
-            x if isinstance(x, str) else f"{x.variable.per}[{x.index}]"
-            for x in self.contexts[binder]
-        ]
-        fields = [f"laws[{n}]" for n in range(len(self._classes) + len(FLAGS) + len(BINDERS))]
-        place = len(self._classes) + len(FLAGS) + list(BINDERS).index(binder)
-        fields[place] = f"({''.join(f'1.0 * {entry}, ' for entry in entries)})"
-        result = f"Laws({', '.join(fields)})" if entries else "laws"
-        return _function(binder, ", ".join([*BINDERS[binder], *held]), [f"return {result}"])
+        changes: dict[Any, str] = {name: f"1.0 * {name}" for name in BINDERS[binder]}
+        for known in self.variables:
+            if _HOLDERS[known.variable.per] == binder:
+                changes[known] = f"float(values[{known.index}])"
+        held = ["values"] if binder in _HOLDERS.values() else []
+        return self._rebinding(binder, [*BINDERS[binder], *held], changes)
+
+    def _with_more(self) -> str:
+        changes = {name: f"{self._slot(name)} + {name}" for name in _TOTALS if name in self.context}
+        return self._rebinding("with_more", _TOTALS, changes)
+
+    def _rebinding(self, name: str, parameters: Sequence[str], changes: dict[Any, str]) -> str:
+        result = "laws"
+        if any(entry in changes for entry in self.context):
+            kept = "".join(f"laws[{n}], " for n in range(len(self._classes) + len(SETTINGS)))
+            context = "".join(f"{changes.get(x) or self._slot(x)}, " for x in self.context)
+            result = f"Laws({kept}({context}))"
+        return _function(name, ", ".join(parameters), [f"return {result}"])
 
     def _of_variables(self) -> list[str]:
-        """Functions that take a variable's number, and for a jump its number too."""
+        """Functions of a scope's number, and of a variable's or a jump's index within it."""
         cases: dict[str, list[str]] = {name: [] for name in _VARIABLE_FUNCTIONS}
-        for number, known in enumerate(self.variables):
-            jumps, variable = 0, known.variable
-            for rule in known.rules:
-                if rule.role == "start":
-                    continue
-                call = self._call(self.term(known, rule), ["time"], variable.per)
-                if rule.role != "jump":
-                    cases[f"variable_{rule.role}"].append(f"if number == {number}: return {call}")
-                    continue
-                when = f"if number == {number} and jump == {jumps}: return"
-                cases["jump_rate"].append(f"{when} {call}")
-                landing = f"value + {rule.by!r}" if rule.to is None else repr(rule.to)
-                cases["after_jump"].append(f"{when} {landing}")
-                jumps += 1
-            cases["jump_count"].append(f"if number == {number}: return {jumps}")
-            low, high = variable.low, variable.high
+
+        def add(name: str, scope: str, index: int, result: object) -> None:
+            cases[name].append(f"if scope == {SCOPES.index(scope)} and index == {index}: {result}")
+
+        for known in self.variables:
+            scope, low, high = known.variable.per, known.variable.low, known.variable.high
             held = f"{low!r} if value < {low!r} else {high!r} if value > {high!r} else value"
-            cases["bounded"].append(f"if number == {number}: return {held}")
+            add("bounded", scope, known.index, f"return {held}")
+            add("has_noise", scope, known.index, f"return {known in self.noisy}")
+            add("holds_noise", scope, known.index, f"return {known in self.noisy_forces}")
+            for rule in known.rules:
+                if rule.role in ("drift", "noise"):
+                    call = self._call(self.term(known, rule), ["time"], scope)
+                    add(f"variable_{rule.role}", scope, known.index, f"return {call}")
+        for number, scope in enumerate(SCOPES):
+            count = sum(known.variable.per == scope for known in self.variables)
+            cases["variable_count"].append(f"if scope == {number}: return {count}")
+            cases["jump_count"].append(f"if scope == {number}: return {len(self.jumps(scope))}")
+            for index, (known, rule) in enumerate(self.jumps(scope)):
+                value = f"values[{known.index}]"
+                landing = f"{value} + {rule.by!r}" if rule.to is None else repr(rule.to)
+                landing = f"bounded(laws, scope, {known.index}, {landing})"
+                call = self._call(self.term(known, rule), ["time"], scope)
+                # A jump that would change nothing takes no time, however fast it is.
+                rate = f"followable(laws, scope, index, {call}) if {landing} != {value} else 0.0"
+                add("jump_rate", scope, index, f"return {rate}")
+                add("take_jump", scope, index, f"{value} = {landing}")
         return [
-            _function(name, parameters, [*cases[name], f"return {otherwise}"])
+            _function(name, f"scope, {parameters}", [*cases[name], f"return {otherwise}"])
             for name, (parameters, otherwise) in _VARIABLE_FUNCTIONS.items()
         ]
 
 
-_VARIABLE_FUNCTIONS = {
-    "variable_drift": ("number, values, time", "0.0"),
-    "variable_noise": ("number, values, time", "0.0"),
-    "jump_count": ("number", "0"),
-    "jump_rate": ("number, jump, values, time", "0.0"),
-    "after_jump": ("number, jump, value", "value"),
-    "bounded": ("number, value", "value"),
-}
 sums_for = functools.lru_cache(maxsize=64)(Sums)
+
+
+def _read_by(terms: Iterable[Term]) -> set[str]:
+    return {name for term in terms for name in term.arguments}
 
 
 def _function(name: str, parameters: str, lines: Sequence[str]) -> str:

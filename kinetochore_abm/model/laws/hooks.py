@@ -3,8 +3,7 @@
 A plugin is an attrs class whose methods, marked `@hookimpl`, are laws. A law takes only the
 arguments that it needs, among them its plugin's variables, and depends on nothing but them and its
 own fields. What the base laws and the plugins return is summed, in scenario order. `base` is what
-the base law gives. `attached_count` and `linker_force`, the summed tension of a side's linkers, are
-as at the start of the step.
+the base law gives, and `linker_force` is the summed tension of a side's linkers.
 
 Units are µm, s and pN. Each side has its own frame: 0 at the equator, positive anti-poleward (AP),
 its pole at -pole_distance. `extension` is tip minus kinetochore, so it is negative under tension.
@@ -126,42 +125,37 @@ class Hooks(Protocol):
     def contact_catastrophe_rate(self, free_rate: float) -> float:
         """Catastrophe rate of a tip that waits at the kinetochore; `math.inf` means at once.
 
-        Called on the boundary alone, with the summed catastrophe rate at zero tension.
-        A boundary without it leaves that rate as it is.
+        Called on the boundary alone, with the tip's summed catastrophe rate. A boundary without it
+        leaves that rate as it is. A tip is at the kinetochore within the boundary's
+        `contact_range` in µm, if it has such a field.
         """
 
 
 class HookArgument(NamedTuple):
-    """An argument's type wherever a law is called, and the range that a law is tried over.
-
-    Every method can supply what is `PASSED` to a hook. `known_to` lists which of the tuned kernel
-    ("adaptive") and the theories ("theory") can supply this argument to other laws too.
-    """
+    """An argument's type wherever a law is called, and the range that a law is tried over."""
 
     kind: type
     meaning: str
     low: float
     high: float
-    known_to: tuple[str, ...] = ()
 
 
-_KERNEL = ("adaptive",)
 ARGUMENTS = {
-    "position": HookArgument(float, "a number of µm", -4, 4, _KERNEL),
-    "separation": HookArgument(float, "a number of µm", -0.5, 4, _KERNEL),
-    "centre": HookArgument(float, "a number of µm", -4, 4, _KERNEL),
+    "position": HookArgument(float, "a number of µm", -4, 4),
+    "separation": HookArgument(float, "a number of µm", -0.5, 4),
+    "centre": HookArgument(float, "a number of µm", -4, 4),
     "velocity": HookArgument(float, "a number of µm/s", -0.2, 0.1),
     "separation_velocity": HookArgument(float, "a number of µm/s", -0.2, 0.4),
-    "side": HookArgument(int, "0 or 1, for the left and the right", 0, 1, _KERNEL),
-    "time": HookArgument(float, "a number of seconds", 0, 3600, _KERNEL),
+    "side": HookArgument(int, "0 or 1, for the left and the right", 0, 1),
+    "time": HookArgument(float, "a number of seconds", 0, 3600),
     "growing": HookArgument(bool, "True or False", 0, 1),
     "attached": HookArgument(bool, "True or False", 0, 1),
     "tension": HookArgument(float, "a number of pN", -8, 12),
-    "extension": HookArgument(float, "a number of µm", -0.5, 0.3, _KERNEL),
+    "extension": HookArgument(float, "a number of µm", -0.5, 0.3),
     "length": HookArgument(float, "a number of µm", 0, 12),
     "attached_count": HookArgument(int, "a whole number", 0, 40),
     "linker_force": HookArgument(float, "a number of pN", -20, 100),
-    "base": HookArgument(float, "a number", -0.3, 1, (*_KERNEL, "theory")),
+    "base": HookArgument(float, "a number", -0.3, 1),
     "free_rate": HookArgument(float, "a number of events a second", 0, 0.1),
 }
 HOOK_ARGUMENTS: dict[str, tuple[str, ...]] = {

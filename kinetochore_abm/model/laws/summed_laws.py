@@ -10,12 +10,12 @@ from typing import Any, Self
 
 import attrs
 
-from kinetochore_abm.core.errors import RunError
+from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.model.laws import plain_python
 from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
-from kinetochore_abm.model.laws.generated_sums import LIMITS, Declared, Term, methods_of, sums_for
+from kinetochore_abm.model.laws.generated_sums import LIMITS, SETTINGS, Declared, Term, methods_of, sums_for
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, PASSED, HookArgument
-from kinetochore_abm.model.laws.variables import Variable, variables_of
+from kinetochore_abm.model.laws.variables import SCOPES, Variable, variables_of
 
 
 class LawError(RunError):
@@ -50,12 +50,19 @@ class Law:
 class Laws:
     """One method for each hook, which gives the checked sum of all contributions.
 
-    A hook offers more than its method takes. `on_side`, `at_tip` and `at_kinetochore` give a view
-    of the laws that knows the rest.
+    A hook offers more than its method takes. `of_pair`, `on_side`, `at_kinetochore` and `at_tip`
+    give a view of the laws that knows the rest.
 
     A plugin with a `cuts_from`, the time in s before which its laws give 0, frees even permanent
     linkers. `cuts` holds those times by scenario table.
     """
+
+    detached_tips_respond: bool  # whether a detached tip's velocity or switching reads its extension
+    reads_totals: bool  # whether any law reads `attached_count` or `linker_force`
+    tips_read_totals: bool
+    has_variables: bool
+    has_white_noise: bool
+    tips_have_noise: bool
 
     def __init__(
         self, microtubule: MicrotubuleLaws, linker: LinkerLaws, plugins: Mapping[str, object]
@@ -65,17 +72,21 @@ class Laws:
         self.plugins = types.MappingProxyType(dict(plugins))
         self._owners = tuple(self.tables().values())
         self.sums = sums_for(methods_of(self._owners))
+        vars(self).update(self.sums.traits)
         self._functions = self.sums.plain()
         self._laws: dict[Term, Law] = {}
+        self._is_strict = True
         self.cuts = {
             key: x.cuts_from for key, x in self.tables().items() if hasattr(x, "cuts_from")
         }
         self.detachable = bool(linker.detachable)
         self.bonds_change = self.detachable or bool(self.cuts)
-        boundaries = self.implementations("tips_stop_at_kinetochore")
-        self.tips_stop_at_kinetochore = any(law.function() for law in boundaries)
-        flags = (self.detachable, self.bonds_change, self.tips_stop_at_kinetochore)
-        self._bound = (*self._owners, *flags, *self.sums.unbound())
+        walls = [law for law in self.implementations("tips_stop_at_kinetochore") if law.function()]
+        self.tips_stop_at_kinetochore = bool(walls)
+        self.contact_range = float(getattr(walls[0].owner, "contact_range", 0)) if walls else 0.0
+        self.capture_range = linker.capture_range
+        self.settings = tuple(getattr(self, name) for name in SETTINGS)
+        self._bound = (*self._owners, *self.settings, self.sums.unbound())
 
     def tables(self) -> dict[str, object]:
         """Everything that has laws, by its scenario table, in the order of summing."""
@@ -104,22 +115,33 @@ class Laws:
         names = ["", "", *self.plugins]
         return {f"{names[x.owner]}_{x.variable.name}": x for x in self.sums.variables}
 
-    def obstacle(self, method: str, hooks: Iterable[str] = PASSED) -> str | None:
-        """What keeps "theory" or "adaptive" from these hooks' laws, if anything does."""
-        laws = [(law, PASSED[hook]) for hook in hooks for law in self.implementations(hook)]
-        if method == "adaptive":
-            laws += [(self.law(term), ()) for term in self.sums.rules]
-            for name, known in self.variables().items():
-                if known.variable.per == "microtubule":
-                    return f"{name} is a variable for each microtubule"
-        for law, passed in laws:
-            for name in law.arguments:
-                is_variable = name not in ARGUMENTS
-                known_to = ("adaptive",) if is_variable else ARGUMENTS[name].known_to
-                if name not in passed and method not in known_to:
-                    read = f"the variable {name}" if is_variable else name
-                    return f"the {law.name} of [{law.plugin}] reads {read}"
+    def first_value(self, known: Declared, draws: Mapping[str, float]) -> float:
+        """A variable's `initial`, or what its start rule makes of these draws."""
+        for rule in known.rules:
+            if rule.role == "start":
+                law = self.law(self.sums.term(known, rule))
+                state = [draws[name] for name in law.arguments]
+                try:
+                    return float(law.function(*state))
+                except Exception as error:
+                    raise InputError(
+                        f"{law.call(state)} raised {error!r} ({place_of(error)})."
+                    ) from None
+        return known.variable.initial
+
+    def read_from_context(self, hooks: Iterable[str] = PASSED) -> str | None:
+        """The first thing that a law of these hooks reads and its method does not take."""
+        for hook in hooks:
+            for law in self.implementations(hook):
+                for name in law.arguments:
+                    if name not in (*PASSED[hook], "base"):
+                        read = name if name in ARGUMENTS else f"the variable {name}"
+                        return f"the {law.name} of [{law.plugin}] reads {read}"
         return None
+
+    def lenient(self) -> Self:
+        """A view that gives any value, as compiled laws do: a step may try states that it drops."""
+        return self._with(_is_strict=False)
 
     def unchecked(self, hook: str, raising: bool = False) -> Callable[..., float]:
         """A hook's sum, whatever its value. With `raising` an overflow stays an error."""
@@ -151,58 +173,67 @@ class Laws:
     def contact_catastrophe_rate(self, free_rate: float) -> float:
         return self._checked("contact_catastrophe_rate", free_rate)
 
-    def on_side(
-        self, side: int, attached_count: int, linker_force: float, own: Any, shared: Any
-    ) -> Self:
-        """`own` and `shared` are the values of the kinetochore's variables and of the pair's."""
-        return self._view("on_side", side, attached_count, linker_force, own, shared)
+    def of_pair(self, centre: float, values: Any) -> Self:
+        """`values` are those of the pair's variables, as below of the kinetochore's or the tip's."""
+        return self._view("of_pair", centre, values)
 
-    def at_tip(
-        self, growing: bool, attached: bool, extension: float, length: float, own: Any
-    ) -> Self:
-        return self._view("at_tip", growing, attached, extension, length, own)
+    def on_side(self, side: int, attached_count: int, linker_force: float, values: Any) -> Self:
+        return self._view("on_side", side, attached_count, linker_force, values)
+
+    def with_more(self, attached_count: float, linker_force: float) -> Self:
+        return self._view("with_more", attached_count, linker_force)
 
     def at_kinetochore(
-        self,
-        position: float,
-        separation: float,
-        centre: float,
-        velocity: float,
-        separation_velocity: float,
+        self, position: float, separation: float, velocity: float, separation_velocity: float
     ) -> Self:
-        return self._view(
-            "at_kinetochore", position, separation, centre, velocity, separation_velocity
-        )
+        return self._view("at_kinetochore", position, separation, velocity, separation_velocity)
 
-    def reads_totals(self) -> bool:
-        """Whether any law reads `attached_count` or `linker_force`."""
-        return bool(self._functions["reads_totals"](self._bound))
+    def at_tip(
+        self, growing: bool, attached: bool, extension: float, length: float, values: Any
+    ) -> Self:
+        return self._view("at_tip", growing, attached, extension, length, values)
 
-    def variable_drift(self, number: int, values: Any, time: float) -> float:
-        """`values` are those of the variable's own scope."""
-        return self._checked("variable_drift", number, values, time)
+    # A variable or a jump is known by the number of its scope, and its index within that.
 
-    def variable_noise(self, number: int, values: Any, time: float) -> float:
-        return self._checked("variable_noise", number, values, time)
+    def variable_count(self, scope: int) -> int:
+        return int(self._functions["variable_count"](self._bound, scope))
 
-    def jump_count(self, number: int) -> int:
-        return int(self._functions["jump_count"](self._bound, number))
+    def variable_drift(self, scope: int, index: int, values: Any, time: float) -> float:
+        return self._checked("variable_drift", scope, index, values, time)
 
-    def jump_rate(self, number: int, jump: int, values: Any, time: float) -> float:
-        return self._checked("jump_rate", number, jump, values, time)
+    def variable_noise(self, scope: int, index: int, values: Any, time: float) -> float:
+        return self._checked("variable_noise", scope, index, values, time)
 
-    def after_jump(self, number: int, jump: int, value: float) -> float:
-        return float(self._functions["after_jump"](self._bound, number, jump, value))
+    def has_noise(self, scope: int, index: int) -> bool:
+        return bool(self._functions["has_noise"](self._bound, scope, index))
 
-    def bounded(self, number: int, value: float) -> float:
-        return self._checked("bounded", number, value)
+    def holds_noise(self, scope: int, index: int) -> bool:
+        """Whether it has noise, and a force reads it."""
+        return bool(self._functions["holds_noise"](self._bound, scope, index))
+
+    def bounded(self, scope: int, index: int, value: float) -> float:
+        return self._checked("bounded", scope, index, value)
+
+    def followable(self, scope: int, index: int, rate: float) -> float:
+        """The rate at which a variable changes, unless no step could follow it."""
+        return self._checked("followable", scope, index, rate)
+
+    def jump_count(self, scope: int) -> int:
+        return int(self._functions["jump_count"](self._bound, scope))
+
+    def jump_rate(self, scope: int, index: int, values: Any, time: float) -> float:
+        return self._checked("jump_rate", scope, index, values, time)
+
+    def take_jump(self, scope: int, index: int, values: Any) -> None:
+        self._functions["take_jump"](self._bound, scope, index, values)
 
     def _view(self, binder: str, *values: Any) -> Self:
         bound = self._functions[binder](self._bound, *values)
-        if bound is self._bound:
-            return self
+        return self if bound is self._bound else self._with(_bound=bound)
+
+    def _with(self, **changes: Any) -> Self:
         view = object.__new__(type(self))
-        view.__dict__ = self.__dict__ | {"_bound": bound}
+        view.__dict__ = self.__dict__ | changes
         return view
 
     def _checked(self, name: str, *values: Any) -> float:
@@ -212,29 +243,38 @@ class Laws:
             raise
         except Exception as error:
             raise LawError(self._culprit(name, values)) from error
-        low, high = LIMITS[name]
-        if not low <= total <= high:
+        if self._is_strict and not LIMITS[name][0] <= total <= LIMITS[name][1]:
             raise LawError(self._culprit(name, values))
         return total
 
     def _culprit(self, name: str, values: tuple[Any, ...]) -> str:
-        """Call each contribution alone, to name the one at fault."""
         if name in PASSED:
-            terms, scope = self.sums.terms[name], ""
             given = dict(zip(PASSED[name], values, strict=True))
+            fault, parts = self._each_alone(name, self.sums.terms[name], given, "")
+            total = sum(parts.values())
+            return fault or f"the summed {name} is {total:.4g}, which cannot be: {_listed(parts)}."
+        scope, index = SCOPES[values[0]], values[1]
+        if name == "jump_rate":
+            known, rule = self.sums.jumps(scope)[index]
         else:
-            label, known = list(self.variables().items())[values[0]]
-            if name == "bounded":
-                return (
-                    f"the variable {label} has become {values[1]}. Look for a drift that feeds on "
-                    "it."
-                )
-            role = "jump" if name == "jump_rate" else name.removeprefix("variable_")
-            rule = [rule for rule in known.rules if rule.role == role][
-                values[1] if role == "jump" else 0
-            ]
-            terms, scope = (self.sums.term(known, rule),), known.variable.per
-            given = {"time": values[-1], "values": values[-2]}
+            known = [x for x in self.sums.variables if x.variable.per == scope][index]
+        label = next(label for label, x in self.variables().items() if x is known)
+        if name == "bounded":
+            return f"the variable {label} has become {values[2]}. Look for a drift that feeds on it."
+        if name == "followable":
+            return _too_fast(label, values[2])
+        if name != "jump_rate":
+            rule = next(rule for rule in known.rules if name == f"variable_{rule.role}")
+        given = {"values": values[2], "time": values[3]}
+        fault, parts = self._each_alone(name, [self.sums.term(known, rule)], given, scope)
+        if fault or (rate := sum(parts.values())) < 0:
+            return fault or f"the rate of a jump cannot be negative: {_listed(parts)}."
+        return _too_fast(label, rate)
+
+    def _each_alone(
+        self, name: str, terms: Iterable[Term], given: dict[str, Any], scope: str
+    ) -> tuple[str, dict[str, float]]:
+        """Call each contribution, to name the one at fault. Returns that, and what they gave."""
         contributions: dict[str, float] = {}
         for term in terms:
             names = {**self._functions, **given, "laws": self._bound}
@@ -247,14 +287,23 @@ class Laws:
             try:
                 value = law.function(*state)
             except Exception as error:
-                return f"{law.call(state)} {_what_was_raised(error)}"
+                return f"{law.call(state)} {_what_was_raised(error)}", {}
             if fault := _fault(value, LIMITS[name][1]):
-                return f"{law.call(state)} {fault}"
+                return f"{law.call(state)} {fault}", {}
             contributions[law.call(state)] = value
-        parts = "; ".join(f"{call} gave {value:.4g}" for call, value in contributions.items())
-        if name == "jump_rate":
-            return f"the rate of a jump cannot be negative: {parts}."
-        return f"the summed {name} is {sum(contributions.values()):.4g}, which cannot be: {parts}."
+        return "", contributions
+
+
+def _listed(contributions: dict[str, float]) -> str:
+    return "; ".join(f"{call} gave {value:.4g}" for call, value in contributions.items())
+
+
+def _too_fast(variable: str, rate: float) -> str:
+    return (
+        f"the variable {variable} changes within {1 / rate:.2g} s, which is too fast for any step. "
+        "Look for a rate in the wrong unit, or write its equilibrium value into the laws that read "
+        "it."
+    )
 
 
 def place_of(error: Exception) -> str:

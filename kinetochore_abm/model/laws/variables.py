@@ -14,6 +14,7 @@ Found = TypeVar("Found")
 Scope = Literal["microtubule", "kinetochore", "pair"]
 SCOPES: tuple[Scope, ...] = get_args(Scope)
 """From the narrowest to the widest."""
+MICROTUBULE, KINETOCHORE, PAIR = range(len(SCOPES))
 
 _RULES = "kinetochore_abm_rules"
 

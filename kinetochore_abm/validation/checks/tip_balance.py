@@ -10,7 +10,7 @@ from scipy import special
 
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.results.estimate import Estimate
-from kinetochore_abm.engine.methods import method_for
+from kinetochore_abm.engine.engine import method_for
 from kinetochore_abm.model import Laws, Spindle
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.validation.checks.check_result import FALSE_ALARM, Check, CheckRow
@@ -163,7 +163,7 @@ class _Total:
 
 
 def _method(scenario: Scenario) -> str:
-    return method_for(scenario.run.engine, scenario.laws())
+    return method_for(scenario.run.engine)
 
 
 def _row(name: str, total: _Total, record: Record, supposed: Scenario) -> CheckRow:

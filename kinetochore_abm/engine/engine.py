@@ -1,0 +1,153 @@
+"""The engine: it runs the model's own methods, compiled or as they stand."""
+
+import functools
+import inspect
+import math
+import operator
+from collections.abc import Callable
+from time import monotonic
+from typing import NoReturn
+
+import attrs
+import numpy as np
+
+from kinetochore_abm.core.errors import InputError, RunError
+from kinetochore_abm.model import Chromosome, Kinetochore, Microtubule, Spindle
+from kinetochore_abm.model.laws.summed_laws import LawError
+from kinetochore_abm.model.samples import Recording, SampleBuffer
+
+_FIXED_STEP = 0.04  # s, unless the scenario gives one
+# A law that reads the time can change without warning, so step control alone might step over it.
+_LONGEST_STEP_WITH_TIMED_LAWS = 0.05
+_SECONDS_PER_ADVANCE = 0.3
+_WORK_PER_CALL = {"agents": 1, "adaptive": 2_000_000, "fixed_step": 2_000_000}
+
+
+def method_for(engine: str) -> str:
+    """The method that a value of `run.engine` names."""
+    return "adaptive" if engine == "compiled" else engine
+
+
+class Engine:
+    """`time_step` is the longest step, and with the method "fixed_step" every step."""
+
+    def __init__(self, engine: str, time_step: float | None = None) -> None:
+        self._method = method_for(engine)
+        self._is_fixed = self._method == "fixed_step" and time_step is not None
+        self._limit = time_step or (_FIXED_STEP if self._method == "fixed_step" else math.inf)
+        self._bound: list[object] = []
+        self._advance: Callable[[Spindle, Recording, int, float, int], int]
+
+    def prepare(self, spindle: Spindle) -> None:
+        """Follow the spindle's laws and lists: compile or load a kernel, or refuse them."""
+        _refuse_idle_overrides(spindle, self._method)
+        spindle._gather()
+        # A plugin that is not frozen can change within the same `Laws`.
+        owners = spindle.laws.tables().values()
+        fields = [getattr(o, field.name, None) for o in owners for field in attrs.fields(type(o))]  # type: ignore[arg-type]
+        current, before = [spindle.laws, *fields], self._bound
+        if len(current) == len(before) and all(map(operator.is_, current, before)):
+            return
+        if self._method == "agents":
+            self._advance = _advance_in_python
+        else:
+            # numba is slow to import.
+            from kinetochore_abm.engine.compiler.objects import compiled_advance
+
+            self._advance = compiled_advance(spindle.laws)
+        self._bound = current
+        if before:
+            _probe_anew(spindle)
+
+    def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
+        self.prepare(spindle)
+        # Short steps begin only with a cut, so that the path up to it is that of an uncut run.
+        cuts = {name: samples.sampling.snapped(at) for name, at in spindle.laws.cuts.items()}
+        idle = {name: at for name, at in cuts.items() if at > spindle.time}
+        until = min([until, *idle.values()])
+        if spindle.time in cuts.values():
+            _probe_anew(spindle)
+        acting = (law for law in spindle.laws.every_law() if law.plugin not in idle)
+        limit = self._limit
+        if not self._is_fixed and any("time" in law.arguments for law in acting):
+            limit = min(limit, _LONGEST_STEP_WITH_TIMED_LAWS)
+        for chromosome in spindle.chromosomes:
+            chromosome._control.set_limit(limit, self._is_fixed)
+
+        deadline = monotonic() + _SECONDS_PER_ADVANCE
+        advance = functools.partial(self._advance, spindle, samples.recording)
+        while True:
+            try:
+                samples.filled = advance(samples.filled, until, _WORK_PER_CALL[self._method])
+            except LawError:
+                raise
+            except Exception as error:
+                _blame_a_law(spindle, error, self._method)
+            is_waiting = samples.full and samples.next_time <= spindle.time
+            if is_waiting or spindle.time >= until or monotonic() > deadline:
+                return
+
+
+def _advance_in_python(spindle: Spindle, out: Recording, row: int, until: float, work: int) -> int:
+    with np.errstate(all="ignore"):
+        return spindle._advance(spindle.laws.lenient(), out, row, until, work)
+
+
+def _probe_anew(spindle: Spindle) -> None:
+    for chromosome in spindle.chromosomes:
+        chromosome._control.steps_to_probe = 0
+
+
+def _blame_a_law(spindle: Spindle, error: Exception, method: str) -> NoReturn:
+    """Take the step that failed again, in Python and with laws that name the one at fault.
+
+    The last attempt may have been too short to reach the fault again, so longer ones follow.
+    """
+    if method == "agents" and not isinstance(error, RunError):
+        raise error
+    laws, time = spindle.laws, spindle.time
+    try:
+        for chromosome in spindle.chromosomes:
+            if chromosome._is_trying:
+                chromosome._undo(laws.lenient())
+            step = chromosome._control.wanted()
+            for factor in (1, 10, 1000):
+                with np.errstate(all="ignore"):
+                    chromosome._plugin_force(laws, chromosome.kinetochores[0])
+                    chromosome._control.next_step = factor * step
+                    chromosome._step(laws, spindle.poles, chromosome._time + factor * step, step)
+    except LawError:
+        raise
+    except RunError:
+        pass
+    finally:
+        spindle.time = time
+    if isinstance(error, RunError):
+        raise error
+    raise RunError(f'a law raised {error!r}. Set run.engine = "agents" to see which, and where.')
+
+
+def _refuse_idle_overrides(spindle: Spindle, method: str) -> None:
+    """A subclass's method that would never be called."""
+    if type(spindle).step is not Spindle.step:
+        raise InputError(
+            f"{type(spindle).__name__} overrides Spindle.step, which no engine calls. Use "
+            "Scheduler.every, or write a plugin."
+        )
+    if method == "agents":
+        return
+    kinetochores = [x for chromosome in spindle.chromosomes for x in chromosome.kinetochores]
+    classes: dict[type, set[type]] = {
+        Spindle: {type(spindle)},
+        Chromosome: set(map(type, spindle.chromosomes)),
+        Kinetochore: set(map(type, kinetochores)),
+        Microtubule: {type(tip) for x in kinetochores for tip in x.microtubules},
+    }
+    for base, found in classes.items():
+        for cls in found - {base}:
+            for name, own in inspect.getmembers(base, inspect.isfunction):
+                if getattr(cls, name) is not own and not name.startswith("__"):
+                    raise InputError(
+                        f"{cls.__name__} overrides {base.__name__}.{name}, which the compiled "
+                        'engine never calls. Set run.engine = "agents", or write a plugin.'
+                    )

@@ -1,1 +1,0 @@
-"""The general method: the objects' own methods, compiled, with fixed steps. It runs every law."""

@@ -1,0 +1,216 @@
+"""A chromosome: two sister kinetochores, the balance of their forces, and their step."""
+
+import math
+
+from kinetochore_abm.core.errors import RunError
+from kinetochore_abm.model.chromosome_variables import (
+    advance_variables,
+    begin_variables,
+    correct_variables,
+    diffuse_variables,
+    move_variables,
+    next_stop_for_variables,
+)
+from kinetochore_abm.model.kinetochore import Kinetochore
+from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.pole import Pole, between_poles
+from kinetochore_abm.model.response import LONGEST_RESPONSE_LENGTH, response_of
+from kinetochore_abm.model.step_control import STEPS_BETWEEN_PROBES, StepControl
+from kinetochore_abm.model.storage import Field, Members, Part, Stored, restore, save
+from kinetochore_abm.model.variable_values import Variables
+
+_RUNAWAY_VELOCITY = 1e7  # µm/s. Ten metres a second: nothing but a runaway gets there.
+_RUNAWAY = (
+    "a kinetochore runs away. Look for a force that grows with distance and pushes outward "
+    "(a wrong sign), or for a value in the wrong unit."
+)
+_TOO_FAST = (
+    "the spindle changes faster than any step can follow. Look for a force, velocity or rate that "
+    "is far too large."
+)
+_SETTLED = 1e-4  # response lengths
+_MOST_ITERATIONS = 60
+# Tips see their fibre's totals only as predicted. If they read them, events and misses count more.
+_WEIGHT_OF_TOTALS = 4.0
+# What a trial of one tip alone costs, and the rest of a step, in quiet tips.
+_WORK_PER_TRIAL, _WORK_PER_STEP = 8, 50
+
+
+class Chromosome(Stored):
+    """A pair of sister kinetochores, or one alone.
+
+    Attributes
+    ----------
+    kinetochores : list of Kinetochore
+        One or two, with the left one first.
+    variables : Variables
+        The plugins' variables of this pair, by name.
+    """
+
+    kinetochores = Members(Kinetochore)
+    _time = Field(float)
+    _diffused_until = Field(float)
+    _noise_interval = Field(float)
+    _control = Part(StepControl)
+    _is_trying = Field(bool)
+    variables = Part(Variables)
+
+    def _step(self, laws: Laws, poles: list[Pole], stop: float, interval: float) -> int:
+        """Take a step toward `stop`, or only shorten the next attempt. Returns the work done.
+
+        1. Predict that each kinetochore keeps its velocity, and move the tips along that path.
+        2. Balance the forces on the kinetochores at the step's end.
+        3. Keep the step if the prediction was close, and choose the next by how close it was.
+        """
+        control = self._control
+        self._take_in_changes(laws, poles)
+        if control.steps_to_probe == 0:
+            self._probe_laws(laws, poles)
+        if laws.has_variables:
+            stop = next_stop_for_variables(self, laws, poles, stop)
+        steps_left = max(1.0, float(math.ceil((stop - self._time) / control.wanted() - 1e-6)))
+        step = (stop - self._time) / steps_left
+        diffuse_variables(self, laws, poles, self._time + step / 2)
+
+        self._remember(laws)
+        have_moved = self._move_tips(laws, poles, step)
+        is_balanced = have_moved and self._balance(laws, poles, step)
+        roughness = correct_variables(self, laws, step) if is_balanced else math.nan
+        error = self._error(laws, step) if is_balanced else math.nan
+
+        tips = trials = busy_tips = 0
+        for kinetochore in self.kinetochores:
+            tips += len(kinetochore._fibre.microtubules)
+            trials += kinetochore._fibre.turnover.trials
+            busy_tips += kinetochore._fibre.turnover.busy_tips
+        if control.accepts(step, error, roughness, tips):
+            self._end(laws, poles, step, stop if steps_left == 1 else self._time + step)
+            busy = busy_tips * (_WEIGHT_OF_TOTALS if laws.tips_read_totals else 1.0)
+            control.learn(step, error, roughness, tips, busy, interval)
+        else:
+            self._undo(laws)
+        if control.next_step < 1e-11 + 1e-14 * self._time:  # Soon the clock could not advance.
+            if have_moved and not is_balanced:
+                raise RunError(_RUNAWAY)
+            raise RunError(_TOO_FAST)
+        return tips + _WORK_PER_TRIAL * trials + _WORK_PER_STEP
+
+    def _take_in_changes(self, laws: Laws, poles: list[Pole]) -> None:
+        """A callback may have moved a kinetochore or a pole, or cut a linker."""
+        for kinetochore in self.kinetochores:
+            kinetochore.position = between_poles(poles, kinetochore.side, kinetochore.position)
+            if laws.reads_totals:
+                kinetochore._tally(self._own_laws(laws), poles, self._time)
+
+    def _probe_laws(self, laws: Laws, poles: list[Pole]) -> None:
+        control = self._control
+        control.steps_to_probe = STEPS_BETWEEN_PROBES
+        control.response_length, control.longest_step = LONGEST_RESPONSE_LENGTH, math.inf
+        for kinetochore in self.kinetochores:
+            fibre, here = kinetochore._fibre, self._laws_at(laws, kinetochore)
+            pole = poles[fibre.pole].position
+            length, step = response_of(fibre, here, kinetochore.position, pole, self._time)
+            control.response_length = min(control.response_length, length)
+            control.longest_step = min(control.longest_step, step)
+
+    def _remember(self, laws: Laws) -> None:
+        begin_variables(self, laws)
+        save(self.kinetochores)
+        for kinetochore in self.kinetochores:
+            save(kinetochore._fibre.microtubules)
+        self._is_trying = True
+
+    def _undo(self, laws: Laws) -> None:
+        restore(self.kinetochores)
+        for kinetochore in self.kinetochores:
+            restore(kinetochore._fibre.microtubules)
+        move_variables(self, laws, 0.0)
+        self._is_trying = False
+
+    def _move_tips(self, laws: Laws, poles: list[Pole], step: float) -> bool:
+        """They see the rest of the chromosome as predicted for the middle. False on a failure."""
+        move_variables(self, laws, step / 2)
+        for kinetochore in self.kinetochores:
+            path = kinetochore._predict(poles, self._time, step, self._control.response_length)
+            kinetochore._fibre.step(self._laws_at(laws, kinetochore), path, step)
+            if kinetochore._fibre.turnover.has_failed:
+                return False
+        return True
+
+    def _balance(self, laws: Laws, poles: list[Pole], step: float) -> bool:
+        """Move the sisters to where neither has an excess force. False if there is no such place.
+
+        Newton's method solves K move = excess, with the sisters' stiffnesses in the matrix K. The
+        velocity is the backward difference of second order, which is stable however stiff the
+        linkers are: that of the last step, and `gain` times the miss of the predicted position.
+        """
+        gain = (1 + step / (step + self._control.last_step)) / step
+        reach = response_length = self._control.response_length
+        move_variables(self, laws, step)
+        shared = self._own_laws(laws)
+        for kinetochore in self.kinetochores:
+            kinetochore.position = kinetochore._balance.predicted
+            kinetochore.velocity, kinetochore._balance.last_move = kinetochore._mean_velocity, 0.0
+            if laws.reads_totals:
+                kinetochore._tally(shared, poles, self._time + step)
+        left, right = self.kinetochores[0]._balance, self._sister_of(0)._balance
+        for _ in range(_MOST_ITERATIONS):
+            for kinetochore in self.kinetochores:
+                sister = self._sister_of(kinetochore.side)
+                kinetochore._weigh_forces(shared, sister, poles, self._time + step, gain)
+            coupling = left.sister_stiffness * right.sister_stiffness
+            determinant = left.stiffness * right.stiffness - coupling
+            is_stable = determinant > 0 and left.stiffness > 0
+            if not (is_stable and abs(left.excess + right.excess) < math.inf):
+                return False
+            moves = (
+                (right.stiffness * left.excess - left.sister_stiffness * right.excess) / determinant,
+                (left.stiffness * right.excess - right.sister_stiffness * left.excess) / determinant,
+            )
+            # Across a jump in a force law Newton's method swings to and fro: close in on it.
+            if moves[0] * left.last_move + moves[1] * right.last_move < 0:
+                reach = max(abs(left.last_move), abs(right.last_move)) / 2
+            for kinetochore in self.kinetochores:
+                move = min(max(moves[kinetochore.side], -reach), reach)
+                position = between_poles(poles, kinetochore.side, kinetochore.position + move)
+                kinetochore.velocity += gain * (position - kinetochore.position)
+                kinetochore.position, kinetochore._balance.last_move = position, move
+            if max(abs(left.last_move), abs(right.last_move)) < _SETTLED * response_length:
+                return True
+        return False
+
+    def _error(self, laws: Laws, step: float) -> float:
+        """How far the step ended from its prediction, in response lengths."""
+        miss = 0.0
+        for kinetochore in self.kinetochores:
+            miss = max(miss, abs(kinetochore.position - kinetochore._balance.predicted))
+            if laws.tips_read_totals:
+                miss = max(miss, _WEIGHT_OF_TOTALS * kinetochore._tension_miss(step))
+        return miss / self._control.response_length
+
+    def _end(self, laws: Laws, poles: list[Pole], step: float, time: float) -> None:
+        self._time, self._is_trying = time, False
+        for kinetochore in self.kinetochores:
+            kinetochore.step(laws, step)
+            if abs(kinetochore.velocity) > _RUNAWAY_VELOCITY:
+                raise RunError(_RUNAWAY)
+        advance_variables(self, laws, step)
+        diffuse_variables(self, laws, poles, time)
+
+    def _plugin_force(self, laws: Laws, kinetochore: Kinetochore) -> float:
+        sister = self._sister_of(kinetochore.side)
+        shared = self._own_laws(laws)
+        return kinetochore._plugin_force(shared, kinetochore._motion(), sister._motion(), self._time)
+
+    def _sister_of(self, side: int) -> Kinetochore:
+        """A kinetochore that is alone stands in for its sister, which no law may then read."""
+        return self.kinetochores[len(self.kinetochores) - 1 - side]
+
+    def _own_laws(self, laws: Laws) -> Laws:
+        left, right = self.kinetochores[0].position, self._sister_of(0).position
+        centre = (left - right) / 2 if len(self.kinetochores) == 2 else left
+        return laws.of_pair(centre, self.variables.values)
+
+    def _laws_at(self, laws: Laws, kinetochore: Kinetochore) -> Laws:
+        sister = self._sister_of(kinetochore.side)
+        return kinetochore._laws_with(self._own_laws(laws), kinetochore._motion(), sister._motion())

@@ -1,0 +1,120 @@
+"""How a chromosome's step moves the variables of the pair and of its kinetochores, and all noise.
+
+The drifts follow Heun's method. A step ends where one of these variables jumps, and where any
+noise is drawn. Noise that is not held is added half before the step and half after it (Strang's
+splitting), so a step that is taken again draws nothing new.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
+from kinetochore_abm.model.pole import Pole
+from kinetochore_abm.model.variable_values import LARGEST_RELAXATION, Variables
+
+if TYPE_CHECKING:
+    from kinetochore_abm.model.chromosome import Chromosome
+
+# By how much a step may miss a jump, in integrated rate: early as a share of the step's own.
+_EARLY_JUMP, _LATE_JUMP = 0.01, 0.05
+_SHORTEST_WAIT = 1e-6  # of the wanted step
+
+
+def next_stop_for_variables(
+    chromosome: Chromosome, laws: Laws, poles: list[Pole], stop: float
+) -> float:
+    """Draw the noise that is due. Returns `stop`, or else the next draw or jump before it."""
+    time, wanted = chromosome._time, chromosome._control.wanted()
+    for number in range(_noisy_owners(chromosome, laws)):
+        variables, scope, here = _any_owner(chromosome, laws, poles, number)
+        stop = variables.draw_noise(here, scope, time, stop, chromosome._noise_interval)
+    for number in range(_owners(chromosome)):
+        variables, scope, here = _owner(chromosome, laws, number)
+        variables.jump_rate = variables.total_jump_rate(here, scope, time)
+        wait = variables.clock.time_to_event(variables.jump_rate, wanted)
+        if wait < wanted:
+            stop = min(stop, time + max(wait, _SHORTEST_WAIT * wanted))
+    return stop
+
+
+def diffuse_variables(chromosome: Chromosome, laws: Laws, poles: list[Pole], until: float) -> None:
+    span = until - chromosome._diffused_until
+    if not (laws.has_white_noise and span > 0):
+        return
+    for number in range(_noisy_owners(chromosome, laws)):
+        variables, scope, here = _any_owner(chromosome, laws, poles, number)
+        variables.diffuse(here, scope, until - span / 2, span)
+    chromosome._diffused_until = until
+
+
+def begin_variables(chromosome: Chromosome, laws: Laws) -> None:
+    for number in range(_owners(chromosome)):
+        variables, scope, here = _owner(chromosome, laws, number)
+        variables.begin(here, scope, chromosome._time)
+
+
+def move_variables(chromosome: Chromosome, laws: Laws, span: float) -> None:
+    chromosome.variables.move(laws, PAIR, span)
+    for kinetochore in chromosome.kinetochores:
+        kinetochore.variables.move(laws, KINETOCHORE, span)
+
+
+def correct_variables(chromosome: Chromosome, laws: Laws, step: float) -> float:
+    """Read their laws at the step's end. Returns the step's roughness: above 1 it is too long."""
+    roughness, time = 0.0, chromosome._time + step
+    for number in range(_owners(chromosome)):
+        variables, scope, here = _owner(chromosome, laws, number)
+        variables.correct(here, scope, time, step)
+        rate = variables.total_jump_rate(here, scope, time)
+        variables.jump_rate = (variables.jump_rate + rate) / 2
+        lateness = variables.jump_rate * step / (variables.clock.left + _LATE_JUMP)
+        own = variables.pace * step / LARGEST_RELAXATION
+        if not (own <= 1 and lateness <= 1 and rate >= 0):
+            return own + lateness + 1
+        roughness = max(roughness, own)
+    return roughness
+
+
+def advance_variables(chromosome: Chromosome, laws: Laws, step: float) -> None:
+    for number in range(_owners(chromosome)):
+        variables, scope, here = _owner(chromosome, laws, number)
+        variables.advance(laws, scope, step)
+        if variables.clock.left < _EARLY_JUMP * variables.jump_rate * step:
+            variables.jump(here, scope, chromosome._time)
+
+
+def _owners(chromosome: Chromosome) -> int:
+    return 1 + len(chromosome.kinetochores)
+
+
+def _owner(chromosome: Chromosome, laws: Laws, number: int) -> tuple[Variables, int, Laws]:
+    """The variables, scope and laws of the pair, and then of each kinetochore."""
+    kinetochore = chromosome.kinetochores[max(number - 1, 0)]
+    here = chromosome._laws_at(laws, kinetochore)
+    if number == 0:
+        return chromosome.variables, PAIR, here
+    return kinetochore.variables, KINETOCHORE, here
+
+
+def _noisy_owners(chromosome: Chromosome, laws: Laws) -> int:
+    count = _owners(chromosome)
+    for kinetochore in chromosome.kinetochores:
+        count += len(kinetochore._fibre.microtubules) if laws.tips_have_noise else 0
+    return count
+
+
+def _any_owner(
+    chromosome: Chromosome, laws: Laws, poles: list[Pole], number: int
+) -> tuple[Variables, int, Laws]:
+    """As `_owner`, and then of each microtubule."""
+    index = number - _owners(chromosome)
+    for kinetochore in chromosome.kinetochores:
+        fibre, position = kinetochore._fibre, kinetochore.position
+        if 0 <= index < len(fibre.microtubules):
+            tip, pole = fibre.microtubules[index], poles[fibre.pole].position
+            here = tip._laws_before(chromosome._laws_at(laws, kinetochore), position, pole)
+            return tip.variables, MICROTUBULE, here
+        index -= len(fibre.microtubules)
+    return _owner(chromosome, laws, number)

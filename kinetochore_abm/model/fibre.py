@@ -1,0 +1,110 @@
+"""A kinetochore fibre: the microtubules that reach one kinetochore from one pole."""
+
+import math
+from typing import NamedTuple
+
+from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.laws.variables import MICROTUBULE
+from kinetochore_abm.model.microtubule import Microtubule, Turnover
+from kinetochore_abm.model.pole import Path
+from kinetochore_abm.model.storage import Field, Members, Part, Stored, padded
+
+NUDGE = 1e-6  # µm, for slopes by finite difference
+_VECTOR_WIDTH = 4
+
+
+class Census(NamedTuple):
+    """A fibre's attached microtubules: their number, how many grow, and their summed extension."""
+
+    attached: float
+    growing: float
+    extension: float
+
+
+class Fibre(Stored):
+    """The microtubules that reach a kinetochore from the pole with the number `pole`."""
+
+    pole = Field(int)
+    microtubules = Members(Microtubule, lanes=_VECTOR_WIDTH)
+    turnover = Part(Turnover)
+
+    def gather(self) -> None:
+        """Its padding is never attached and never quiet, so it stays as it is."""
+        Fibre.microtubules.gather(self)
+        for spare in self.microtubules.padding:
+            spare.linker.attached, spare.clock.left = False, -math.inf
+
+    def step(self, laws: Laws, path: Path, time_step: float) -> None:
+        """Move all tips along the kinetochore's predicted path.
+
+        As one loop this is a chain of dependent operations so long that the processor mostly waits.
+        """
+        tips, halfway = padded(self.microtubules), time_step / 2
+        for tip in tips:
+            tip._trial.start = tip.confined_position(laws, path.position, path.pole) - path.position
+            tip._look_ahead(laws, path, 0.0, time_step)
+        for tip in tips:
+            tip._read_tip_laws(laws, path, halfway)
+        if laws.bonds_change:
+            for tip in tips:
+                tip._read_bond_law(laws, path, halfway)
+        if laws.variable_count(MICROTUBULE):
+            for tip in tips:
+                tip._read_variables(laws, path, 0.0, time_step)
+        for tip in tips:
+            tip._step_if_quiet(laws, path, time_step)
+
+        turnover = self.turnover
+        turnover.trials = turnover.busy_tips = turnover.releases = 0
+        turnover.released_tension, turnover.has_failed = 0.0, False
+        for tip in self.microtubules:
+            if not (tip._trial.is_quiet or turnover.has_failed):
+                tip.step(laws, path, time_step, turnover)
+
+    def tension(
+        self, laws: Laws, kinetochore: float, pole: float, time: float
+    ) -> tuple[float, float]:
+        """The sum of F_mk were the kinetochore at this position, and its slope with that."""
+        total = rise = 0.0
+        for tip in padded(self.microtubules):
+            tension = _tension(laws, tip, kinetochore, pole, time)
+            total += tension
+            rise += _tension(laws, tip, kinetochore + NUDGE, pole, time) - tension
+        return total, rise / NUDGE
+
+    def census(self, laws: Laws, kinetochore: float, pole: float) -> Census:
+        attached = growing = extension = 0.0
+        for tip in padded(self.microtubules):
+            counts = 1.0 if tip.linker.attached else 0.0
+            attached += counts
+            growing += counts if tip.growing else 0.0
+            extension += counts * (tip.confined_position(laws, kinetochore, pole) - kinetochore)
+        return Census(attached, growing, extension)
+
+    def settle_at_wall(
+        self, laws: Laws, kinetochore: float, miss: float, stiffness: float, drag: float, step: float
+    ) -> None:
+        """Carry along the tips that are in the kinetochore's way, and settle their waiting.
+
+        A detachment lets the kinetochore leap ahead of its waiting tips, which do not wait while
+        they catch up. With many microtubules the leaps are too small and frequent for any step to
+        resolve. If N of them release the tension T, and the wall prevents the growth s in a step h,
+        a tip waits for the share s / (s + L) of it, where
+
+            L = (T − N drag s / h) / stiffness − N contact_range.
+
+        The drag takes from each release the force that moves the kinetochore no faster than the
+        tip. `miss` is how far the kinetochore ended from its predicted path.
+        """
+        releases = self.turnover.releases
+        released = self.turnover.released_tension - releases * stiffness * laws.contact_range
+        for tip in padded(self.microtubules):
+            prevented = max(tip._trial.velocity * step - miss, 0.0)
+            leap = released - releases * drag / step * prevented
+            share = stiffness * prevented / (leap + stiffness * prevented) if leap > 0 else 1.0
+            tip._settle_at_wall(laws, kinetochore, share, step)
+
+
+def _tension(laws: Laws, tip: Microtubule, kinetochore: float, pole: float, time: float) -> float:
+    extension = tip.confined_position(laws, kinetochore, pole) - kinetochore
+    return tip.linker.tension(tip._laws_before(laws, kinetochore, pole), extension, time)

@@ -1,0 +1,195 @@
+"""One state: the model's objects are views of tables, on which compiled code works in place.
+
+A table has a row for each field and a column for each object of a list. A loop over microtubules
+therefore reads neighbouring numbers, and vectorises.
+"""
+
+import copy
+from typing import Any, ClassVar, Generic, TypeVar
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetochore_abm.core.errors import InputError
+
+Number = TypeVar("Number", float, int, bool)
+Kind = TypeVar("Kind", bound="Stored")
+
+
+@attrs.define(eq=False)
+class Place:
+    """The column that an object shares with its parts."""
+
+    table: NDArray[np.float64]
+    column: int = 0
+
+
+class Stored:
+    """An object whose `Field`, `Part`, `Members` and `Series` attributes lie in a table."""
+
+    _rows: ClassVar[int] = 0
+    _series: ClassVar[int] = 0
+    _place: Place
+    _row: int
+
+    def __init__(self, **values: Any) -> None:
+        vars(self).update(_place=Place(np.zeros((self._rows, 1))), _row=0)
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not hasattr(type(self), name):
+            raise AttributeError(f"{type(self).__name__} has no attribute '{name}'.")
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        fields = [name for name in dir(self) if isinstance(vars(type(self)).get(name), Field)]
+        shown = (f"{name}={getattr(self, name)}" for name in fields if not name.startswith("_"))
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    def _height(self) -> int:
+        """Its rows, with those of any series."""
+        return self._rows
+
+    def _make_room(self) -> None:
+        table = self._place.table
+        if (missing := self._row + self._height() - len(table)) > 0:
+            self._place.table = np.vstack([table, np.zeros((missing, table.shape[1]))])
+
+
+class _Rows:
+    """An attribute that takes the next `size` rows of its class."""
+
+    size = 1
+
+    def __set_name__(self, owner: type[Stored], name: str) -> None:
+        self.name, self.row = name, owner._rows
+        owner._rows += self.size
+
+
+class Field(_Rows, Generic[Number]):
+    """One number. A whole number takes all 64 bits of its row, and is never negative."""
+
+    def __init__(self, kind: type[Number]) -> None:
+        self.kind: type[Number] = kind
+
+    def __get__(self, owner: Any, cls: type) -> Number:
+        if owner is None:
+            return self  # type: ignore[return-value]
+        place = owner._place
+        table = place.table.view(np.uint64) if self.kind is int else place.table
+        return self.kind(table.item(owner._row + self.row, place.column))
+
+    def __set__(self, owner: Stored, value: Number) -> None:
+        place = owner._place
+        table = place.table.view(np.uint64) if self.kind is int else place.table
+        table[owner._row + self.row, place.column] = self.kind(value)
+
+
+class Series:
+    """A number for each of the plugins' variables. These rows come last in a table."""
+
+    def __set_name__(self, owner: type[Stored], name: str) -> None:
+        self.number = owner._series
+        owner._series += 1
+
+    def __get__(self, owner: Any, cls: type) -> NDArray[np.float64]:
+        if owner is None:
+            return self  # type: ignore[return-value]
+        first, end = owner._row + owner._rows + self.number, owner._row + owner._height()
+        return owner._place.table[first : end : owner._series, owner._place.column]  # type: ignore[no-any-return]
+
+
+class Part(_Rows, Generic[Kind]):
+    """An object within another. Setting it stores a copy."""
+
+    def __init__(self, kind: type[Kind]) -> None:
+        self.kind, self.size = kind, kind._rows
+
+    def __get__(self, owner: Any, cls: type) -> Kind:
+        if owner is None:
+            return self  # type: ignore[return-value]
+        if (part := vars(owner).get(self.name)) is None:
+            part = vars(owner)[self.name] = object.__new__(self.kind)
+        # Each time, since an object that was copied here brings its old parts along.
+        vars(part).update(_place=owner._place, _row=owner._row + self.row)
+        return part  # type: ignore[no-any-return]
+
+    def __set__(self, owner: Stored, given: Kind) -> None:
+        numbers = given._place.table[given._row :, given._place.column][: given._height()]
+        vars(owner)[self.name] = copy.deepcopy(given)
+        part = self.__get__(owner, type(owner))
+        part._make_room()
+        part._place.table[part._row :, part._place.column][: len(numbers)] = numbers
+
+
+class Lineup(list[Kind]):
+    """A list of objects, which `gather` puts side by side in one table."""
+
+    gathered: list[Kind] | None = None
+    padding: list[Kind]
+    tables: NDArray[np.float64]  # the state, and the copy that `save` makes
+
+
+class Members(_Rows, Generic[Kind]):
+    """A list of objects. Its rows hold their table's address and width, their number, its
+    height, and the address of its copy."""
+
+    size = 5
+
+    def __init__(self, kind: type[Kind], lanes: int = 1) -> None:
+        self.kind, self.lanes = kind, lanes
+
+    def __get__(self, owner: Any, cls: type) -> Lineup[Kind]:
+        return self if owner is None else vars(owner).setdefault(self.name, Lineup())  # type: ignore[return-value]
+
+    def __set__(self, owner: Stored, members: list[Kind]) -> None:
+        vars(owner)[self.name] = Lineup(members)
+
+    def gather(self, owner: Stored) -> None:
+        """Follow any change to the list, and note where compiled code finds it."""
+        members = self.__get__(owner, type(owner))
+        if members != members.gathered:
+            self._line_up(members)
+        table, place = members.tables[0], owner._place
+        (rows, columns), copy = table.shape, members.tables[1]
+        words = (table.ctypes.data, columns, len(members), rows, copy.ctypes.data)
+        place.table.view(np.uint64)[owner._row + self.row :, place.column][: self.size] = words
+
+    def _line_up(self, members: Lineup[Kind]) -> None:
+        places = [member._place for member in members]
+        if len(set(places)) < len(places):
+            raise InputError(f"One object stands twice in {self.name}. Add a copy.deepcopy of it.")
+        height = max((len(place.table) for place in places), default=0)
+        width = len(places) + -len(places) % self.lanes
+        members.tables = _aligned_zeros(2, height, width)
+        table = members.tables[0]
+        for column, place in enumerate(places):
+            table[: len(place.table), column] = place.table[:, place.column]
+            place.table, place.column = table, column
+        table[:, len(places) :] = table[:, :1]
+        members.padding = [self.kind() for _ in range(len(places), width)]
+        for column, spare in enumerate(members.padding, len(places)):
+            spare._place.table, spare._place.column = table, column
+        members.gathered = list(members)
+
+
+def padded(members: Lineup[Kind]) -> list[Kind]:
+    """Compiled, the list goes on through its `padding`, so that it fills whole vectors."""
+    return members
+
+
+def save(members: Lineup[Kind]) -> None:
+    members.tables[1] = members.tables[0]
+
+
+def restore(members: Lineup[Kind]) -> None:
+    members.tables[0] = members.tables[1]
+
+
+def _aligned_zeros(*shape: int) -> NDArray[np.float64]:
+    size = int(np.prod(shape))
+    raw = np.zeros(size + 8)
+    start = -raw.ctypes.data % 64 // 8  # No vector then straddles two cache lines.
+    return raw[start : start + size].reshape(shape)

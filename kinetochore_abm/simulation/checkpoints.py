@@ -1,0 +1,100 @@
+"""A spindle's state as the arrays of a checkpoint, and back."""
+
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetochore_abm.io.trajectory.blocks import Checkpoint
+from kinetochore_abm.model import Spindle
+from kinetochore_abm.model.variable_values import Variables
+
+# Each name in a checkpoint, with its type and its attribute.
+Columns = Mapping[str, tuple[str, str]]
+_TIP: Columns = {
+    "position": ("f8", "position"),
+    "growing": ("i8", "growing"),
+    "attached": ("i8", "linker.attached"),
+    "switch_key": ("u8", "clock.key"),
+    "switch_count": ("i8", "clock.count"),
+    "switch_left": ("f8", "clock.left"),
+    "bond_key": ("u8", "linker.clock.key"),
+    "bond_count": ("i8", "linker.clock.count"),
+    "bond_left": ("f8", "linker.clock.left"),
+}
+_MEANS = ("recent_step", "recent_error", "recent_busy_share")
+_CHROMOSOME: Columns = {
+    **{name: ("i8", f"_control.{name}") for name in ("steps", "steps_to_probe")},
+    **{name: ("f8", f"_control.{name}") for name in ("last_step", "next_step", *_MEANS)},
+    **{name: ("f8", f"_control.{name}") for name in ("response_length", "longest_step")},
+    "diffused_until": ("f8", "_diffused_until"),
+}
+_KINETOCHORE = ("position", "_mean_velocity", "total_tension", "velocity", "_tension_trend")
+_SERIES = ("values", "noise", "next_draw", "interval")
+_FORMER_NAMES = {"recent_miss": "recent_error"}
+
+
+def checkpoint_of(spindle: Spindle, samples_taken: int, finished: bool) -> Checkpoint:
+    kinetochores = spindle.kinetochores
+    return Checkpoint(
+        time=spindle.time,
+        samples_taken=samples_taken,
+        finished=finished,
+        kinetochores=np.array(list(map(operator.attrgetter(*_KINETOCHORE), kinetochores))),
+        tips=np.stack([_rows(kinetochore.microtubules, _TIP) for kinetochore in kinetochores]),
+        engine_memory=_rows(spindle.chromosomes, _CHROMOSOME),
+        variables=_variables_rows(spindle),
+    )
+
+
+def restore(spindle: Spindle, checkpoint: Checkpoint) -> None:
+    """What an earlier release did not save stays as it is at the start of a run."""
+    spindle.time = checkpoint.time
+    _set_rows(spindle.chromosomes, checkpoint.engine_memory, _CHROMOSOME)
+    for side, kinetochore in enumerate(spindle.kinetochores):
+        for name, value in zip(_KINETOCHORE, checkpoint.kinetochores[side], strict=False):
+            setattr(kinetochore, name, value)
+        _set_rows(kinetochore.microtubules, checkpoint.tips[side], _TIP)
+    for variables, row in zip(_every_variables(spindle), checkpoint.variables, strict=True):
+        if count := len(variables.declared):
+            for name in set(_SERIES) & set(row.dtype.names):
+                getattr(variables, name)[:] = row[name][:count]
+            clock = variables.clock
+            clock.key, clock.count, clock.left = row["key"], row["count"], row["left"][0]
+
+
+def _rows(objects: Iterable[object], columns: Columns) -> NDArray[Any]:
+    read = operator.attrgetter(*(path for _, path in columns.values()))
+    return np.array(list(map(read, objects)), [(name, kind) for name, (kind, _) in columns.items()])
+
+
+def _set_rows(objects: Sequence[object], rows: NDArray[Any], columns: Columns) -> None:
+    for saved in rows.dtype.names or ():
+        if (name := _FORMER_NAMES.get(saved, saved)) in columns:
+            *parts, field = columns[name][1].split(".")
+            for owner, value in zip(objects, rows[saved].tolist(), strict=True):
+                for part in parts:
+                    owner = getattr(owner, part)
+                setattr(owner, field, value)
+
+
+def _variables_rows(spindle: Spindle) -> NDArray[Any]:
+    every = _every_variables(spindle)
+    width = max((len(variables.declared) for variables in every), default=1)
+    series = [(name, "f8", (width,)) for name in _SERIES]
+    rows = np.zeros(len(every), [*series, ("key", "u8"), ("count", "i8"), ("left", "f8", (1,))])
+    for row, variables in zip(rows, every, strict=True):
+        for name in _SERIES:
+            row[name][: len(variables.declared)] = getattr(variables, name)
+        clock = variables.clock
+        row["key"], row["count"], row["left"] = clock.key, clock.count, clock.left
+    return rows
+
+
+def _every_variables(spindle: Spindle) -> list[Variables]:
+    """The pair's, each kinetochore's and each microtubule's; none if no plugin has any."""
+    tips = [tip for kinetochore in spindle.kinetochores for tip in kinetochore.microtubules]
+    owners: list[Any] = [spindle, *spindle.kinetochores, *tips]
+    return [owner.variables for owner in owners] if spindle.laws.has_variables else []
