@@ -16,7 +16,7 @@ from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.pole import Pole, between_poles
 from kinetochore_abm.model.response import LONGEST_RESPONSE_LENGTH, response_of
 from kinetochore_abm.model.step_control import STEPS_BETWEEN_PROBES, StepControl
-from kinetochore_abm.model.storage import Field, Members, Part, Stored, restore, save
+from kinetochore_abm.model.storage import Field, Members, Part, Stored
 from kinetochore_abm.model.variable_values import Variables
 
 _RUNAWAY_VELOCITY = 1e7  # µm/s. Ten metres a second: nothing but a runaway gets there.
@@ -68,11 +68,12 @@ class Chromosome(Stored):
             self._probe_laws(laws, poles)
         if laws.has_variables:
             stop = next_stop_for_variables(self, laws, poles, stop)
-        steps_left = max(1.0, float(math.ceil((stop - self._time) / control.wanted() - 1e-6)))
-        step = (stop - self._time) / steps_left
+        step, end = stop - self._time, stop
+        if step > control.wanted() * (1 + 1e-6):
+            step /= math.ceil(step / control.wanted() - 1e-6)
+            end = self._time + step
         diffuse_variables(self, laws, poles, self._time + step / 2)
 
-        self._remember(laws)
         have_moved = self._move_tips(laws, poles, step)
         is_balanced = have_moved and self._balance(laws, poles, step)
         roughness = correct_variables(self, laws, step) if is_balanced else math.nan
@@ -84,7 +85,7 @@ class Chromosome(Stored):
             trials += kinetochore._fibre.turnover.trials
             busy_tips += kinetochore._fibre.turnover.busy_tips
         if control.accepts(step, error, roughness, tips):
-            self._end(laws, poles, step, stop if steps_left == 1 else self._time + step)
+            self._end(laws, poles, step, end)
             busy = busy_tips * (_WEIGHT_OF_TOTALS if laws.tips_read_totals else 1.0)
             control.learn(step, error, roughness, tips, busy, interval)
         else:
@@ -113,29 +114,23 @@ class Chromosome(Stored):
             control.response_length = min(control.response_length, length)
             control.longest_step = min(control.longest_step, step)
 
-    def _remember(self, laws: Laws) -> None:
-        begin_variables(self, laws)
-        save(self.kinetochores)
-        for kinetochore in self.kinetochores:
-            save(kinetochore._fibre.microtubules)
-        self._is_trying = True
-
     def _undo(self, laws: Laws) -> None:
-        restore(self.kinetochores)
         for kinetochore in self.kinetochores:
-            restore(kinetochore._fibre.microtubules)
+            kinetochore._undo(laws)
         move_variables(self, laws, 0.0)
         self._is_trying = False
 
     def _move_tips(self, laws: Laws, poles: list[Pole], step: float) -> bool:
         """They see the rest of the chromosome as predicted for the middle. False on a failure."""
+        begin_variables(self, laws)
         move_variables(self, laws, step / 2)
+        has_failed = False
         for kinetochore in self.kinetochores:
             path = kinetochore._predict(poles, self._time, step, self._control.response_length)
             kinetochore._fibre.step(self._laws_at(laws, kinetochore), path, step)
-            if kinetochore._fibre.turnover.has_failed:
-                return False
-        return True
+            has_failed |= kinetochore._fibre.turnover.has_failed
+        self._is_trying = True
+        return not has_failed
 
     def _balance(self, laws: Laws, poles: list[Pole], step: float) -> bool:
         """Move the sisters to where neither has an excess force. False if there is no such place.
@@ -145,16 +140,17 @@ class Chromosome(Stored):
         linkers are: that of the last step, and `gain` times the miss of the predicted position.
         """
         gain = (1 + step / (step + self._control.last_step)) / step
-        reach = response_length = self._control.response_length
+        reach, settled = self._control.response_length, _SETTLED * self._control.response_length
         move_variables(self, laws, step)
         shared = self._own_laws(laws)
         for kinetochore in self.kinetochores:
-            kinetochore.position = kinetochore._balance.predicted
-            kinetochore.velocity, kinetochore._balance.last_move = kinetochore._mean_velocity, 0.0
+            balance = kinetochore._balance
+            kinetochore.position, balance.last_move = balance.predicted, 0.0
+            kinetochore.velocity = balance.predicted_velocity
             if laws.reads_totals:
                 kinetochore._tally(shared, poles, self._time + step)
         left, right = self.kinetochores[0]._balance, self._sister_of(0)._balance
-        for _ in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS):
             for kinetochore in self.kinetochores:
                 sister = self._sister_of(kinetochore.side)
                 kinetochore._weigh_forces(shared, sister, poles, self._time + step, gain)
@@ -167,6 +163,8 @@ class Chromosome(Stored):
                 (right.stiffness * left.excess - left.sister_stiffness * right.excess) / determinant,
                 (left.stiffness * right.excess - right.sister_stiffness * left.excess) / determinant,
             )
+            if iteration > 0 and min(max(abs(moves[0]), abs(moves[1])), reach) < settled:
+                return True
             # Across a jump in a force law Newton's method swings to and fro: close in on it.
             if moves[0] * left.last_move + moves[1] * right.last_move < 0:
                 reach = max(abs(left.last_move), abs(right.last_move)) / 2
@@ -175,8 +173,6 @@ class Chromosome(Stored):
                 position = between_poles(poles, kinetochore.side, kinetochore.position + move)
                 kinetochore.velocity += gain * (position - kinetochore.position)
                 kinetochore.position, kinetochore._balance.last_move = position, move
-            if max(abs(left.last_move), abs(right.last_move)) < _SETTLED * response_length:
-                return True
         return False
 
     def _error(self, laws: Laws, step: float) -> float:

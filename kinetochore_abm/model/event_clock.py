@@ -32,9 +32,17 @@ class EventClock(Stored):
     key = Field(int)
     count = Field(int)
     left = Field(float)
+    _saved_count = Field(int)
+    _saved_left = Field(float)
 
     def start(self, key: int) -> None:
         self.key, self.count, self.left = key, 0, -math.log(uniform(key, 0))
+
+    def save(self) -> None:
+        self._saved_count, self._saved_left = self.count, self.left
+
+    def restore(self) -> None:
+        self.count, self.left = self._saved_count, self._saved_left
 
     def time_to_event(self, rate: float, duration: float) -> float:
         """The solution t of rate × t = left, or `duration` if that comes first."""

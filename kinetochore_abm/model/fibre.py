@@ -7,10 +7,9 @@ from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import MICROTUBULE
 from kinetochore_abm.model.microtubule import Microtubule, Turnover
 from kinetochore_abm.model.pole import Path
-from kinetochore_abm.model.storage import Field, Members, Part, Stored, padded
+from kinetochore_abm.model.storage import TILE_WIDTH, Field, Members, Part, Stored, padded, tiles
 
 NUDGE = 1e-6  # µm, for slopes by finite difference
-_VECTOR_WIDTH = 4
 
 
 class Census(NamedTuple):
@@ -25,7 +24,7 @@ class Fibre(Stored):
     """The microtubules that reach a kinetochore from the pole with the number `pole`."""
 
     pole = Field(int)
-    microtubules = Members(Microtubule, lanes=_VECTOR_WIDTH)
+    microtubules = Members(Microtubule, TILE_WIDTH)
     turnover = Part(Turnover)
 
     def gather(self) -> None:
@@ -35,50 +34,41 @@ class Fibre(Stored):
             spare.linker.attached, spare.clock.left = False, -math.inf
 
     def step(self, laws: Laws, path: Path, time_step: float) -> None:
-        """Move all tips along the kinetochore's predicted path.
-
-        As one loop this is a chain of dependent operations so long that the processor mostly waits.
-        """
-        tips, halfway = padded(self.microtubules), time_step / 2
-        for tip in tips:
-            tip._trial.start = tip.confined_position(laws, path.position, path.pole) - path.position
-            tip._look_ahead(laws, path, 0.0, time_step)
-        for tip in tips:
-            tip._read_tip_laws(laws, path, halfway)
-        if laws.bonds_change:
-            for tip in tips:
-                tip._read_bond_law(laws, path, halfway)
-        if laws.variable_count(MICROTUBULE):
-            for tip in tips:
-                tip._read_variables(laws, path, 0.0, time_step)
-        for tip in tips:
-            tip._step_if_quiet(laws, path, time_step)
-
+        """Move all tips along the kinetochore's predicted path."""
         turnover = self.turnover
         turnover.trials = turnover.busy_tips = turnover.releases = 0
         turnover.released_tension, turnover.has_failed = 0.0, False
+        for tile in tiles(self.microtubules):
+            _step_quiet_tips(padded(tile), laws, path, time_step)
+            for tip in tile:
+                if not (tip._trial.is_quiet or turnover.has_failed):
+                    tip._restore(laws)
+                    tip.step(laws, path, time_step, turnover)
+
+    def undo(self, laws: Laws) -> None:
         for tip in self.microtubules:
-            if not (tip._trial.is_quiet or turnover.has_failed):
-                tip.step(laws, path, time_step, turnover)
+            tip._restore(laws)
 
     def tension(
         self, laws: Laws, kinetochore: float, pole: float, time: float
     ) -> tuple[float, float]:
         """The sum of F_mk were the kinetochore at this position, and its slope with that."""
         total = rise = 0.0
-        for tip in padded(self.microtubules):
-            tension = _tension(laws, tip, kinetochore, pole, time)
-            total += tension
-            rise += _tension(laws, tip, kinetochore + NUDGE, pole, time) - tension
+        for tile in tiles(self.microtubules):
+            for tip in padded(tile):
+                tension = _tension(laws, tip, kinetochore, pole, time)
+                total += tension
+                rise += _tension(laws, tip, kinetochore + NUDGE, pole, time) - tension
         return total, rise / NUDGE
 
     def census(self, laws: Laws, kinetochore: float, pole: float) -> Census:
         attached = growing = extension = 0.0
-        for tip in padded(self.microtubules):
-            counts = 1.0 if tip.linker.attached else 0.0
-            attached += counts
-            growing += counts if tip.growing else 0.0
-            extension += counts * (tip.confined_position(laws, kinetochore, pole) - kinetochore)
+        for tile in tiles(self.microtubules):
+            for tip in padded(tile):
+                counts = 1.0 if tip.linker.attached else 0.0
+                attached += counts
+                growing += counts if tip.growing else 0.0
+                extension += counts * (tip.confined_position(laws, kinetochore, pole) - kinetochore)
         return Census(attached, growing, extension)
 
     def settle_at_wall(
@@ -98,11 +88,32 @@ class Fibre(Stored):
         """
         releases = self.turnover.releases
         released = self.turnover.released_tension - releases * stiffness * laws.contact_range
-        for tip in padded(self.microtubules):
-            prevented = max(tip._trial.velocity * step - miss, 0.0)
-            leap = released - releases * drag / step * prevented
-            share = stiffness * prevented / (leap + stiffness * prevented) if leap > 0 else 1.0
-            tip._settle_at_wall(laws, kinetochore, share, step)
+        for tile in tiles(self.microtubules):
+            for tip in padded(tile):
+                share = 1.0
+                if released > 0:
+                    prevented = max(tip._trial.velocity * step - miss, 0.0)
+                    leap = released - releases * drag / step * prevented
+                    share -= leap / (leap + stiffness * prevented) if leap > 0 else 0.0
+                tip._settle_at_wall(laws, kinetochore, share, step)
+
+
+def _step_quiet_tips(tips: list[Microtubule], laws: Laws, path: Path, time_step: float) -> None:
+    """As one loop this is a chain of dependent operations so long that the processor waits."""
+    for tip in tips:
+        tip._save(laws)
+        tip._trial.start = tip.confined_position(laws, path.position, path.pole) - path.position
+        tip._look_ahead(laws, path, 0.0, time_step)
+    for tip in tips:
+        tip._read_tip_laws(laws, path, time_step / 2)
+    if laws.bonds_change:
+        for tip in tips:
+            tip._read_bond_law(laws, path, time_step / 2)
+    if laws.variable_count(MICROTUBULE):
+        for tip in tips:
+            tip._read_variables(laws, path, 0.0, time_step)
+    for tip in tips:
+        tip._step_if_quiet(laws, path, time_step)
 
 
 def _tension(laws: Laws, tip: Microtubule, kinetochore: float, pole: float, time: float) -> float:

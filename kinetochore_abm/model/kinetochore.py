@@ -24,7 +24,12 @@ class KinetochoreMotion:
 class Balance(Stored):
     """The forces on a kinetochore at a step's end. A stiffness is the fall of a force per µm."""
 
-    predicted = Field(float)  # position
+    # The step's start, and its predicted end.
+    start = Field(float)
+    start_velocity = Field(float)
+    start_tension = Field(float)
+    predicted = Field(float)
+    predicted_velocity = Field(float)
     excess = Field(float)  # the sum of all forces, with friction
     stiffness = Field(float)  # of that sum, against its own move
     sister_stiffness = Field(float)  # and against its sister's
@@ -66,7 +71,6 @@ class Kinetochore(Stored):
     # Of the last step. The next is predicted to go on so.
     _mean_velocity = Field(float)
     _tension_trend = Field(float)
-    _start_tension = Field(float)
     _balance = Part(Balance)
     _fibre = Part(Fibre)
     variables = Part(Variables)
@@ -112,8 +116,8 @@ class Kinetochore(Stored):
         """
         balance, fibre = self._balance, self._fibre
         miss = self.position - balance.predicted
-        self._mean_velocity += miss / time_step
-        self._tension_trend = (self.total_tension - self._start_tension) / time_step
+        self._mean_velocity = balance.predicted_velocity + miss / time_step
+        self._tension_trend = (self.total_tension - balance.start_tension) / time_step
         if laws.tips_stop_at_kinetochore:
             fibre.turnover.released_tension *= 0.0 if balance.is_held else self._linker_weight
             stiffness = max(balance.elastic_stiffness, 0.0)
@@ -129,11 +133,19 @@ class Kinetochore(Stored):
         predicted = between_poles(poles, self.side, unhindered)
         if predicted != unhindered:
             velocity = (predicted - self.position) / step
-        self._balance.predicted, self._mean_velocity = predicted, velocity
-        self._start_tension = self.total_tension
+        balance = self._balance
+        balance.start, balance.start_velocity = self.position, self.velocity
+        balance.start_tension = self.total_tension
+        balance.predicted, balance.predicted_velocity = predicted, velocity
         self.total_tension += self._tension_trend * step / 2
         pole = poles[self._fibre.pole].position
         return Path(time, self.position, velocity, pole, response_length)
+
+    def _undo(self, laws: Laws) -> None:
+        balance = self._balance
+        self.position, self.velocity = balance.start, balance.start_velocity
+        self.total_tension = balance.start_tension
+        self._fibre.undo(laws)
 
     def _weigh_forces(
         self, laws: Laws, sister: "Kinetochore", poles: list[Pole], time: float, gain: float
@@ -189,5 +201,5 @@ class Kinetochore(Stored):
 
     def _tension_miss(self, time_step: float) -> float:
         """How far `total_tension` is from its prediction, as the move in µm that would do that."""
-        predicted = self._start_tension + self._tension_trend * time_step
+        predicted = self._balance.start_tension + self._tension_trend * time_step
         return abs(self.total_tension - predicted) / self._balance.stiffness

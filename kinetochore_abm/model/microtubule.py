@@ -75,6 +75,9 @@ class Microtubule(Stored):
     growing = Field(bool)
     linker = Part(Linker)
     clock = Part(EventClock)
+    _saved_position = Field(float)
+    _was_growing = Field(bool)
+    _was_attached = Field(bool)
     variables = Part(Variables)
 
     def confined_position(self, laws: Laws, kinetochore: float, pole: float) -> float:
@@ -124,26 +127,42 @@ class Microtubule(Stored):
                 self.variables.move(laws, MICROTUBULE, 0.0)
                 duration, is_busy = duration * max(0.1, 0.85 / roughness), True
                 continue
-            is_pinned = is_at_pole and self._is_pinned(laws, path, elapsed, time_step)
-            if is_pinned:
+            if is_at_pole and self._is_pinned(laws, path, elapsed, time_step):
                 trial.start_velocity = trial.velocity = -path.velocity
                 trial.switch_rate = trial.contact_rate = 0.0
             span, event = self._glide(laws, path, elapsed, duration)
             elapsed += span
             laws = self._react(laws, path, elapsed, event, turnover)
-            is_busy |= not (is_pinned or event == _JUMP or number > 0)
+            is_busy |= number == 0 and event != _JUMP and not (is_at_pole and event == _NOTHING)
             if (is_last and event == _NOTHING) or elapsed >= time_step:
-                self.position = _end_of(path, time_step, trial.start)
+                # It may lie past the kinetochore, until that has found its own position.
+                end = path.position + path.velocity * time_step + trial.start
+                self.position = max(end, path.pole)
+                trial.contact_rate = trial.switch_rate  # leaves no waiting to be settled
                 turnover.trials += number + 1
                 turnover.busy_tips += is_busy
                 return
             duration = duration * 0.9 / max(roughness, 0.225) if event == _NOTHING else time_step
         turnover.has_failed = True
 
+    def _save(self, laws: Laws) -> None:
+        self._saved_position, self._was_growing = self.position, self.growing
+        self._was_attached = self.linker.attached
+        self.clock.save()
+        self.linker.clock.save()
+        self.variables.save(laws, MICROTUBULE)
+
+    def _restore(self, laws: Laws) -> None:
+        self.position, self.growing = self._saved_position, self._was_growing
+        self.linker.attached = self._was_attached
+        self.clock.restore()
+        self.linker.clock.restore()
+        self.variables.restore(laws, MICROTUBULE)
+
     # The parts of a trial. They have no branch that would keep a loop over tips from vectorising.
 
     def _look_ahead(self, laws: Laws, path: Path, elapsed: float, duration: float) -> None:
-        """Half an Euler step of the extension x: dx/dt = v±(F_mk) − dX/dt (equations 1 and 4)."""
+        """Half an Euler step of the extension x: dx/dt = v±(F_mk) − dX/dt (equations 1 and 7)."""
         trial, time = self._trial, path.time + elapsed
         length = trial.start - pole_extension(path, elapsed)
         here = self._laws_at(laws, trial.start, length)
@@ -208,14 +227,16 @@ class Microtubule(Stored):
 
     def _roughness(self, laws: Laws, path: Path, duration: float) -> float:
         """Above 1 if the trial is too long for the midpoint rule."""
-        trial, attached = self._trial, self.linker.attached
+        trial = self._trial
         half_move = abs(trial.middle - trial.start)
+        per_move = 2 / (LARGEST_MOVE * path.response_length)
+        per_capture = 2 / (_LARGEST_CAPTURE_MOVE * laws.capture_range)
         is_near = abs(trial.middle) < half_move + _CAPTURE_ZONE * laws.capture_range
-        captures = laws.bonds_change & is_near & (not attached)
-        per_capture = 2 / (_LARGEST_CAPTURE_MOVE * laws.capture_range) if captures else 0.0
-        responds = attached | laws.detached_tips_respond
-        per_move = 2 / (LARGEST_MOVE * path.response_length) if responds else 0.0
-        roughness = max(self._bend(path, duration), half_move * max(per_capture, per_move))
+        if_detached = per_capture if is_near else 0.0
+        if laws.detached_tips_respond:
+            if_detached = max(if_detached, per_move)
+        move = half_move * (per_move if self.linker.attached else if_detached)
+        roughness = max(self._bend(path, duration), move)
         if laws.variable_count(MICROTUBULE):
             return max(roughness, self.variables.pace * duration / LARGEST_RELAXATION)
         return roughness
@@ -233,44 +254,36 @@ class Microtubule(Stored):
         third_order = 2 / 3 * _LARGEST_VELOCITY_CHANGE * change * self._bend(path, duration)
         return trial.velocity + math.copysign(third_order, trial.start_velocity)
 
-    def _is_possible(self, laws: Laws) -> bool:
-        """Whether no rate is negative, and no law has failed."""
-        trial = self._trial
-        is_possible = (trial.switch_rate >= 0) & (trial.bond_rate >= 0)
-        total = abs(trial.start_velocity + trial.velocity) + trial.switch_rate + trial.bond_rate
-        if laws.tips_stop_at_kinetochore:
-            is_possible &= trial.contact_rate >= 0
-        if laws.variable_count(MICROTUBULE):
-            total += self.variables.pace + self.variables.jump_rate
-        return is_possible & (total < math.inf)
-
     def _step_if_quiet(self, laws: Laws, path: Path, time_step: float) -> None:
-        """Take the whole step from the trial, if that is smooth and holds no event."""
+        """Take the whole step from the trial, if that is smooth and holds no event.
+
+        Each test fails on a NaN.
+        """
         trial, linker, variables = self._trial, self.linker, self.variables
-        is_quiet = self._is_possible(laws) & (self._roughness(laws, path, time_step) <= 1)
         half_move = self._mean_velocity(path, time_step) * time_step / 2
         end, switch_rate = trial.start + 2 * half_move, trial.switch_rate
+        roughness = self._roughness(laws, path, time_step)
         if laws.tips_stop_at_kinetochore:
             # Stopping at the wall halfway, and again at the end, is right on average when the
             # kinetochore pulls ahead at some moment of the step, as after a rescue.
             end = min(trial.start + half_move, 0.0) + half_move
+            chance = trial.contact_rate * (time_step / _LARGEST_CONTACT_CHANCE)
             touches = max(trial.start, end) >= -laws.contact_range
-            is_quiet &= (not touches) | (trial.contact_rate * time_step <= _LARGEST_CONTACT_CHANCE)
+            roughness = max(roughness, chance if touches else 0.0)
             switch_rate = self._predicted_switch_rate(laws)
-        at_pole = pole_extension(path, time_step)
-        is_rescued = self.growing & (not (linker.attached & laws.detachable))
-        is_quiet &= is_rescued | (_confined(laws, end, 0.0, at_pole) > at_pole)
-        is_quiet &= switch_rate * time_step < self.clock.left
-        is_quiet &= trial.bond_rate * time_step < linker.clock.left
-        if laws.variable_count(MICROTUBULE):
-            is_quiet &= variables.jump_rate * time_step < variables.clock.left
-        is_quiet &= not has_own_step(self)
+        position = path.position + path.velocity * time_step + end
+        self.clock.left -= switch_rate * time_step
+        linker.step(trial.bond_rate, time_step)
 
-        trial.is_quiet, span = is_quiet, time_step if is_quiet else 0.0
-        self.position = _end_of(path, time_step, end) if is_quiet else self.position
-        self.clock.left -= switch_rate * time_step if is_quiet else 0.0
-        linker.step(trial.bond_rate if is_quiet else 0.0, time_step)
-        variables.advance(laws, MICROTUBULE, span)
+        is_quiet = (roughness <= 1) & (position > path.pole) & (not has_own_step(self))
+        is_quiet &= (self.clock.left > 0) & (linker.clock.left > 0)
+        is_quiet &= min(switch_rate, trial.bond_rate) >= 0
+        if laws.variable_count(MICROTUBULE):
+            is_quiet &= (variables.jump_rate >= 0) & (variables.pace < math.inf)
+            is_quiet &= variables.jump_rate * time_step < variables.clock.left
+        trial.is_quiet = is_quiet
+        self.position = position if is_quiet else self._saved_position
+        variables.advance(laws, MICROTUBULE, time_step if is_quiet else 0.0)
 
     def _predicted_switch_rate(self, laws: Laws) -> float:
         """At the kinetochore it is the paper's ω_kin (its section 8)."""
@@ -305,6 +318,18 @@ class Microtubule(Stored):
             self._read_bond_law(laws, path, elapsed + duration / 2)
         if laws.variable_count(MICROTUBULE):
             self._read_variables(laws, path, elapsed, duration)
+
+    def _is_possible(self, laws: Laws) -> bool:
+        """Whether no law has failed in the trial, and no rate is negative."""
+        trial, variables = self._trial, self.variables
+        lowest = min(trial.switch_rate, trial.bond_rate)
+        total = abs(trial.start_velocity + trial.velocity) + trial.switch_rate + trial.bond_rate
+        if laws.tips_stop_at_kinetochore:
+            lowest = min(trial.contact_rate, lowest)
+        if laws.variable_count(MICROTUBULE):
+            lowest = min(lowest, variables.jump_rate)
+            total += variables.pace + variables.jump_rate
+        return lowest >= 0 and total < math.inf
 
     def _is_pinned(self, laws: Laws, path: Path, elapsed: float, time_step: float) -> bool:
         """Whether a tip at its pole would have catastrophes, and be rescued, without end."""
@@ -382,18 +407,13 @@ class Microtubule(Stored):
         predicted = 1.0 if trial.middle >= reach else 0.0
         # The bound is for a tip that did not touch the wall, whose rate there may be infinite.
         extra = min((trial.contact_rate - trial.switch_rate) * step, _LARGEST_CONTACT_CHANCE)
-        self.clock.left -= extra * (waited - predicted) if trial.is_quiet else 0.0
+        self.clock.left -= extra * (waited - predicted)
         self.position = min(self.position, kinetochore)
 
 
 def has_own_step(tip: Microtubule) -> bool:
     """Whether it is of a subclass that has to see every step. Compiled, there is none."""
     return type(tip).step is not Microtubule.step
-
-
-def _end_of(path: Path, time_step: float, extension: float) -> float:
-    """A tip's new position. It may lie past the kinetochore, until that has found its own."""
-    return max(path.position + path.velocity * time_step + extension, path.pole)
 
 
 def _confined(laws: Laws, tip: float, kinetochore: float, pole: float) -> float:

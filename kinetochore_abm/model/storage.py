@@ -1,10 +1,11 @@
 """One state: the model's objects are views of tables, on which compiled code works in place.
 
-A table has a row for each field and a column for each object of a list. A loop over microtubules
-therefore reads neighbouring numbers, and vectorises.
+A table has a row for each field and a column for each object. Microtubules stand side by side in
+wide tables, called tiles, so that a loop over them reads neighbouring numbers and vectorises.
 """
 
 import copy
+import math
 from typing import Any, ClassVar, Generic, TypeVar
 
 import attrs
@@ -15,6 +16,9 @@ from kinetochore_abm.core.errors import InputError
 
 Number = TypeVar("Number", float, int, bool)
 Kind = TypeVar("Kind", bound="Stored")
+
+VECTOR_WIDTH = 4
+TILE_WIDTH = 72  # With a power of two, the rows would compete for the same lines of the cache.
 
 
 @attrs.define(eq=False)
@@ -125,21 +129,20 @@ class Part(_Rows, Generic[Kind]):
 
 
 class Lineup(list[Kind]):
-    """A list of objects, which `gather` puts side by side in one table."""
+    """A list of objects, whose tables `gather` puts into one block."""
 
     gathered: list[Kind] | None = None
-    padding: list[Kind]
-    tables: NDArray[np.float64]  # the state, and the copy that `save` makes
+    padding: list[Kind]  # copies of the first, which fill the last vector
+    tables: NDArray[np.float64]
 
 
 class Members(_Rows, Generic[Kind]):
-    """A list of objects. Its rows hold their table's address and width, their number, its
-    height, and the address of its copy."""
+    """A list of objects, `width` to a table. Its rows hold their address, number and table size."""
 
-    size = 5
+    size = 3
 
-    def __init__(self, kind: type[Kind], lanes: int = 1) -> None:
-        self.kind, self.lanes = kind, lanes
+    def __init__(self, kind: type[Kind], width: int = 1) -> None:
+        self.kind, self.width = kind, width
 
     def __get__(self, owner: Any, cls: type) -> Lineup[Kind]:
         return self if owner is None else vars(owner).setdefault(self.name, Lineup())  # type: ignore[return-value]
@@ -149,47 +152,40 @@ class Members(_Rows, Generic[Kind]):
 
     def gather(self, owner: Stored) -> None:
         """Follow any change to the list, and note where compiled code finds it."""
-        members = self.__get__(owner, type(owner))
-        if members != members.gathered:
+        members, place = self.__get__(owner, type(owner)), owner._place
+        if members != members.gathered or members.tables.base is None:
             self._line_up(members)
-        table, place = members.tables[0], owner._place
-        (rows, columns), copy = table.shape, members.tables[1]
-        words = (table.ctypes.data, columns, len(members), rows, copy.ctypes.data)
+        words = (members.tables.ctypes.data, len(members), members.tables.shape[1] * self.width)
         place.table.view(np.uint64)[owner._row + self.row :, place.column][: self.size] = words
 
     def _line_up(self, members: Lineup[Kind]) -> None:
-        places = [member._place for member in members]
-        if len(set(places)) < len(places):
+        if len({member._place for member in members}) < len(members):
             raise InputError(f"One object stands twice in {self.name}. Add a copy.deepcopy of it.")
+        spares = -len(members) % min(self.width, VECTOR_WIDTH)
+        members.padding, members.gathered = [self.kind() for _ in range(spares)], list(members)
+        for spare in members.padding:
+            spare._place.table, spare._place.column = attrs.astuple(members[0]._place)
+        places = [member._place for member in (*members, *members.padding)]
         height = max((len(place.table) for place in places), default=0)
-        width = len(places) + -len(places) % self.lanes
-        members.tables = _aligned_zeros(2, height, width)
-        table = members.tables[0]
-        for column, place in enumerate(places):
+        members.tables = _aligned_zeros(math.ceil(len(places) / self.width), height, self.width)
+        for number, place in enumerate(places):
+            table, column = members.tables[number // self.width], number % self.width
             table[: len(place.table), column] = place.table[:, place.column]
             place.table, place.column = table, column
-        table[:, len(places) :] = table[:, :1]
-        members.padding = [self.kind() for _ in range(len(places), width)]
-        for column, spare in enumerate(members.padding, len(places)):
-            spare._place.table, spare._place.column = table, column
-        members.gathered = list(members)
 
 
-def padded(members: Lineup[Kind]) -> list[Kind]:
-    """Compiled, the list goes on through its `padding`, so that it fills whole vectors."""
-    return members
+def tiles(members: list[Kind]) -> list[list[Kind]]:
+    """The list in parts. Compiled, each is one table."""
+    return [members]
 
 
-def save(members: Lineup[Kind]) -> None:
-    members.tables[1] = members.tables[0]
-
-
-def restore(members: Lineup[Kind]) -> None:
-    members.tables[0] = members.tables[1]
+def padded(tile: list[Kind]) -> list[Kind]:
+    """Compiled, the last tile goes on through its list's `padding`."""
+    return tile
 
 
 def _aligned_zeros(*shape: int) -> NDArray[np.float64]:
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     raw = np.zeros(size + 8)
     start = -raw.ctypes.data % 64 // 8  # No vector then straddles two cache lines.
     return raw[start : start + size].reshape(shape)

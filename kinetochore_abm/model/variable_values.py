@@ -51,6 +51,8 @@ class Variables(Stored):
     noise = Series()  # what held noise adds to dv/dt
     next_draw = Series()
     interval = Series()  # between draws
+    _saved_values = Series()
+    _saved_noise = Series()
     _start = Series()
     _drift = Series()
     _bend = Series()  # d²v/dt²
@@ -90,6 +92,20 @@ class Variables(Stored):
             draws = {"normal": self.clock.normal(), "uniform": self.clock.uniform(), "side": side}
             self.values[index] = laws.bounded(scope, index, laws.first_value(known, draws))
             self.clock.rewind()
+
+    def save(self, laws: Laws, scope: int) -> None:
+        for index in range(laws.variable_count(scope)):
+            self._saved_values[index] = self.values[index]
+            self._saved_noise[index] = self.noise[index]
+        if laws.jump_count(scope):
+            self.clock.save()
+
+    def restore(self, laws: Laws, scope: int) -> None:
+        for index in range(laws.variable_count(scope)):
+            self.values[index] = self._saved_values[index]
+            self.noise[index] = self._saved_noise[index]
+        if laws.jump_count(scope):
+            self.clock.restore()
 
     def begin(self, laws: Laws, scope: int, time: float) -> None:
         """Note each value and its drift at the start of a trial."""

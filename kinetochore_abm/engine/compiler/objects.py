@@ -22,14 +22,13 @@ from kinetochore_abm.model.samples import NO_RECORDING, Recording
 _STAND_INS = {
     has_own_step: jit.inlined(lambda tip: False),
     storage.padded: references.padded,
-    storage.save: references.save,
-    storage.restore: references.restore,
+    storage.tiles: references.tiles,
 }
 # How a function is compiled, if not merged into its callers. Those that are kept apart are called
 # from several places, or seldom, and merging them would only slow compiling.
 _COMPILERS = {
     **dict.fromkeys(("Fibre.tension", "Fibre.census"), jit.summing),
-    **dict.fromkeys(("Fibre.step", "Microtubule.step", "Fibre.settle_at_wall"), jit.routine),
+    **dict.fromkeys(("Microtubule.step", "Fibre.undo"), jit.routine),
     **dict.fromkeys(("Chromosome._probe_laws", "_sensitivity", "_attached_laws"), jit.routine),
     **dict.fromkeys(("diffuse_variables", "Variables._draw", "Variables.jump"), jit.routine),
 }

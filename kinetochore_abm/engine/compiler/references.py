@@ -1,8 +1,7 @@
 """The model's tables as compiled code sees them: objects, lists and series that are addresses.
 
-Each is the address of its first number, and the number of columns, by which its rows lie apart.
 Every access carries its field's name. LLVM takes fields of different names never to overlap, and
-so vectorises a loop over a list without any test.
+so keeps them in registers.
 """
 
 import operator
@@ -15,7 +14,7 @@ from numba.core.imputils import RefType, iternext_impl, lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, models, register_model
 
-from kinetochore_abm.model.storage import Field, Members, Part, Series
+from kinetochore_abm.model.storage import VECTOR_WIDTH, Field, Members, Part, Series
 
 _WORD, _NUMBER = ir.IntType(64), ir.DoubleType()
 KINDS = {float: types.float64, int: types.int64, bool: types.boolean}
@@ -34,29 +33,31 @@ class SeriesType(types.Type):  # type: ignore[misc]
 
 
 class ListType(types.SimpleIterableType):  # type: ignore[misc]
-    def __init__(self, cls: type, lanes: int) -> None:
-        self.item, self.lanes = ObjectType(cls), lanes
-        super().__init__(f"list({cls.__name__}, {lanes})", _IteratorType(self.item))
+    """It goes through "members" of any table, through whole "tiles", or through one "tile"."""
+
+    def __init__(self, cls: type, width: int, form: str = "members") -> None:
+        self.cls, self.width, self.form = cls, width, form
+        self.item = ListType(cls, width, "tile") if form == "tiles" else ObjectType(cls)
+        name = f"{form}({cls.__name__}, {width})"
+        super().__init__(name, _IteratorType(name, self))
 
 
 class _IteratorType(types.SimpleIteratorType):  # type: ignore[misc]
-    def __init__(self, item: ObjectType) -> None:
-        super().__init__(f"iterator({item})", item)
+    def __init__(self, name: str, members: ListType) -> None:
+        self.members = members
+        super().__init__(f"iterator({name})", members.item)
 
 
-def _declare_layout(kind: type, **more: Any) -> None:
-    members = {"address": types.CPointer(types.float64), "columns": types.int64, **more}
-
-    def layout(manager: Any, numba_type: Any) -> Any:
-        return models.StructModel(manager, numba_type, list(members.items()))
-
-    register_model(kind)(layout)
+def _declare_layout(kind: type, **words: Any) -> None:
+    members = [("address", types.CPointer(types.float64)), *words.items()]
+    register_model(kind)(lambda manager, own: models.StructModel(manager, own, members))
 
 
-_declare_layout(ObjectType)
-_declare_layout(SeriesType)
-_declare_layout(ListType, length=types.int64, rows=types.int64, copy=types.CPointer(types.float64))
-_declare_layout(_IteratorType, length=types.int64, index=types.EphemeralPointer(types.int64))
+_declare_layout(ObjectType, row_length=types.int64)
+_declare_layout(SeriesType, row_length=types.int64)
+_LIST = {"length": types.int64, "table_size": types.int64}
+_declare_layout(ListType, **_LIST)
+_declare_layout(_IteratorType, **_LIST, index=types.EphemeralPointer(types.int64))
 
 
 def type_of(cls: type, name: str) -> Any:
@@ -66,8 +67,8 @@ def type_of(cls: type, name: str) -> Any:
             return KINDS[kind]
         case Part(kind=kind):
             return ObjectType(kind)
-        case Members(kind=kind, lanes=lanes):
-            return ListType(kind, lanes)
+        case Members(kind=kind, width=width):
+            return ListType(kind, width)
         case Series():
             return SeriesType(f"{cls.__name__}.{name}")
     return None
@@ -84,11 +85,10 @@ def load(context: Any, builder: Any, cls: Any, owner: Any, name: str) -> Any:
     if isinstance(member, Members):
         rows = range(member.row, member.row + member.size)
         words = [_load(builder, _row(builder, owner, _WORD(row)), _WORD, label) for row in rows]
-        first, copy = (builder.inttoptr(word, address.type) for word in (words[0], words[-1]))
-        return _struct(builder, first, *words[1:-1], copy)
+        return _struct(builder, builder.inttoptr(words[0], address.type), *words[1:])
     stored = _WORD if member.kind is int else _NUMBER
     value = _load(builder, _row(builder, owner, _WORD(member.row)), stored, label)
-    return builder.fcmp_unordered("!=", value, _NUMBER(0)) if member.kind is bool else value
+    return builder.fcmp_ordered(">", value, _NUMBER(0)) if member.kind is bool else value
 
 
 def store(context: Any, builder: Any, cls: Any, owner: Any, name: str, value: Any) -> None:
@@ -102,9 +102,18 @@ def _row(builder: Any, owner: Any, row: Any) -> Any:
     return builder.gep(address, [builder.mul(row, columns)], inbounds=True)
 
 
-def _column(builder: Any, members: Any, index: Any) -> Any:
-    address, columns = cgutils.unpack_tuple(builder, members, 2)
-    return _struct(builder, builder.gep(address, [index], inbounds=True), columns)
+def _item(builder: Any, kind: ListType, members: Any, index: Any) -> Any:
+    address, length, table_size = cgutils.unpack_tuple(builder, members, 3)
+    width, offset = _WORD(kind.width), index
+    if kind.form != "tile":
+        start = builder.mul(builder.udiv(index, width), table_size)
+        offset = builder.add(start, builder.urem(index, width))
+    first = builder.gep(address, [offset], inbounds=True)
+    if kind.form != "tiles":
+        return _struct(builder, first, width)
+    rest = builder.sub(length, index)
+    count = builder.select(builder.icmp_signed("<", rest, width), rest, width)
+    return _struct(builder, first, count, table_size)
 
 
 def _struct(builder: Any, *values: Any) -> Any:
@@ -139,10 +148,10 @@ def _declare_operator(function: Any, owner: type, result: Any, *arguments: Any) 
 
 
 _declare_operator(len, ListType, lambda members: types.int64)(
-    lambda context, builder, signature, values: builder.extract_value(values[0], 2)
+    lambda context, builder, signature, values: builder.extract_value(values[0], 1)
 )
 _declare_operator(operator.getitem, ListType, lambda members: members.item, types.int64)(
-    lambda context, builder, signature, values: _column(builder, *values)
+    lambda context, builder, signature, values: _item(builder, signature.args[0], *values)
 )
 _declare_operator(operator.getitem, SeriesType, lambda series: types.float64, types.int64)(
     lambda context, builder, signature, values: _load(
@@ -166,34 +175,27 @@ def _iterator(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin("iternext", _IteratorType)  # type: ignore[untyped-decorator]
 @iternext_impl(RefType.UNTRACKED)  # type: ignore[untyped-decorator]
 def _next(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
-    _, _, length, counter = cgutils.unpack_tuple(builder, values[0], 4)
+    kind, (_, length, _, counter) = signature.args[0].members, cgutils.unpack_tuple(builder, values[0])
     index = builder.load(counter)
     result.set_valid(builder.icmp_signed("<", index, length))
-    result.yield_(_column(builder, values[0], index))
-    builder.store(builder.add(index, _WORD(1), flags=["nsw"]), counter)
+    result.yield_(_item(builder, kind, values[0], index))
+    stride = _WORD(kind.width if kind.form == "tiles" else 1)
+    builder.store(builder.add(index, stride, flags=["nsw"]), counter)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def padded(typing: Any, members: ListType) -> Any:
+def tiles(typing: Any, members: ListType) -> Any:
+    result = ListType(members.cls, members.width, "tiles")
+    return result(members), lambda context, builder, signature, values: values[0]
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def padded(typing: Any, tile: ListType) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        # The mask shows LLVM that no scalar remainder is left.
-        length = builder.and_(builder.extract_value(values[0], 1), _WORD(-members.lanes))
-        return builder.insert_value(values[0], length, 2)
+        beyond = builder.add(builder.extract_value(values[0], 1), _WORD(VECTOR_WIDTH - 1))
+        return builder.insert_value(values[0], builder.and_(beyond, _WORD(-VECTOR_WIDTH)), 1)
 
-    return members(members), lower
-
-
-def _copying(to_copy: bool) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        state, columns, _, rows, copy = cgutils.unpack_tuple(builder, values[0], 5)
-        target, source = (copy, state) if to_copy else (state, copy)
-        cgutils.raw_memcpy(builder, target, source, builder.mul(rows, columns), 8)
-        return context.get_dummy_value()
-
-    return intrinsic(lambda typing, members: (types.none(members), lower))
-
-
-save, restore = _copying(to_copy=True), _copying(to_copy=False)
+    return tile(tile), lower
 
 
 def object_at(cls: type) -> Any:

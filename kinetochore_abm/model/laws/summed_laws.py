@@ -84,7 +84,7 @@ class Laws:
         walls = [law for law in self.implementations("tips_stop_at_kinetochore") if law.function()]
         self.tips_stop_at_kinetochore = bool(walls)
         self.contact_range = float(getattr(walls[0].owner, "contact_range", 0)) if walls else 0.0
-        self.capture_range = linker.capture_range
+        self.capture_range = linker.capture_range if self.bonds_change else math.inf
         self.settings = tuple(getattr(self, name) for name in SETTINGS)
         self._bound = (*self._owners, *self.settings, self.sums.unbound())
 
