@@ -25,18 +25,22 @@ BATCHES = 20
 WARMUP = 1000  # s, left out of each batch
 STEP_RATIO = 5
 BASELINE_TIP_STEPS = 6e9  # about two minutes
-BASELINE_REGIMES = ("ptk1", "pef", "waiting, n = 50", "reflecting", "M = 1", "M = 2, PtK1", "M = 5")
-# Of some 150 comparisons, one would pass 2 standard errors by chance, and hardly one 3.
+BASELINE_REGIMES = (
+    *("ptk1", "pef", "waiting, n = 50", "reflecting", "M = 1", "M = 2, PtK1", "M = 5"),
+    *("ptk1, contact within 8 nm", "reflecting within 8 nm", "kinetochores at the poles"),
+)
+# Of some 300 comparisons, one would pass 2 standard errors by chance, and hardly one 3.
 SAMPLING_ERRORS = 3
 
 
-def moments(position: Floats, attached: Floats) -> list[float]:
+def moments(position: Floats, attached: Floats, interval: float = 1.0) -> list[float]:
     """One batch. Means of powers pool without the bias that a short batch's own SD has."""
-    position, separation = position[WARMUP:], np.diff(position[WARMUP:])
+    first, lag = round(WARMUP / interval), round(10 / interval)
+    position, separation = position[first:], np.diff(position[first:])
     own_frame = position * [1, -1]
     return [
         *(separation.mean(), np.mean(separation**2), own_frame.mean(), np.mean(own_frame**2)),
-        *(np.mean((position[10:] - position[:-10]) ** 2), attached[WARMUP:].mean()),
+        *(np.mean((position[lag:] - position[:-lag]) ** 2), attached[first:].mean()),
     ]
 
 
@@ -52,8 +56,9 @@ def engine(scenario: Scenario, duration: float) -> tuple[Floats, float]:
     batches, steps = [], []
     for seed in range(BATCHES):
         numbers = {"run.duration": WARMUP + duration / BATCHES, "run.seed": seed}
-        run = simulate(scenario.replace_numbers(numbers))
-        batches.append(moments(run.kinetochore_position[0], run.attached_count[0]))
+        run = simulate(scenario.replace_numbers(numbers | {"run.replicas": 1}))
+        interval = scenario.run.sample_interval
+        batches.append(moments(run.kinetochore_position[0], run.attached_count[0], interval))
         steps.append(run.time_step)
     return statistics(np.array(batches)), float(np.mean(steps))
 

@@ -16,6 +16,7 @@ typedef struct {
     double pole;        /* -inf: no poles */
     double enhancement; /* 0: tips push; inf: they are reflected */
     double detachable;
+    double contact_range;
 } Model;
 
 static uint64_t state[4];
@@ -47,8 +48,8 @@ void simulate(const Model *model, long tips, double dt, long steps_per_sample, l
             for (int side = 0; side < 2; side++) {
                 double force = cohesin - m.pef_stiffness * y[side];
                 for (long i = side * tips; i < (side + 1) * tips; i++) {
-                    int touching = m.enhancement > 0 && tip[i] >= y[side];
-                    if (touching) tip[i] = y[side];
+                    int touching = m.enhancement > 0 && tip[i] >= y[side] - m.contact_range;
+                    if (touching && tip[i] > y[side]) tip[i] = y[side];
                     if (tip[i] <= m.pole) {
                         tip[i] = m.pole, growing[i] = 1, touching = 0;
                         if (m.detachable) attached[i] = 0;
@@ -79,6 +80,8 @@ void simulate(const Model *model, long tips, double dt, long steps_per_sample, l
                     if (uniform() < rate * dt) growing[i] ^= 1;
                 }
                 y[side] += force / m.friction * dt;
+                if (y[side] < m.pole) y[side] = m.pole;
+                if (y[side] > -m.pole) y[side] = -m.pole;
             }
         }
         rows[0] = y[0], rows[1] = -y[1], rows[2] = rows[3] = 0;

@@ -48,6 +48,7 @@ def run(
             -(scenario.spindle.pole_distance or math.inf),
             math.inf if reflecting else _value(scenario, "waiting_boundary", "enhancement"),
             detachable,
+            scenario.laws().contact_range,
         ]
     )
     state = np.random.SeedSequence(seed).generate_state(4, np.uint64)

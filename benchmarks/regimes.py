@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from kinetochore_abm import Scenario, hookimpl, load_scenario, quantity
+from kinetochore_abm import Scenario, hookimpl, load_scenario, quantity, variable
 
 
 @attrs.frozen
@@ -30,6 +30,70 @@ class Shaker:
         return self.amplitude * math.sin(2 * math.pi * time / 3)
 
 
+@attrs.frozen
+class SharedLoad:
+    """Shrinking slows with the mean load of the fibre, and attachment is cooperative."""
+
+    @hookimpl
+    def tip_velocity(self, growing: bool, attached_count: int, linker_force: float) -> float:
+        return 0.0 if growing else -0.1 * math.exp(-linker_force / (3.2 * max(attached_count, 1)))
+
+    @hookimpl
+    def bond_rate(self, attached: bool, attached_count: int, base: float) -> float:
+        return 0.0 if attached else base * (attached_count / 20) ** 2
+
+
+@attrs.frozen
+class Refractory:
+    """A tip cannot be rescued in its first 1.5 s of shrinking, and is often rescued just after."""
+
+    age = variable("s", per="microtubule")
+
+    @age.drift
+    def grow_older(self, growing: bool) -> float:
+        return 0.0 if growing else 1.0
+
+    @age.jump(to=0)
+    def reset(self, growing: bool) -> float:
+        return 1000.0 if growing else 0.0
+
+    @hookimpl
+    def switch_rate(self, growing: bool, age: float, base: float) -> float:
+        return 0.0 if growing else -base if age < 1.5 else 0.5 * math.exp(1.5 - age)
+
+
+@attrs.frozen
+class ArmMotors:
+    """Motors land on an arm and leave it under load. A tip's growth wanders."""
+
+    bound = variable("1", per="kinetochore", initial=4, at_least=0)
+    vigour = variable("1", per="microtubule")
+
+    @bound.jump(by=1)
+    def land(self) -> float:
+        return 0.2
+
+    @bound.jump(by=-1)
+    def leave(self, bound: float, linker_force: float) -> float:
+        return 0.03 * bound * math.exp(linker_force / 40)
+
+    @vigour.drift
+    def relax(self, vigour: float) -> float:
+        return -vigour / 10
+
+    @vigour.noise
+    def wander(self) -> float:
+        return 0.2
+
+    @hookimpl
+    def kinetochore_force(self, bound: float) -> float:
+        return 2 * bound
+
+    @hookimpl
+    def tip_velocity(self, growing: bool, base: float, vigour: float) -> float:
+        return base * math.expm1(vigour) if growing else 0.0
+
+
 class Regime(NamedTuple):
     base: str
     changes: dict[str, Any]
@@ -50,12 +114,16 @@ def _ensemble(count: int) -> dict[str, Any]:
 
 _FAST = {"microtubule.growth_velocity": "200 nm/s", "microtubule.catastrophe_rate": "0.02 /s"}
 _STIFFEN = [{"at": "100 s", "set": {"linker.stiffness": "200 pN/um"}}]
+_RANGE = {"plugins.waiting_boundary.contact_range": "8 nm"}
+_NOISE = {"plugins.active_force": {"sd": "4 pN", "correlation_time": "10 s"}}
+_AURORA = {"plugins.aurora_b": {"force": "3 pN", "relaxation_time": "10 s", "boost": 1}}
+_REFLECTING = {"plugins.pef_linear.stiffness": "10 pN/um"}
 REGIMES = {
     "ptk1": Regime("ptk1", {}, 4e6),
     "pef": Regime("pef", {}, 6e6),
     "waiting, n = 50": Regime("waiting", {}, 3e6),
     "waiting, n = 500": Regime("waiting", {"plugins.waiting_boundary.enhancement": 500}, 2e6),
-    "reflecting": Regime("reflecting", {"plugins.pef_linear.stiffness": "10 pN/um"}, 2e6),
+    "reflecting": Regime("reflecting", _REFLECTING, 2e6),
     "confined, with PEFs": Regime("confined", {"plugins.pef_linear.stiffness": "5 pN/um"}, 4e6),
     "M = 1": Regime("pef", {"spindle.microtubules": 1}, 1e7),
     "M = 2, PtK1": Regime("ptk1", {"spindle.microtubules": 2}, 1e7),
@@ -78,6 +146,25 @@ REGIMES = {
     "a sharp rate plugin": Regime("pef", {"plugins.sharp": SharpSwitch()}, 2e6),
     "a 3 s force plugin": Regime("pef", {"plugins.shaker": Shaker()}, 5e5),
     "linkers stiffen tenfold at 100 s": Regime("pef", {"events": _STIFFEN}, 1e6),
+    "kinetochores at the poles": Regime("minimal", {"spindle.pole_distance": "1 um"}, 2e6),
+    "ptk1, contact within 8 nm": Regime("ptk1", _RANGE, 3e6),
+    "reflecting within 8 nm": Regime(
+        "reflecting", _REFLECTING | {"plugins.reflecting_boundary.contact_range": "8 nm"}, 2e6
+    ),
+    "noise at a wall, 8 nm": Regime("ptk1", _NOISE | _RANGE, 3e6),
+    "noise at a wall, 0 nm": Regime("ptk1", _NOISE | {"spindle.noise_interval": "1 s"}, 1e6),
+    "rpe1": Regime("rpe1", {}, 2e6),
+    "aurora_b": Regime("ptk1", _AURORA, 3e6),
+    "a dashpot": Regime("ptk1", {"plugins.cohesin_friction.friction": "50 pN s/um"}, 3e6),
+    "a plugin that reads totals": Regime("ptk1", {"plugins.shared": SharedLoad()}, 1e6),
+    "a plugin with a timer": Regime("pef", {"plugins.refractory": Refractory()}, 1e6),
+    "a plugin that jumps and wanders": Regime("ptk1", {"plugins.motors": ArmMotors()}, 6e5),
+    "after_banigan_2015": Regime("after_banigan_2015", {}, 2e6),
+    "after_civelekoglu_2006": Regime("after_civelekoglu_2006", {}, 3e5),
+    "after_civelekoglu_2013": Regime("after_civelekoglu_2013", {}, 3e5),
+    "after_joglekar_2002": Regime("after_joglekar_2002", {}, 3e5),
+    "after_klemm_2018": Regime("after_klemm_2018", {}, 2e6),
+    "after_shtylla_2010": Regime("after_shtylla_2010", {}, 1e5),
 }
 
 
@@ -93,6 +180,7 @@ CLAMPED = {
     "clamped, linkers 1 pN/µm": _clamped({"linker.stiffness": "1 pN/um"}),
     "clamped, linkers 300 pN/µm": _clamped({"linker.stiffness": "300 pN/um"}),
     "clamped, waiting": _clamped({"plugins.waiting_boundary.enhancement": 50}),
+    "clamped, waiting within 8 nm": _clamped({"plugins.waiting_boundary.enhancement": 50} | _RANGE),
     "clamped, reflecting": _clamped({"plugins.reflecting_boundary": {}}),
     "clamped, fast microtubules": _clamped(_FAST),
     "clamped, a sharp rate plugin": _clamped({"plugins.sharp": SharpSwitch()}),

@@ -21,7 +21,7 @@ from .fitting.comparison import (
 )
 from .io.tracks import TrackOptions, read_tracks
 from .io.trajectory import Trajectory, open_trajectory
-from .model import Chromosome, Kinetochore, Linker, Microtubule, Pole, Spindle
+from .model import Kinetochore, Linker, Microtubule, Spindle
 from .model.laws.hooks import hookimpl
 from .model.laws.variables import variable
 from .model.scheduler import Scheduler

@@ -18,9 +18,13 @@ class PushingBoundary:
 
 @attrs.frozen
 class WaitingBoundary:
-    """Tips wait at the kinetochore, where catastrophes are `enhancement` times as frequent."""
+    """Tips wait at the kinetochore, where catastrophes are `enhancement` times as frequent.
+
+    A tip is at the kinetochore if it is within `contact_range` of it.
+    """
 
     enhancement: float = quantity("1", default=1.0, above=0)
+    contact_range: float = quantity("um", default="0 nm", at_least=0)
 
     @hookimpl
     def tips_stop_at_kinetochore(self) -> bool:
@@ -33,7 +37,9 @@ class WaitingBoundary:
 
 @attrs.frozen
 class ReflectingBoundary:
-    """A tip that reaches the kinetochore has a catastrophe at once."""
+    """A tip that comes within `contact_range` of the kinetochore has a catastrophe at once."""
+
+    contact_range: float = quantity("um", default="0 nm", at_least=0)
 
     @hookimpl
     def tips_stop_at_kinetochore(self) -> bool:

@@ -160,8 +160,10 @@ class Chromosome(Stored):
             if not (is_stable and abs(left.excess + right.excess) < math.inf):
                 return False
             moves = (
-                (right.stiffness * left.excess - left.sister_stiffness * right.excess) / determinant,
-                (left.stiffness * right.excess - right.sister_stiffness * left.excess) / determinant,
+                (right.stiffness * left.excess - left.sister_stiffness * right.excess)
+                / determinant,
+                (left.stiffness * right.excess - right.sister_stiffness * left.excess)
+                / determinant,
             )
             if iteration > 0 and min(max(abs(moves[0]), abs(moves[1])), reach) < settled:
                 return True
@@ -196,7 +198,9 @@ class Chromosome(Stored):
     def _plugin_force(self, laws: Laws, kinetochore: Kinetochore) -> float:
         sister = self._sister_of(kinetochore.side)
         shared = self._own_laws(laws)
-        return kinetochore._plugin_force(shared, kinetochore._motion(), sister._motion(), self._time)
+        return kinetochore._plugin_force(
+            shared, kinetochore._motion(), sister._motion(), self._time
+        )
 
     def _sister_of(self, side: int) -> Kinetochore:
         """A kinetochore that is alone stands in for its sister, which no law may then read."""

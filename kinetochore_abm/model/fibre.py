@@ -72,7 +72,13 @@ class Fibre(Stored):
         return Census(attached, growing, extension)
 
     def settle_at_wall(
-        self, laws: Laws, kinetochore: float, miss: float, stiffness: float, drag: float, step: float
+        self,
+        laws: Laws,
+        kinetochore: float,
+        miss: float,
+        stiffness: float,
+        drag: float,
+        step: float,
     ) -> None:
         """Carry along the tips that are in the kinetochore's way, and settle their waiting.
 

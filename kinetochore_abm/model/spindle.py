@@ -198,6 +198,8 @@ class Spindle(Stored):
                 out.tip_growing[row, side, number] = tip.growing
                 out.tip_attached[row, side, number] = tip.linker.attached
                 for index in range(out.microtubule_variables.shape[3]):
-                    out.microtubule_variables[row, side, number, index] = tip.variables.values[index]
+                    out.microtubule_variables[row, side, number, index] = tip.variables.values[
+                        index
+                    ]
         for index in range(out.pair_variables.shape[1]):
             out.pair_variables[row, index] = chromosome.variables.values[index]

@@ -46,6 +46,8 @@ class Draft:
     """Plugins that were disabled before, and that the document no longer lists."""
     switched_on: dict[str, str] = attrs.Factory(dict)
     """The plugins that were disabled until a key of theirs was set, and where that was."""
+    set_after_interval: frozenset[str] = frozenset()
+    """The plugins' tables in files that inherit `spindle.noise_interval` without stating it."""
 
     def origin(self, key: str) -> str:
         """The file that last set a key, or the nearest table around it."""
@@ -55,6 +57,8 @@ class Draft:
 
     def overlay(self, tables: Mapping[str, Any], origin: str, folder: Path) -> None:
         """Lay tables over ours, key by key. Events and the sweep are replaced whole."""
+        if _states_interval(tables):
+            self.set_after_interval = frozenset()
         for name, value in tables.items():
             if name == "plugins" and isinstance(value, dict):
                 for plugin, table in value.items():
@@ -146,6 +150,10 @@ class Draft:
         self.origins.update({key: origin} | {f"{key}.{field}": origin for field in table})
 
 
+def _states_interval(tables: Mapping[str, Any]) -> bool:
+    return isinstance(spindle := tables.get("spindle"), dict) and "noise_interval" in spindle
+
+
 def _is_disabled(table: Any) -> bool:
     try:
         return isinstance(table, dict) and not PLUGIN_KEYS["enabled"].read(table.get("enabled"))
@@ -192,6 +200,8 @@ def read_draft(source: StrPath) -> Draft:
             raise InputError(f"{where}the files extend each other in a loop: {loop}. Break it.")
     for path, (label, tables) in reversed(chain.items()):
         draft.overlay(tables, label, path.parent)
+        if isinstance(plugins := tables.get("plugins"), dict) and not _states_interval(tables):
+            draft.set_after_interval |= {f"plugins.{name}" for name in plugins}
     return draft
 
 

@@ -8,7 +8,9 @@ from typing import Any
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.units import format_quantity
 from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
+from kinetochore_abm.model.variable_values import NOISE_INTERVAL
 from kinetochore_abm.scenario.draft import Draft, flatten, parse_toml
 from kinetochore_abm.scenario.plugins.sources import (
     OBJECT_PREFIX,
@@ -102,8 +104,21 @@ def differences(text: str, records: Mapping[str, Any], scenario: Scenario) -> li
     return changes
 
 
+def without_contact_range(document: Mapping[str, Any]) -> list[str]:
+    """The built-in boundaries of a scenario that was recorded before they had a range."""
+    return [
+        name
+        for name, table in document.get("plugins", {}).items()
+        if table["use"] in ("waiting_boundary", "reflecting_boundary")
+        and "contact_range" not in table
+    ]
+
+
 def _comparable(text: str) -> dict[str, Any]:
     document = parse_toml(text, "the recorded scenario")
+    document["spindle"].setdefault("noise_interval", format_quantity(NOISE_INTERVAL, "s"))
+    for name in without_contact_range(document):
+        document["plugins"][name]["contact_range"] = format_quantity(0, "um")
     for table in ("sweep", "ranges"):
         document.pop(table, None)
     plugins = document.get("plugins", {})

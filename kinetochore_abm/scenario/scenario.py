@@ -17,9 +17,9 @@ from kinetochore_abm.core.results.rendering import html_table
 from kinetochore_abm.core.units import format_quantity
 from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
 from kinetochore_abm.model import Laws, LinkerLaws, MicrotubuleLaws
+from kinetochore_abm.model.kinetochore import KinetochoreMotion
 from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import Recorded, Sampling
-from kinetochore_abm.model.kinetochore import KinetochoreMotion
 from kinetochore_abm.scenario.checking import check
 from kinetochore_abm.scenario.consistency import conflicts
 from kinetochore_abm.scenario.draft import DisabledPlugin, Draft, flatten, read_draft
@@ -83,6 +83,7 @@ class Scenario:
     disabled: Mapping[str, DisabledPlugin] = attrs.field(factory=dict, repr=False)
     spread: Mapping[str, Spread] = attrs.field(factory=dict)
     ranges: Mapping[str, Range] = attrs.field(factory=dict, repr=False)
+    _set_after_interval: frozenset[str] = attrs.field(default=frozenset(), repr=False, eq=False)
 
     def replace(self, changes: Mapping[str, Any]) -> "Scenario":
         """Make a copy with new values, which are written and checked as in a file.
@@ -281,9 +282,8 @@ class Scenario:
 
     def _draft(self, folder: Path) -> Draft:
         sources, disabled = dict(self.sources), dict(self.disabled)
-        return Draft(
-            self.name, folder, self._document(Quantity), sources=sources, disabled=disabled
-        )
+        draft = Draft(self.name, folder, self._document(Quantity), {}, sources, disabled)
+        return attrs.evolve(draft, set_after_interval=self._set_after_interval)
 
     def _document(self, form: Form = format_quantity) -> dict[str, Any]:
         document: dict[str, Any] = {"title": self.title}
@@ -375,7 +375,12 @@ def as_scenario(source: Scenario | StrPath) -> Scenario:
 
 
 def from_draft(draft: Draft) -> Scenario:
-    scenario = Scenario(**check(draft), name=draft.name, disabled=draft.disabled_plugins())
+    scenario = Scenario(
+        **check(draft),
+        name=draft.name,
+        disabled=draft.disabled_plugins(),
+        set_after_interval=draft.set_after_interval,
+    )
     for name, origin in draft.switched_on.items():
         warnings.warn(
             f"{origin}: plugins.{name} was disabled, and setting its keys switched {name} on. "

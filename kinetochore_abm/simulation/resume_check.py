@@ -8,18 +8,27 @@ from kinetochore_abm._version import __version__
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.toml import load_toml
+from kinetochore_abm.model.variable_values import NOISE_INTERVAL
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.scenario.recorded import differences
+from kinetochore_abm.scenario.noise_interval import unstated_noise_interval
+from kinetochore_abm.scenario.recorded import differences, without_contact_range
 
 _log = logging.getLogger(__name__)
 
 
-def with_recorded_seed(scenario: Scenario, record: Mapping[str, Any]) -> Scenario:
-    """The scenario with its own seed, or else with the one drawn when the work began."""
-    if scenario.run.seed is not None:
-        return scenario
+def as_begun(scenario: Scenario, record: Mapping[str, Any]) -> Scenario:
+    """The scenario with what its work began with unasked: a drawn seed, or a release's rules."""
     recorded = load_toml(record["scenario"], "the recorded scenario")
-    return scenario.replace({"run.seed": recorded["run"]["seed"]})
+    if scenario.run.seed is None:
+        scenario = scenario.replace({"run.seed": recorded["run"]["seed"]})
+    for name in without_contact_range(recorded):
+        if getattr(scenario.plugins.get(name), "contact_range", 0):
+            _log.warning("This began before plugins.%s had a contact_range, so it keeps 0.", name)
+            scenario = scenario.replace_numbers({f"plugins.{name}.contact_range": 0})
+    if any(unstated_noise_interval(scenario)):
+        interval = scenario.spindle.noise_interval or NOISE_INTERVAL
+        scenario = scenario.replace_numbers({"spindle.noise_interval": interval})
+    return scenario
 
 
 def resumed_scenario(
@@ -34,7 +43,7 @@ def resumed_scenario(
     `record` holds the "scenario" as TOML, and its "plugins" as `plugin_records` gives them.
     `subject` begins each line, as in "out belongs to a fit".
     """
-    scenario = with_recorded_seed(scenario, record)
+    scenario = as_begun(scenario, record)
     changes = differences(record["scenario"], record["plugins"], scenario)
     changes += other_changes
     if changes:

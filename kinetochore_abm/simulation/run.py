@@ -9,7 +9,7 @@ from kinetochore_abm.io.trajectory import Trajectory, layout
 from kinetochore_abm.io.trajectory.stores import MemoryStore, SampleArrays
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.scenario.idle_settings import idle_settings
-from kinetochore_abm.scenario.noise_interval import unstated_noise_interval
+from kinetochore_abm.scenario.noise_interval import refuse_unstated_noise_interval
 from kinetochore_abm.simulation.dispatcher import run_replicas
 from kinetochore_abm.simulation.progress import Progress, RunProgress
 from kinetochore_abm.simulation.replica import Steer, build_scheduler
@@ -75,11 +75,12 @@ def simulate(
         raise InputError("A run steered by callbacks cannot be resumed or sent to workers.")
     if resume and output is None:
         raise InputError("resume needs the output file of the run to go on with.")
-    for sentence in (*idle_settings(scenario), *unstated_noise_interval(scenario)):
+    for sentence in idle_settings(scenario):
         warnings.warn(sentence, stacklevel=2)
     if output is not None:
         return simulate_to_file(scenario, output, overwrite, resume, workers, steer, progress)
 
+    refuse_unstated_noise_interval(scenario)
     scenario = scenario.seeded()
     arrays, run = _empty_samples(scenario), RunProgress(scenario)
     run_replicas(

@@ -19,6 +19,7 @@ from kinetochore_abm.io.trajectory.partial import PartialRun
 from kinetochore_abm.io.trajectory.reader import open_finished
 from kinetochore_abm.io.trajectory.writer import merge
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.noise_interval import refuse_unstated_noise_interval
 from kinetochore_abm.simulation.dispatcher import run_replicas
 from kinetochore_abm.simulation.progress import Progress, RunProgress
 from kinetochore_abm.simulation.replica import Steer, build_scheduler
@@ -64,6 +65,7 @@ def simulate_to_file(
                 f"on with it, or {argument('overwrite', True)} to start anew."
             )
         else:
+            refuse_unstated_noise_interval(scenario)
             scenario = scenario.seeded()
             attributes = layout.root_attributes(scenario, steered=steer is not None)
 

@@ -13,7 +13,7 @@ from kinetochore_abm.engine.law_code.fingerprint import fingerprint
 from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.scenario import Scenario, as_scenario, parse_settings
 from kinetochore_abm.scenario.idle_settings import idle_settings
-from kinetochore_abm.scenario.noise_interval import unstated_noise_interval
+from kinetochore_abm.scenario.noise_interval import refuse_unstated_noise_interval
 from kinetochore_abm.scenario.plugins.sources import PluginSource
 from kinetochore_abm.scenario.recorded import plugin_records
 from kinetochore_abm.sweeps.axes import MOST_POINTS, read_axes
@@ -183,6 +183,7 @@ class SweepPlan:
             try:
                 point = self.point(number)
                 _refuse_if_beyond_memory(point)
+                refuse_unstated_noise_interval(point)
             except InputError as error:
                 for problem in error.problems:
                     problems.setdefault(problem, []).append(number)
@@ -198,7 +199,7 @@ class SweepPlan:
             for label, plugin in self._plugins(number, point).items():
                 if label not in self.fingerprints:
                     self.fingerprints[label] = fingerprint(plugin)
-            idle |= dict.fromkeys((*idle_settings(point), *unstated_noise_interval(point)))
+            idle |= dict.fromkeys(idle_settings(point))
         if problems:
             raise InputError(*self._named(problems))
         for sentence in idle:

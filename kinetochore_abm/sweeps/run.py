@@ -24,7 +24,7 @@ from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.simulation import build_scheduler
 from kinetochore_abm.simulation.dispatcher import Dispatcher
 from kinetochore_abm.simulation.progress import Progress
-from kinetochore_abm.simulation.resume_check import with_recorded_seed
+from kinetochore_abm.simulation.resume_check import as_begun
 from kinetochore_abm.sweeps.folder import SweepFolder
 from kinetochore_abm.sweeps.manifest import read_manifest, refuse_if_changed
 from kinetochore_abm.sweeps.plan import SweepPlan
@@ -102,7 +102,7 @@ def run_sweep(
     path = Path(output)
     before = read_manifest(path)
     if before is not None and not overwrite:
-        scenario = with_recorded_seed(scenario, before)
+        scenario = as_begun(scenario, before)
     plan = SweepPlan(scenario.seeded(), trajectories)
     folder = SweepFolder(path, plan.grid)
     with _claimed(path), open_pool(workers, scheduler, isolated=True) as pool:

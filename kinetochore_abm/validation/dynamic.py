@@ -17,7 +17,12 @@ from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes
 from kinetochore_abm.fpe.dynamic.attractor import Attractor, Course
 from kinetochore_abm.scenario import Scenario, as_scenario
-from kinetochore_abm.validation.mean_field import assumptions_of, need_plain_laws, summed
+from kinetochore_abm.validation.mean_field import (
+    assumptions_of,
+    need_no_contact_range,
+    need_plain_laws,
+    summed,
+)
 
 _TIP_HOOKS = ("tip_velocity", "switch_rate", "linker_tension", "bond_rate")
 _CYCLES_ANALYSED = 40
@@ -138,6 +143,7 @@ def spindle_laws(scenario: Scenario) -> fpe.SpindleLaws:
         for hooks in (_TIP_HOOKS, ["kinetochore_force"])
     )
     has_wall = laws.tips_stop_at_kinetochore
+    need_no_contact_range(laws)
     return fpe.SpindleLaws(
         summed(laws, "tip_velocity"),
         summed(laws, "switch_rate"),

@@ -219,6 +219,15 @@ def need_plain_laws(laws: Laws, hooks: Iterable[str] = PASSED) -> None:
         raise fpe.AssumptionError(f"The theories cannot supply all that the laws need: {obstacle}.")
 
 
+def need_no_contact_range(laws: Laws) -> None:
+    if laws.contact_range:
+        boundary = laws.implementations("tips_stop_at_kinetochore")[0].plugin
+        raise fpe.AssumptionError(
+            f"This theory has contact only at the kinetochore itself. Set {boundary}.contact_range "
+            'to "0 nm" to leave the range out.'
+        )
+
+
 def _laws(scenario: Scenario) -> Laws:
     """The summed laws. `Scenario.laws` also copies each plugin, which slows a regime map."""
     return Laws(scenario.microtubule, scenario.linker, scenario.plugins)
@@ -245,9 +254,18 @@ def tip_laws(scenario: Scenario) -> fpe.TipLaws:
         contact_rate = math.nan
     if contact_rate is not None and not contact_rate >= 0:
         raise fpe.AssumptionError("The catastrophe rate at the kinetochore is negative or missing.")
+    if contact_rate == math.inf:
+        need_no_contact_range(laws)
+    in_contact = summed(laws, "contact_catastrophe_rate")
+    load_in_range = tension(-laws.contact_range, 0.0) if laws.contact_range else -math.inf
+
+    def switch_rate(growing: bool, load: float) -> float:
+        free_rate = rate(growing, True, load, math.nan, 0.0)
+        return in_contact(free_rate) if growing and load < load_in_range else free_rate
+
     return fpe.TipLaws(
         lambda growing, load: velocity(growing, True, load, math.nan, 0.0),
-        lambda growing, load: rate(growing, True, load, math.nan, 0.0),
+        switch_rate,
         lambda extension: tension(extension, 0.0),
         contact_rate,
     )

@@ -12,7 +12,12 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_builtin, lower_getattr_generic
-from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, Signature, infer_getattr
+from numba.core.typing.templates import (
+    AbstractTemplate,
+    AttributeTemplate,
+    Signature,
+    infer_getattr,
+)
 from numba.extending import models, register_model
 
 from kinetochore_abm.model.laws.generated_sums import BINDERS, FUNCTIONS, SETTINGS, TRAITS
@@ -118,4 +123,6 @@ def _read(context: Any, builder: Any, laws: AnyLaws, value: Any, name: str) -> A
 
 
 for _name in FUNCTIONS:
-    lower_builtin(f"laws.{_name}", AnyLaws, types.VarArg(types.Any))(functools.partial(_call, _name))
+    lower_builtin(f"laws.{_name}", AnyLaws, types.VarArg(types.Any))(
+        functools.partial(_call, _name)
+    )

@@ -125,7 +125,9 @@ def _load(builder: Any, address: Any, kind: Any, label: str) -> Any:
 
 
 def _store(builder: Any, address: Any, value: Any, label: str) -> None:
-    _labelled(builder, builder.store(value, builder.bitcast(address, value.type.as_pointer())), label)
+    _labelled(
+        builder, builder.store(value, builder.bitcast(address, value.type.as_pointer())), label
+    )
 
 
 def _labelled(builder: Any, access: Any, label: str) -> Any:
@@ -175,7 +177,10 @@ def _iterator(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin("iternext", _IteratorType)  # type: ignore[untyped-decorator]
 @iternext_impl(RefType.UNTRACKED)  # type: ignore[untyped-decorator]
 def _next(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
-    kind, (_, length, _, counter) = signature.args[0].members, cgutils.unpack_tuple(builder, values[0])
+    kind, (_, length, _, counter) = (
+        signature.args[0].members,
+        cgutils.unpack_tuple(builder, values[0]),
+    )
     index = builder.load(counter)
     result.set_valid(builder.icmp_signed("<", index, length))
     result.yield_(_item(builder, kind, values[0], index))

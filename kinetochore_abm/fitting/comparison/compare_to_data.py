@@ -24,6 +24,7 @@ from kinetochore_abm.fitting.observation.observation_model import (
 from kinetochore_abm.fitting.observation.summary_table import SummaryTable
 from kinetochore_abm.plots.style import FIGURE_SUFFIXES, require_suffix, save_figure
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.noise_interval import refuse_unstated_noise_interval
 from kinetochore_abm.simulation.progress import Progress
 
 _PURPOSE = 0  # for `derived_seed`; a fit's own runs have others
@@ -74,6 +75,7 @@ def compare(
     """
     scenario, data = load_model(scenario).seeded(), load_by_condition(data)
     noise, window = noise_and_window(data, noise, window)
+    refuse_unstated_noise_interval(scenario)
     warn_of_doubtful_settings(scenario)
     if output is not None:
         require_suffix(output, FIGURE_SUFFIXES, "A comparison")

@@ -25,7 +25,6 @@ from kinetochore_abm.model.laws.variables import rules_of
 from kinetochore_abm.model.samples import SampleBuffer
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.idle_settings import idle_settings
-from kinetochore_abm.scenario.noise_interval import unstated_noise_interval
 from kinetochore_abm.scenario.plugins.mistakes import laws_of
 from kinetochore_abm.simulation import build_scheduler
 
@@ -46,7 +45,7 @@ def warn_of_doubtful_settings(scenario: Scenario) -> None:
     """As a run would, but once for all runs, whose length need not be the scenario's."""
     within = tuple(event for event in scenario.events if event.at <= scenario.run.duration)
     scenario = attrs.evolve(scenario, events=within)
-    for sentence in (*idle_settings(scenario), *unstated_noise_interval(scenario)):
+    for sentence in idle_settings(scenario):
         warnings.warn(sentence, stacklevel=3)
 
 

@@ -13,6 +13,7 @@ from kinetochore_abm.datasets.dataset import protect
 from kinetochore_abm.fitting.results.fit import FILES
 from kinetochore_abm.fitting.runs.journal import Journal
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.noise_interval import refuse_unstated_noise_interval
 from kinetochore_abm.scenario.recorded import plugin_records
 from kinetochore_abm.simulation.resume_check import resumed_scenario, warn_if_other_version
 
@@ -64,6 +65,7 @@ def open_journal(
         scenario = resumed_scenario(scenario, record, f"{path.parent} belongs to a fit", changes)
         warn_if_other_version(path.parent, record.get(_VERSION))
         return scenario, journal
+    refuse_unstated_noise_interval(scenario)
     if path is not None:
         if path.exists() and not overwrite:
             raise InputError(

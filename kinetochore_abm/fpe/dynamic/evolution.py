@@ -148,8 +148,8 @@ class Evolution:
             raise AssumptionError("A law has no value, or a rate is negative, where tips get to.")
         if outermost.sum() > _ESCAPED:
             raise AssumptionError("Attached tips and their kinetochore part without bound.")
-        if laws.contact_rate and self._kinetochores[:, 0].min() < -laws.pole_distance:
-            raise AssumptionError("A kinetochore that stops tips passes its pole.")
+        if np.abs(self._kinetochores[:, 0]).max() > laws.pole_distance:
+            raise AssumptionError("A kinetochore reaches a pole, which this theory does not stop.")
 
     def _begin(self, start: Start) -> None:
         laws = self.discretisation.laws

@@ -13,7 +13,14 @@ import attrs
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.model.laws import plain_python
 from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
-from kinetochore_abm.model.laws.generated_sums import LIMITS, SETTINGS, Declared, Term, methods_of, sums_for
+from kinetochore_abm.model.laws.generated_sums import (
+    LIMITS,
+    SETTINGS,
+    Declared,
+    Term,
+    methods_of,
+    sums_for,
+)
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, PASSED, HookArgument
 from kinetochore_abm.model.laws.variables import SCOPES, Variable, variables_of
 
@@ -57,7 +64,9 @@ class Laws:
     linkers. `cuts` holds those times by scenario table.
     """
 
-    detached_tips_respond: bool  # whether a detached tip's velocity or switching reads its extension
+    detached_tips_respond: (
+        bool  # whether a detached tip's velocity or switching reads its extension
+    )
     reads_totals: bool  # whether any law reads `attached_count` or `linker_force`
     tips_read_totals: bool
     has_variables: bool
@@ -260,7 +269,9 @@ class Laws:
             known = [x for x in self.sums.variables if x.variable.per == scope][index]
         label = next(label for label, x in self.variables().items() if x is known)
         if name == "bounded":
-            return f"the variable {label} has become {values[2]}. Look for a drift that feeds on it."
+            return (
+                f"the variable {label} has become {values[2]}. Look for a drift that feeds on it."
+            )
         if name == "followable":
             return _too_fast(label, values[2])
         if name != "jump_rate":

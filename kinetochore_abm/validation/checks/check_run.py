@@ -159,6 +159,8 @@ def _need_clear_poles(record: Record, ran: Scenario, state: Stationary) -> None:
     nearest = record.position + np.nan_to_num(record["mean_extension"]) - reach
     if np.mean(nearest <= 1e-9 - ran.spindle.pole_distance) > 1e-3:
         raise fpe.AssumptionError("Attached tips come within reach of a pole; the theory has none.")
+    if np.mean(record.position >= ran.spindle.pole_distance) > 1e-3:
+        raise fpe.AssumptionError("A kinetochore stops at the far pole; the theory has none.")
 
 
 def _used(record: Record) -> str:

@@ -77,11 +77,13 @@ def relation_sums(stretch: Stretch, tables: LawTables, ran: LawTables) -> dict[s
     if laws.tips_stop_at_kinetochore:
         at_wall = _at_kinetochore(stretch, growing=True)
         growth = ran("tip_velocity", at_wall).max(axis=2, keepdims=True).clip(min=0)
-        clear = off_pole & _clear_of_kinetochore(stretch, growth)
-        touched = _may_have_touched(stretch, np.maximum(growth, generator.velocity))
+        clear = off_pole & _clear_of_kinetochore(stretch, growth, laws.contact_range)
+        touched = _may_have_touched(
+            stretch, np.maximum(growth, generator.velocity), laws.contact_range
+        )
         near = off_pole & ~clear & growing
         if tables.contact_rate(tables("switch_rate", at_wall)).min() * stretch.time_step >= 1:
-            found["waiting_share"] = _summed(_reflection(stretch), near)
+            found["waiting_share"] = _summed(_reflection(stretch, laws.contact_range), near)
         else:
             stepping = switches.stepping + _hidden_by_leaps(stretch, generator, growth)
             contact = switches._replace(stepping=stepping)
@@ -115,7 +117,7 @@ class _Generator(NamedTuple):
 def _generator(stretch: Stretch, tables: LawTables, tips: TipStates) -> _Generator:
     free = full = tables("switch_rate", tips) * (1.0 - 2.0 * tips.growing)
     if tables.laws.tips_stop_at_kinetochore:
-        waiting, full = tips.growing & (tips.extension >= 0), free.copy()
+        waiting, full = tips.growing & (tips.extension >= -tables.laws.contact_range), free.copy()
         # The rate may be infinite, and no sample resolves one above this.
         full[waiting] = -tables.contact_rate(-free[waiting]).clip(max=100 / stretch.time_step)
     bonding = tables("bond_rate", tips) * (1.0 - 2.0 * tips.attached)
@@ -200,16 +202,16 @@ def _clear_of_pole(stretch: Stretch, tables: LawTables) -> Flags:
     return np.asarray(start - stretch.pole > reach)
 
 
-def _clear_of_kinetochore(stretch: Stretch, growth: Floats) -> Flags:
+def _clear_of_kinetochore(stretch: Stretch, growth: Floats, contact_range: float) -> Flags:
     closing = 2 * (stretch.interval * growth[START] - stretch.last_move.clip(max=0))
     reach = _CLEARANCE * closing + _KINETOCHORE_SDS * stretch.jitter
-    return np.asarray(stretch.tips.extension[START] < -reach)
+    return np.asarray(stretch.tips.extension[START] < -reach - contact_range)
 
 
-def _may_have_touched(stretch: Stretch, growth: Floats) -> Flags:
+def _may_have_touched(stretch: Stretch, growth: Floats, contact_range: float) -> Flags:
     """Whether a tip could have reached the kinetochore in a window, had it grown throughout."""
     wall = np.minimum(stretch.kinetochore[:-1], stretch.kinetochore[1:]) - stretch.jitter
-    reaches = (stretch.position + stretch.interval * growth)[:-1] >= wall
+    reaches = (stretch.position + stretch.interval * growth)[:-1] >= wall - contact_range
     return np.asarray(reaches[::2] | reaches[1::2])
 
 
@@ -234,9 +236,9 @@ def _hidden_by_leaps(stretch: Stretch, generator: _Generator, growth: Floats) ->
     return np.asarray(window * raised * np.minimum(leap / (leap + slack), steps))
 
 
-def _reflection(stretch: Stretch) -> Terms:
+def _reflection(stretch: Stretch, contact_range: float) -> Terms:
     """Where the catastrophe comes within a step, a tip waits for that and the one it arrives in."""
     tips, none = stretch.tips, np.zeros((1, 1, 1))
-    waiting = tips.growing[MIDDLE] & (tips.extension[MIDDLE] >= 0)
+    waiting = tips.growing[MIDDLE] & (tips.extension[MIDDLE] >= -contact_range)
     allowed = np.where(tips.growing[END], 0.0, 2 * stretch.time_step)
     return Terms(np.where(waiting, 2 * stretch.interval, 0.0), none, none, none, none, allowed)
