@@ -11,7 +11,7 @@ from kinetochore_abm.model.chromosome_variables import (
     move_variables,
     next_stop_for_variables,
 )
-from kinetochore_abm.model.kinetochore import Kinetochore
+from kinetochore_abm.model.kinetochore import Balance, Kinetochore
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.pole import Pole, between_poles
 from kinetochore_abm.model.response import LONGEST_RESPONSE_LENGTH, response_of
@@ -159,12 +159,7 @@ class Chromosome(Stored):
             is_stable = determinant > 0 and left.stiffness > 0
             if not (is_stable and abs(left.excess + right.excess) < math.inf):
                 return False
-            moves = (
-                (right.stiffness * left.excess - left.sister_stiffness * right.excess)
-                / determinant,
-                (left.stiffness * right.excess - right.sister_stiffness * left.excess)
-                / determinant,
-            )
+            moves = (_move(left, right, determinant), _move(right, left, determinant))
             if iteration > 0 and min(max(abs(moves[0]), abs(moves[1])), reach) < settled:
                 return True
             # Across a jump in a force law Newton's method swings to and fro: close in on it.
@@ -196,11 +191,8 @@ class Chromosome(Stored):
         diffuse_variables(self, laws, poles, time)
 
     def _plugin_force(self, laws: Laws, kinetochore: Kinetochore) -> float:
-        sister = self._sister_of(kinetochore.side)
-        shared = self._own_laws(laws)
-        return kinetochore._plugin_force(
-            shared, kinetochore._motion(), sister._motion(), self._time
-        )
+        own, sister = kinetochore._motion(), self._sister_of(kinetochore.side)._motion()
+        return kinetochore._plugin_force(self._own_laws(laws), own, sister, self._time)
 
     def _sister_of(self, side: int) -> Kinetochore:
         """A kinetochore that is alone stands in for its sister, which no law may then read."""
@@ -214,3 +206,8 @@ class Chromosome(Stored):
     def _laws_at(self, laws: Laws, kinetochore: Kinetochore) -> Laws:
         sister = self._sister_of(kinetochore.side)
         return kinetochore._laws_with(self._own_laws(laws), kinetochore._motion(), sister._motion())
+
+
+def _move(own: Balance, sister: Balance, determinant: float) -> float:
+    """By Cramer's rule."""
+    return (sister.stiffness * own.excess - own.sister_stiffness * sister.excess) / determinant

@@ -72,13 +72,7 @@ class Fibre(Stored):
         return Census(attached, growing, extension)
 
     def settle_at_wall(
-        self,
-        laws: Laws,
-        kinetochore: float,
-        miss: float,
-        stiffness: float,
-        drag: float,
-        step: float,
+        self, laws: Laws, position: float, miss: float, stiffness: float, drag: float, step: float
     ) -> None:
         """Carry along the tips that are in the kinetochore's way, and settle their waiting.
 
@@ -90,7 +84,7 @@ class Fibre(Stored):
             L = (T − N drag s / h) / stiffness − N contact_range.
 
         The drag takes from each release the force that moves the kinetochore no faster than the
-        tip. `miss` is how far the kinetochore ended from its predicted path.
+        tip. The kinetochore has ended at `position`, which is `miss` from its predicted path.
         """
         releases = self.turnover.releases
         released = self.turnover.released_tension - releases * stiffness * laws.contact_range
@@ -101,7 +95,7 @@ class Fibre(Stored):
                     prevented = max(tip._trial.velocity * step - miss, 0.0)
                     leap = released - releases * drag / step * prevented
                     share -= leap / (leap + stiffness * prevented) if leap > 0 else 0.0
-                tip._settle_at_wall(laws, kinetochore, share, step)
+                tip._settle_at_wall(laws, position, share, step)
 
 
 def _step_quiet_tips(tips: list[Microtubule], laws: Laws, path: Path, time_step: float) -> None:

@@ -124,7 +124,7 @@ class Kinetochore(Stored):
             fibre.settle_at_wall(laws, self.position, miss, stiffness, balance.drag, time_step)
 
     def _predict(self, poles: list[Pole], time: float, step: float, response_length: float) -> Path:
-        """It keeps its velocity, unless that takes it past a pole, and so does its total tension."""
+        """It keeps its velocity, up to a pole. Its total tension keeps its trend."""
         is_free = math.isnan(self._clamp_velocity)
         velocity = self._mean_velocity if is_free else self._clamp_velocity
         unhindered = self.position + velocity * step

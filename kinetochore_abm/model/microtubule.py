@@ -113,11 +113,13 @@ class Microtubule(Stored):
         turnover : Turnover
             Where to note the work, and the tension in pN that detachments let go.
         """
-        trial, elapsed, duration, is_busy = self._trial, 0.0, time_step, False
+        trial, elapsed, duration = self._trial, 0.0, time_step
+        is_busy = has_met_pole = False
         for number in range(_MOST_TRIALS):
             is_last = duration >= time_step - elapsed
             duration = min(duration, time_step - elapsed)
             is_at_pole = self._meet_walls(laws, path, elapsed)
+            has_met_pole |= is_at_pole
             if number > 0 or is_at_pole:
                 self._try_again(laws, path, elapsed, duration)
             if not self._is_possible(laws):
@@ -133,14 +135,15 @@ class Microtubule(Stored):
             span, event = self._glide(laws, path, elapsed, duration)
             elapsed += span
             laws = self._react(laws, path, elapsed, event, turnover)
-            is_busy |= number == 0 and event != _JUMP and not (is_at_pole and event == _NOTHING)
+            is_busy |= number == 0 and event != _JUMP
             if (is_last and event == _NOTHING) or elapsed >= time_step:
                 # It may lie past the kinetochore, until that has found its own position.
                 end = path.position + path.velocity * time_step + trial.start
                 self.position = max(end, path.pole)
                 trial.contact_rate = trial.switch_rate  # leaves no waiting to be settled
                 turnover.trials += number + 1
-                turnover.busy_tips += is_busy
+                # Between a pole and a kinetochore close to it, a tip is busy at any step.
+                turnover.busy_tips += is_busy and not has_met_pole
                 return
             duration = duration * 0.9 / max(roughness, 0.225) if event == _NOTHING else time_step
         turnover.has_failed = True

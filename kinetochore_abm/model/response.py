@@ -12,7 +12,8 @@ _PROBE = 1e-3  # µm
 LONGEST_RESPONSE_LENGTH = 0.2
 # Response lengths in a step. Where a tip leaves the wall is known only to within this growth.
 _LARGEST_GROWTH_AT_WALL = 0.12
-_TINY = 1e-300  # for a law that is zero throughout
+_NEGLIGIBLE_RATE = 1e-5  # 1/s. However sharply a rate below this responds, nothing happens.
+_TINY = 1e-300
 
 
 def response_of(
@@ -52,7 +53,8 @@ def _sensitivity(
     sharpest, speed, speed_change = 0.0, _TINY, 0.0
     for kind in range(2):
         growing = kind == 0
-        switch, switch_change, bond, bond_change = _TINY, 0.0, _TINY, 0.0
+        switch = bond = _NEGLIGIBLE_RATE
+        switch_change = bond_change = 0.0
         for number in range(_TIPS_PROBED):
             tip = fibre.microtubules[number * len(fibre.microtubules) // _TIPS_PROBED]
             position = tip.confined_position(laws, kinetochore, pole)

@@ -1,4 +1,4 @@
-"""The spindle: its poles and chromosomes, the laws that they obey, and the run from sample to sample."""
+"""The spindle: its poles and chromosomes, their laws, and the run from sample to sample."""
 
 import math
 from collections.abc import Mapping
@@ -197,9 +197,8 @@ class Spindle(Stored):
                 out.tip_position[row, side, number] = to_lab_frame * tip_position
                 out.tip_growing[row, side, number] = tip.growing
                 out.tip_attached[row, side, number] = tip.linker.attached
+                values = tip.variables.values
                 for index in range(out.microtubule_variables.shape[3]):
-                    out.microtubule_variables[row, side, number, index] = tip.variables.values[
-                        index
-                    ]
+                    out.microtubule_variables[row, side, number, index] = values[index]
         for index in range(out.pair_variables.shape[1]):
             out.pair_variables[row, index] = chromosome.variables.values[index]

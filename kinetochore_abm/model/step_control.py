@@ -45,10 +45,13 @@ class StepControl(Stored):
     recent_error = Field(float)
     recent_busy_share = Field(float)
 
+    def start(self) -> None:
+        self.limit, self.last_step, self.next_step = math.inf, math.inf, _FIRST_STEP
+
     def set_limit(self, limit: float, is_fixed: bool) -> None:
         self.limit, self.is_fixed = limit, is_fixed
-        if self.steps == 0 and self.next_step == 0:
-            self.last_step, self.next_step = math.inf, limit if is_fixed else _FIRST_STEP
+        if is_fixed and self.steps == 0 and self.next_step == _FIRST_STEP:
+            self.next_step = limit
 
     def wanted(self) -> float:
         step = min(self.next_step, self.limit)

@@ -114,10 +114,10 @@ class Part(_Rows, Generic[Kind]):
     def __get__(self, owner: Any, cls: type) -> Kind:
         if owner is None:
             return self  # type: ignore[return-value]
-        if (part := vars(owner).get(self.name)) is None:
-            part = vars(owner)[self.name] = object.__new__(self.kind)
-        # Each time, since an object that was copied here brings its old parts along.
-        vars(part).update(_place=owner._place, _row=owner._row + self.row)
+        part = owner.__dict__.get(self.name)
+        if part is None or part._place is not owner._place:  # The second, if it was copied here.
+            part = owner.__dict__.setdefault(self.name, object.__new__(self.kind))
+            vars(part).update(_place=owner._place, _row=owner._row + self.row)
         return part  # type: ignore[no-any-return]
 
     def __set__(self, owner: Stored, given: Kind) -> None:

@@ -81,8 +81,10 @@ def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) 
 def _spindle(scenario: Scenario, replica: int) -> Spindle:
     kinetochores = [_kinetochore(scenario, replica, side) for side in range(scenario.spindle.sides)]
     interval = scenario.spindle.noise_interval or NOISE_INTERVAL
+    chromosome = Chromosome(kinetochores=kinetochores, _noise_interval=interval)
+    chromosome._control.start()
     spindle = Spindle(
-        chromosomes=[Chromosome(kinetochores=kinetochores, _noise_interval=interval)],
+        chromosomes=[chromosome],
         poles=[Pole(), Pole()],
         pole_distance=scenario.spindle.pole_distance,
         laws=scenario.laws(),

@@ -9,7 +9,6 @@ import pytest
 
 from kinetochore_abm import InputError, RunError, load_scenario, open_trajectory, simulate
 from kinetochore_abm.engine.compiler import jit, kernel_cache, linking
-from kinetochore_abm.engine.compiler.hook_calls import kinetochore_force
 from kinetochore_abm.engine.compiler.stand_ins import stand_in
 from kinetochore_abm.engine.compiler.translate import Translation
 from kinetochore_abm.testing import assert_engines_agree
@@ -140,7 +139,7 @@ def assert_reused_renewed_and_rebuilt(run, cache):
 @jit.inlined
 def force_at_rest(laws, unused):
     """Stands for the engine's stepping, which is what takes seconds to compile."""
-    return kinetochore_force(laws, 0.0, 1.0, 0, 0.0)
+    return laws.kinetochore_force(0.0, 1.0, 0, 0.0)
 
 
 def test_a_small_kernel_is_reused_renewed_and_rebuilt(tmp_path, monkeypatch, caplog):
@@ -202,7 +201,7 @@ def test_a_method_whose_code_would_depend_on_the_size_of_the_laws_is_refused():
     @jit.inlined
     def advance(laws, position):
         laws, position = with_a_number(laws, position)
-        return kinetochore_force(laws, position, 0.0, 0, 0.0)
+        return laws.kinetochore_force(position, 0.0, 0, 0.0)
 
     with pytest.raises(TypeError, match="within a tuple"):
         linking.compile_method(advance, False, [numba.float64])

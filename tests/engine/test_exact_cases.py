@@ -74,7 +74,7 @@ def test_at_the_pole_a_tip_is_rescued_and_lets_go_if_it_can(engine, detachable):
 
 # On one side the waiting boundary needs a kernel of its own.
 @pytest.mark.parametrize("engine", ["compiled", "agents"])
-def test_a_kinetochore_carries_tips_poleward_and_the_pole_wins(engine):
+def test_a_kinetochore_carries_tips_poleward_until_it_stops_at_the_pole(engine):
     changes = {
         "spindle.sides": 1,
         "spindle.microtubules": 2,
@@ -87,9 +87,9 @@ def test_a_kinetochore_carries_tips_poleward_and_the_pole_wins(engine):
         "run.duration": "6 s",
     }
     result = run("ptk1", engine, NO_SWITCHING | changes)
-    kinetochore = -0.5 - 0.4 * result.time
+    kinetochore = np.maximum(-0.5 - 0.4 * result.time, -2)
     np.testing.assert_allclose(result.kinetochore_position[0, :, 0], kinetochore)
-    np.testing.assert_allclose(result.tip_position[0, :, 0].T, [np.maximum(kinetochore, -2)] * 2)
+    np.testing.assert_allclose(result.tip_position[0, :, 0].T, [kinetochore] * 2)
 
 
 def test_two_kinetochores_that_spring_apart_carry_their_waiting_tips(engine):
@@ -110,15 +110,45 @@ def test_two_kinetochores_that_spring_apart_carry_their_waiting_tips(engine):
     np.testing.assert_allclose(gaps, 0, atol=1e-6)
 
 
-def test_tips_pushed_against_the_pole_stay_there_however_fast_their_catastrophes(engine):
+@pytest.mark.parametrize(("force", "pole"), [(-30, -1), (90, 1)])
+def test_a_kinetochore_stops_at_either_pole_and_leaves_when_the_force_does(engine, force, pole):
+    changes = {
+        "spindle.microtubules": 2,
+        "spindle.pole_distance": "1 um",
+        "plugins.external_force.force": f"{force} pN",
+        "microtubule.growth_velocity": "0 nm/s",
+        "events": [{"at": "2 s", "set": {"plugins.external_force.force": "0 pN"}}],
+        "run.duration": "4 s",
+    }
+    position = run("one_sided", engine, NO_SWITCHING | changes).kinetochore_position[0, :, 0]
+    np.testing.assert_allclose(position, [-0.5, pole, pole, -0.5, -0.5], atol=1e-3)
+    assert np.abs(position).max() == 1
+
+
+def test_a_sister_at_its_pole_holds_the_other_by_cohesin(engine):
+    changes = {
+        "spindle.microtubules": 1,
+        "spindle.pole_distance": "1.2 um",
+        "microtubule.growth_velocity": "0 nm/s",
+        "initial.centre": "-0.6 um",
+        "plugins.cohesin.rest_length": "3 um",
+        "run.duration": "3 s",
+    }
+    position = run("minimal", engine, NO_SWITCHING | changes).kinetochore_position[0, -1]
+    # The right one is halfway between its tip at -0.1 µm, and cohesin's rest at 1.8 µm.
+    np.testing.assert_allclose(position, [-1.2, 0.85], atol=1e-4)
+
+
+def test_tips_stay_at_the_pole_however_fast_their_catastrophes(engine):
     changes = {
         "spindle.microtubules": 2,
         "spindle.pole_distance": "1 um",
         "kinetochore.clamp_velocity": "-1 um/s",
+        "microtubule.catastrophe_rate": "1e6 /s",
         "run.duration": "10 s",
     }
     result = run("clamped", engine, changes)
-    np.testing.assert_allclose(result.tip_position[0, 3:], -1, atol=1e-4)
+    np.testing.assert_allclose(result.tip_position[0, 4:], -1, atol=1e-4)
     assert result.time_step > 0.005
 
 

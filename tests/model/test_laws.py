@@ -43,11 +43,13 @@ def test_contributions_are_summed_in_scenario_order():
 def test_thresholds_are_exponential_and_independent():
     draws = []
     for key in range(100):  # Neighbouring keys are the hardest case.
-        clock = EventClock.start(key)
+        clock = EventClock()
+        clock.start(key)
         for _ in range(100):
             draws.append(clock.left)
-            assert not clock.fires(draws[-1], 0.99)
-            assert clock.fires(draws[-1], 0.02)
+            assert clock.time_to_event(draws[-1], 0.99) == 0.99
+            assert clock.time_to_event(draws[-1], 1.02) == 1
+            clock.rewind()
     assert stats.kstest(draws, "expon").pvalue > 0.001
     for lag in (1, 100):
         assert abs(np.corrcoef(draws[lag:], draws[:-lag])[0, 1]) < 4 / len(draws) ** 0.5

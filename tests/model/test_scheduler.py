@@ -1,4 +1,5 @@
-import attrs
+import copy
+
 import numpy as np
 import pytest
 
@@ -9,7 +10,7 @@ ENGINES = ["compiled", "agents"]
 
 
 def small(engine, **changes):
-    base = {"run.engine": engine, "run.duration": "4 s", "spindle.microtubules": 2}
+    base = {"run.engine": engine, "run.duration": "4 s", "spindle.microtubules": 2, "run.seed": 1}
     return load_scenario("pef", base | changes)
 
 
@@ -61,7 +62,8 @@ def test_only_the_agents_engine_takes_a_subclass_with_its_own_step():
     def frozen_tip(engine):
         scheduler = build_scheduler(small(engine))
         tips = scheduler.spindle.kinetochores[0].microtubules
-        tips[0] = Frozen(**attrs.asdict(tips[0], recurse=False))
+        old = tips[0]
+        tips[0] = Frozen(position=old.position, growing=True, linker=old.linker, clock=old.clock)
         scheduler.run_until("1 s")
         return tips[0].position
 
@@ -101,6 +103,48 @@ def test_driven_by_hand_a_side_may_lose_microtubules():
     left, right = positions("compiled")
     assert [left, right] == pytest.approx(positions("agents"), abs=1e-3)
     assert right - left > 0.01
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_driven_by_hand_a_side_may_gain_copies_of_a_microtubule(engine):
+    scheduler = build_scheduler(small(engine))
+    tips = scheduler.spindle.kinetochores[0].microtubules
+    first, linker = tips[0], tips[0].linker
+    tips.extend(copy.deepcopy(first) for _ in range(80))
+    linker.attached = False
+    scheduler.run_until("1 s")
+    assert [tip.linker.attached for tip in tips] == [False] + [True] * 81
+    assert first.position == pytest.approx(-0.5 + 0.0052)
+    assert tips[-1].position == tips[2].position != -0.5
+    tips.append(first)
+    with pytest.raises(InputError, match=r"stands twice.*deepcopy"):
+        scheduler.run_until("2 s")
+
+
+def test_the_objects_are_views_of_the_state_that_the_engine_moves():
+    scheduler = build_scheduler(small("compiled"))
+    spindle = scheduler.spindle
+    (chromosome,) = spindle.chromosomes
+    tip = chromosome.kinetochores[1].microtubules[1]
+    scheduler.run_until("4 s")
+    run = simulate(small("compiled", **{"run.record_tips": True}))
+    assert -tip.position == run.tip_position[0, -1, 1, 1]
+    assert tip.growing is True
+    assert [pole.position for pole in spindle.poles] == [-np.inf] * 2
+    with pytest.raises(AttributeError, match="grwoing"):
+        tip.grwoing = False
+
+
+def test_a_spindle_steps_by_hand_as_the_engine_does():
+    scheduler, spindle = (
+        build_scheduler(small("compiled")),
+        build_scheduler(small("agents")).spindle,
+    )
+    scheduler.run_until("2 s")
+    for _ in range(2):
+        spindle.step(1.0)
+    assert spindle.time == 2
+    assert spindle.separation == pytest.approx(scheduler.spindle.separation, abs=1e-9)
 
 
 def test_a_bad_change_is_refused_whole():

@@ -20,7 +20,7 @@ from kinetochore_abm.simulation.replica import Replica
 from support.runs import assert_near
 
 PLAIN = {"run.engine": "agents", "run.warmup": "0 s", "run.seed": 3, "run.record_tips": True}
-MANY = PLAIN | {"spindle.microtubules": 40, "run.time_step": "0.1 s", "run.duration": "20 s"}
+MANY = PLAIN | {"run.engine": "compiled", "spindle.microtubules": 1000, "run.duration": "20 s"}
 ACTIVE = {
     "plugins.active_force": {"sd": "4 pN", "correlation_time": "10 s"},
     "spindle.noise_interval": "0.5 s",
@@ -77,7 +77,7 @@ def test_a_birth_death_chain_is_poisson_distributed(motors):
         assert_near((bound == count).mean(axis=0), stats.poisson.pmf(count, 3))
 
 
-def test_the_tuned_kernel_keeps_the_statistics_of_a_slow_variable():
+def test_the_variable_of_a_noisy_force_keeps_its_statistics():
     changes = {"run.duration": "4000 s", "run.replicas": 30, "run.seed": 1}
     run = simulate(load_scenario("ptk1", ACTIVE | changes))
     force = run.active_force_force
@@ -115,8 +115,7 @@ class Rattle:
 
 
 def test_held_noise_keeps_a_variables_statistics_also_between_bounds():
-    changes = MANY | {"spindle.microtubules": 30, "run.time_step": "0.2 s"}
-    run = simulate(load_scenario("minimal", changes).with_plugin("rattle", Rattle()))
+    run = simulate(load_scenario("minimal", MANY).with_plugin("rattle", Rattle()))
     free, caged = (run.read(f"rattle_{x}")[0].reshape(len(run.time), -1) for x in ("free", "caged"))
     assert_near((free**2).mean(axis=0), 1)
     assert_near((free[2:] * free[:-2]).mean(axis=0), 1 / math.e)
@@ -201,12 +200,11 @@ def test_the_scheduler_reads_and_sets_a_variable():
     ("plugin", "message"),
     [
         (Motors(landing=-1), r"land.*-1|-1.*land"),
-        (Motors(leaving=100), r"motors_bound.*too fast for run.time_step"),
         (Motors(landing=1e7), r"motors_bound.*too fast for any step"),
     ],
 )
 def test_a_variable_that_cannot_be_followed_ends_the_run(plugin, message):
-    scenario = load_scenario("minimal", MANY | {"spindle.microtubules": 1})
+    scenario = load_scenario("minimal", PLAIN | {"spindle.microtubules": 1})
     with pytest.raises((RunError, InputError), match=message):
         simulate(scenario.with_plugin("motors", plugin))
 

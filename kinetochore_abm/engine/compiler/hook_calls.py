@@ -123,6 +123,5 @@ def _read(context: Any, builder: Any, laws: AnyLaws, value: Any, name: str) -> A
 
 
 for _name in FUNCTIONS:
-    lower_builtin(f"laws.{_name}", AnyLaws, types.VarArg(types.Any))(
-        functools.partial(_call, _name)
-    )
+    _declare = lower_builtin(f"laws.{_name}", AnyLaws, types.VarArg(types.Any))
+    _declare(functools.partial(_call, _name))

@@ -125,9 +125,8 @@ def _load(builder: Any, address: Any, kind: Any, label: str) -> Any:
 
 
 def _store(builder: Any, address: Any, value: Any, label: str) -> None:
-    _labelled(
-        builder, builder.store(value, builder.bitcast(address, value.type.as_pointer())), label
-    )
+    target = builder.bitcast(address, value.type.as_pointer())
+    _labelled(builder, builder.store(value, target), label)
 
 
 def _labelled(builder: Any, access: Any, label: str) -> Any:
@@ -139,7 +138,7 @@ def _labelled(builder: Any, access: Any, label: str) -> Any:
 
 
 def _declare_operator(function: Any, owner: type, result: Any, *arguments: Any) -> Any:
-    """A decorator for the code of `function(owner, *arguments)`. `result` takes the owner's type."""
+    """A decorator for the code of `function(owner, *arguments)`. `result` is given the first."""
 
     @infer_global(function)
     class Template(AbstractTemplate):  # type: ignore[misc]
@@ -177,10 +176,8 @@ def _iterator(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin("iternext", _IteratorType)  # type: ignore[untyped-decorator]
 @iternext_impl(RefType.UNTRACKED)  # type: ignore[untyped-decorator]
 def _next(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
-    kind, (_, length, _, counter) = (
-        signature.args[0].members,
-        cgutils.unpack_tuple(builder, values[0]),
-    )
+    kind = signature.args[0].members
+    _, length, _, counter = cgutils.unpack_tuple(builder, values[0])
     index = builder.load(counter)
     result.set_valid(builder.icmp_signed("<", index, length))
     result.yield_(_item(builder, kind, values[0], index))

@@ -48,7 +48,7 @@ _VARIABLE_FUNCTIONS = {
     "has_noise": ("index", "False"),
     "holds_noise": ("index", "False"),
     "bounded": ("index, value", "value"),
-    "followable": ("index, rate", f"rate if rate <= {FASTEST_VARIABLE} else nan"),
+    "followable": ("index, rate", f"rate if 0 <= rate <= {FASTEST_VARIABLE} else nan"),
     "jump_count": ("", "0"),
     "jump_rate": ("index, values, time", "0.0"),
     "take_jump": ("index, values", "0.0"),

@@ -64,9 +64,7 @@ class Laws:
     linkers. `cuts` holds those times by scenario table.
     """
 
-    detached_tips_respond: (
-        bool  # whether a detached tip's velocity or switching reads its extension
-    )
+    detached_tips_respond: bool  # whether a tip's velocity or switching reads its extension
     reads_totals: bool  # whether any law reads `attached_count` or `linker_force`
     tips_read_totals: bool
     has_variables: bool
@@ -183,7 +181,7 @@ class Laws:
         return self._checked("contact_catastrophe_rate", free_rate)
 
     def of_pair(self, centre: float, values: Any) -> Self:
-        """`values` are those of the pair's variables, as below of the kinetochore's or the tip's."""
+        """`values` are those of the pair's variables, as below of a kinetochore's or a tip's."""
         return self._view("of_pair", centre, values)
 
     def on_side(self, side: int, attached_count: int, linker_force: float, values: Any) -> Self:
