@@ -41,7 +41,7 @@ class Engine:
     def prepare(self, spindle: Spindle) -> None:
         """Follow the spindle's laws and lists: compile or load a kernel, or refuse them."""
         _refuse_idle_overrides(spindle, self._method)
-        spindle._gather()
+        spindle._prepare()
         # A plugin that is not frozen can change within the same `Laws`.
         owners = spindle.laws.tables().values()
         fields = [getattr(o, field.name, None) for o in owners for field in attrs.fields(type(o))]  # type: ignore[arg-type]

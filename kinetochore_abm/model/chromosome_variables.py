@@ -114,7 +114,7 @@ def _any_owner(
         fibre, position = kinetochore._fibre, kinetochore.position
         if 0 <= index < len(fibre.microtubules):
             tip, pole = fibre.microtubules[index], poles[fibre.pole].position
-            here = tip._laws_before(chromosome._laws_at(laws, kinetochore), position, pole)
+            here = tip._laws_beside(chromosome._laws_at(laws, kinetochore), position, pole)
             return tip.variables, MICROTUBULE, here
         index -= len(fibre.microtubules)
     return _owner(chromosome, laws, number)

@@ -29,7 +29,7 @@ class Fibre(Stored):
 
     def gather(self) -> None:
         """Its padding is never attached and never quiet, so it stays as it is."""
-        Fibre.microtubules.gather(self)
+        self._gather("microtubules")
         for spare in self.microtubules.padding:
             spare.linker.attached, spare.clock.left = False, -math.inf
 
@@ -118,4 +118,4 @@ def _step_quiet_tips(tips: list[Microtubule], laws: Laws, path: Path, time_step:
 
 def _tension(laws: Laws, tip: Microtubule, kinetochore: float, pole: float, time: float) -> float:
     extension = tip.confined_position(laws, kinetochore, pole) - kinetochore
-    return tip.linker.tension(tip._laws_before(laws, kinetochore, pole), extension, time)
+    return tip.linker.tension(tip._laws_beside(laws, kinetochore, pole), extension, time)

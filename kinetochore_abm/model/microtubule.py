@@ -12,6 +12,7 @@ from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import MICROTUBULE
 from kinetochore_abm.model.linker import Linker
 from kinetochore_abm.model.pole import Path, pole_extension
+from kinetochore_abm.model.step_control import next_length
 from kinetochore_abm.model.storage import Field, Part, Stored
 from kinetochore_abm.model.variable_values import LARGEST_RELAXATION, Variables
 
@@ -127,7 +128,7 @@ class Microtubule(Stored):
             roughness = self._roughness(laws, path, duration)
             if not roughness <= 1:
                 self.variables.move(laws, MICROTUBULE, 0.0)
-                duration, is_busy = duration * max(0.1, 0.85 / roughness), True
+                duration, is_busy = next_length(duration, roughness), True
                 continue
             if is_at_pole and self._is_pinned(laws, path, elapsed, time_step):
                 trial.start_velocity = trial.velocity = -path.velocity
@@ -145,7 +146,7 @@ class Microtubule(Stored):
                 # Between a pole and a kinetochore close to it, a tip is busy at any step.
                 turnover.busy_tips += is_busy and not has_met_pole
                 return
-            duration = duration * 0.9 / max(roughness, 0.225) if event == _NOTHING else time_step
+            duration = next_length(duration, roughness) if event == _NOTHING else time_step
         turnover.has_failed = True
 
     def _save(self, laws: Laws) -> None:
@@ -210,22 +211,24 @@ class Microtubule(Stored):
         variables.correct(here, MICROTUBULE, time, duration / 2)
         variables.jump_rate = variables.total_jump_rate(here, MICROTUBULE, time)
         variables.move(laws, MICROTUBULE, 0.0)
-        before = self._activity(laws, path, length, time)
+        before = self._rates(laws, path, length, time)
         variables.move(laws, MICROTUBULE, duration)
-        change = abs(self._activity(laws, path, length, time) - before)
+        after = self._rates(laws, path, length, time)
+        change = abs(after[0] - before[0]) + abs(after[1] - before[1])
+        change += abs(after[2] - before[2]) + abs(after[3] - before[3])
         variables.pace = max(variables.pace, change * LARGEST_RELAXATION / _LARGEST_CHANCE_CHANGE)
 
-    def _activity(self, laws: Laws, path: Path, length: float, time: float) -> float:
-        """The rate of all events and of moves by a response length, at the middle."""
+    def _rates(self, laws: Laws, path: Path, length: float, time: float) -> tuple[float, ...]:
+        """At the middle: of moves by a response length, of switches, of bonds and of jumps."""
         growing, attached, extension = self.growing, self.linker.attached, self._trial.middle
         here = self._laws_at(laws, extension, length)
         tension = self.linker.tension(here, extension, time)
         bond_rate = here.bond_rate(growing, attached, tension, extension, time)
         return (
-            here.tip_velocity(growing, attached, tension, length, time) / path.response_length
-            + here.switch_rate(growing, attached, tension, length, time)
-            + (bond_rate if laws.bonds_change else 0.0)
-            + self.variables.total_jump_rate(here, MICROTUBULE, time)
+            here.tip_velocity(growing, attached, tension, length, time) / path.response_length,
+            here.switch_rate(growing, attached, tension, length, time),
+            bond_rate if laws.bonds_change else 0.0,
+            self.variables.total_jump_rate(here, MICROTUBULE, time),
         )
 
     def _roughness(self, laws: Laws, path: Path, duration: float) -> float:
@@ -298,7 +301,7 @@ class Microtubule(Stored):
         attached = self.linker.attached
         return laws.at_tip(self.growing, attached, extension, length, self.variables.values)
 
-    def _laws_before(self, laws: Laws, kinetochore: float, pole: float) -> Laws:
+    def _laws_beside(self, laws: Laws, kinetochore: float, pole: float) -> Laws:
         position = self.confined_position(laws, kinetochore, pole)
         return self._laws_at(laws, position - kinetochore, position - pole)
 

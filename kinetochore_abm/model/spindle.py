@@ -11,6 +11,7 @@ from kinetochore_abm.core.parameters import changed
 from kinetochore_abm.model.chromosome import Chromosome
 from kinetochore_abm.model.kinetochore import Kinetochore, KinetochoreMotion
 from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
 from kinetochore_abm.model.pole import Pole
 from kinetochore_abm.model.samples import Recording
 from kinetochore_abm.model.storage import Members, Stored
@@ -108,7 +109,8 @@ class Spindle(Stored):
             except (ValueError, TypeError) as error:
                 keys = ", ".join(f"{table}.{name}" for name in values)
                 raise InputError(f"{keys}: {error}") from None
-        if tables["kinetochore"].clamp_velocity is not None and len(self.kinetochores) > 1:
+        has_sisters = any(len(chromosome.kinetochores) > 1 for chromosome in self.chromosomes)
+        if tables["kinetochore"].clamp_velocity is not None and has_sisters:
             raise InputError("kinetochore.clamp_velocity: needs spindle.sides = 1.")
         plugins = {name: tables[f"plugins.{name}"] for name in self.laws.plugins}
         self.laws = Laws(tables["microtubule"], tables["linker"], plugins)
@@ -122,25 +124,32 @@ class Spindle(Stored):
         time_step : float
             The time in s.
         """
-        self._gather()
+        self._prepare()
         stop = self.time + time_step
         with np.errstate(all="ignore"):
             while self.time < stop:
                 self._step(self.laws, stop, time_step)
 
-    def _gather(self) -> None:
+    def _prepare(self) -> None:
         """Bring the tables up to date with the lists and the settings, before any step."""
         clamp = self.motion.clamp_velocity
-        for members in (Spindle.chromosomes, Spindle.poles):
-            members.gather(self)
+        self._gather("poles")
+        self._gather("chromosomes")
         for chromosome in self.chromosomes:
-            Chromosome.kinetochores.gather(chromosome)
+            chromosome._gather("kinetochores")
             for side, kinetochore in enumerate(chromosome.kinetochores):
                 kinetochore.side = kinetochore._fibre.pole = side
                 kinetochore._friction = self.motion.friction
                 kinetochore._clamp_velocity = math.nan if clamp is None else clamp
                 kinetochore._linker_weight = self.linker_weight
                 kinetochore._fibre.gather()
+                self._require_variables(chromosome, kinetochore, *kinetochore.microtubules[:1])
+
+    def _require_variables(self, *owners: Any) -> None:
+        """Compiled code checks no index."""
+        for owner, scope in zip(owners, (PAIR, KINETOCHORE, MICROTUBULE), strict=False):
+            if len(owner.variables.declared) != self.laws.variable_count(scope):
+                raise InputError(f"A {type(owner).__name__} lacks the `variables` of these laws.")
 
     # What follows also runs compiled, as do the methods that it calls. So it takes the laws as an
     # argument, and keeps to numbers, tuples and plain loops.

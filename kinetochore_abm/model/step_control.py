@@ -21,7 +21,7 @@ _STEPS_REMEMBERED = 64
 _LARGEST_WEIGHT = 0.25
 # The steady step is stretched by up to this factor to span a sample interval, which it would halve.
 _STRETCH = 1.25
-_SAFETY = 0.85
+_SAFETY = 0.9  # the roughness that is aimed at
 _TINY = 1e-300
 _FIRST_STEP = 1e-3  # s
 
@@ -64,7 +64,7 @@ class StepControl(Stored):
         """
         felt_error = error / min(_size(tips), 1.0)
         if not roughness <= 1:
-            self.next_step = step * max(0.1, _SAFETY / roughness)
+            self.next_step = next_length(step, roughness)
         elif felt_error > _REJECTED_ERROR and not self.is_fixed:
             self.next_step = step * max(0.1, math.sqrt(_LARGE_ERROR / felt_error))
         else:
@@ -101,6 +101,11 @@ class StepControl(Stored):
             steady = max(steady, interval)
         sudden = step * math.sqrt(_LARGE_ERROR * min(size, 1.0) / (error + _TINY))
         self.next_step = min(self.next_step, min(sudden, steady))
+
+
+def next_length(length: float, roughness: float) -> float:
+    """The length to try after a trial of this roughness, which is NaN if it failed."""
+    return length * min(max(0.1, _SAFETY / (roughness + _TINY)), 4.0)
 
 
 def _size(tips: int) -> float:

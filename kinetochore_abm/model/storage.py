@@ -56,6 +56,10 @@ class Stored:
         """Its rows, with those of any series."""
         return self._rows
 
+    def _gather(self, name: str) -> None:
+        """Make the list of this name ready for compiled code."""
+        getattr(type(self), name).gather(self)
+
     def _make_room(self) -> None:
         table = self._place.table
         if (missing := self._row + self._height() - len(table)) > 0:
@@ -153,7 +157,7 @@ class Members(_Rows, Generic[Kind]):
     def gather(self, owner: Stored) -> None:
         """Follow any change to the list, and note where compiled code finds it."""
         members, place = self.__get__(owner, type(owner)), owner._place
-        if members != members.gathered or members.tables.base is None:
+        if members != members.gathered or members.tables.base is None:  # as in a deep copy
             self._line_up(members)
         words = (members.tables.ctypes.data, len(members), members.tables.shape[1] * self.width)
         place.table.view(np.uint64)[owner._row + self.row :, place.column][: self.size] = words
@@ -167,10 +171,12 @@ class Members(_Rows, Generic[Kind]):
             spare._place.table, spare._place.column = attrs.astuple(members[0]._place)
         places = [member._place for member in (*members, *members.padding)]
         height = max((len(place.table) for place in places), default=0)
+        if any(len(place.table) < height for place in places):
+            raise InputError(f"All {self.name} need their `variables`. Add a copy.deepcopy of one.")
         members.tables = _aligned_zeros(math.ceil(len(places) / self.width), height, self.width)
         for number, place in enumerate(places):
             table, column = members.tables[number // self.width], number % self.width
-            table[: len(place.table), column] = place.table[:, place.column]
+            table[:, column] = place.table[:, place.column]
             place.table, place.column = table, column
 
 

@@ -53,6 +53,8 @@ def restore(spindle: Spindle, checkpoint: Checkpoint) -> None:
     """What an earlier release did not save stays as it is at the start of a run."""
     spindle.time = checkpoint.time
     _set_rows(spindle.chromosomes, checkpoint.engine_memory, _CHROMOSOME)
+    if "response_length" not in (checkpoint.engine_memory.dtype.names or ()):
+        spindle.chromosomes[0]._control.steps_to_probe = 0
     for side, kinetochore in enumerate(spindle.kinetochores):
         for name, value in zip(_KINETOCHORE, checkpoint.kinetochores[side], strict=False):
             setattr(kinetochore, name, value)

@@ -19,7 +19,7 @@ from kinetochore_abm.model import Laws, Spindle, storage
 from kinetochore_abm.model.microtubule import has_own_step
 from kinetochore_abm.model.samples import NO_RECORDING, Recording
 
-_STAND_INS = {
+_STAND_INS: dict[Any, Any] = {
     has_own_step: jit.inlined(lambda tip: False),
     storage.padded: references.padded,
     storage.tiles: references.tiles,

@@ -84,7 +84,7 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
 
 def _between_events(record: Record, *scenarios: Scenario) -> Iterator[tuple[int, int, list[Laws]]]:
     """The first and last sample of each part without an event, and each scenario's laws in it."""
-    spindles, first = [Spindle([], scenario.laws()) for scenario in scenarios], record.start + 1
+    spindles, first = [Spindle(laws=scenario.laws()) for scenario in scenarios], record.start + 1
     events = [(event, n) for n, scenario in enumerate(scenarios) for event in scenario.events]
     for event, n in sorted(events, key=lambda each: each[0].at):
         before, done = (
