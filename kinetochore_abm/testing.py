@@ -19,7 +19,7 @@ def assert_engines_agree(
     scenario: Scenario | StrPath,
     *,
     duration: str = "20 s",
-    time_step: str = "5 ms",
+    time_step: str = "50 ms",
     tolerance: str = "5 nm",
 ) -> Trajectory:
     """Test that a scenario's plugins load, compile, and mean the same in both engines.
@@ -35,7 +35,7 @@ def assert_engines_agree(
     duration : str
         How long to run, as a time with its unit.
     time_step : str
-        The step of both engines, as a time with its unit. Fast laws need a shorter one.
+        The longest step, as a time with its unit.
     tolerance : str
         How far a kinetochore or a tip may differ at any sample, as a length with its unit.
 

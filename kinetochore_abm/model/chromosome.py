@@ -15,7 +15,7 @@ from kinetochore_abm.model.kinetochore import Balance, Kinetochore
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.pole import Pole, between_poles
 from kinetochore_abm.model.response import LONGEST_RESPONSE_LENGTH, response_of
-from kinetochore_abm.model.step_control import STEPS_BETWEEN_PROBES, StepControl
+from kinetochore_abm.model.step_control import BUSY_SHARE, STEPS_BETWEEN_PROBES, StepControl
 from kinetochore_abm.model.storage import Field, Members, Part, Stored
 from kinetochore_abm.model.variable_values import Variables
 
@@ -80,15 +80,13 @@ class Chromosome(Stored):
         roughness = correct_variables(self, laws, step) if is_balanced else math.nan
         error = self._error(laws, step) if is_balanced else math.nan
 
-        tips = trials = busy_tips = 0
+        tips = trials = 0
         for kinetochore in self.kinetochores:
             tips += len(kinetochore._fibre.microtubules)
             trials += kinetochore._fibre.turnover.trials
-            busy_tips += kinetochore._fibre.turnover.busy_tips
         if control.accepts(step, error, roughness, tips):
             self._end(laws, poles, step, end)
-            busy = busy_tips * (_WEIGHT_OF_TOTALS if laws.tips_read_totals else 1.0)
-            control.learn(step, error, roughness, tips, busy, interval)
+            control.learn(step, error, roughness, tips, self._busy_share(laws, tips), interval)
         else:
             self._undo(laws)
         if control.next_step < _SHORTEST_STEP * (1 + 1e-3 * self._time):
@@ -181,6 +179,17 @@ class Chromosome(Stored):
             if laws.tips_read_totals:
                 miss = max(miss, _WEIGHT_OF_TOTALS * kinetochore._tension_miss(step))
         return miss / self._control.response_length
+
+    def _busy_share(self, laws: Laws, tips: int) -> float:
+        """The share of tips that had an event. At a sharp wall each jolt needs a step, too."""
+        busy_tips = jolts = 0
+        for kinetochore in self.kinetochores:
+            busy_tips += kinetochore._fibre.turnover.busy_tips
+            jolts += kinetochore._fibre.turnover.jolts
+        weight = _WEIGHT_OF_TOTALS if laws.tips_read_totals else 1.0
+        return weight * busy_tips / max(tips, 1) + (
+            BUSY_SHARE * jolts if laws.wall_is_sharp else 0.0
+        )
 
     def _end(self, laws: Laws, poles: list[Pole], step: float, time: float) -> None:
         self._time, self._is_trying = time, False

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 # By how much a step may miss a jump, in integrated rate: early as a share of the step's own.
 _EARLY_JUMP, _LATE_JUMP = 0.01, 0.05
+_AFTER_A_JUMP = (
+    0.025  # s. Steps grow anew from this, to follow the gap that a leap opens at a wall.
+)
 _SHORTEST_WAIT = 1e-6  # of the wanted step
 
 
@@ -78,11 +81,14 @@ def correct_variables(chromosome: Chromosome, laws: Laws, step: float) -> float:
 
 
 def advance_variables(chromosome: Chromosome, laws: Laws, step: float) -> None:
+    control = chromosome._control
     for number in range(_owners(chromosome)):
         variables, scope, here = _owner(chromosome, laws, number)
         variables.advance(laws, scope, step)
         if variables.clock.left < _EARLY_JUMP * variables.jump_rate * step:
             variables.jump(here, scope, chromosome._time)
+            if laws.wall_is_sharp:
+                control.next_step = min(control.next_step, _AFTER_A_JUMP)
 
 
 def _owners(chromosome: Chromosome) -> int:

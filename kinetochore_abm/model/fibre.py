@@ -36,7 +36,7 @@ class Fibre(Stored):
     def step(self, laws: Laws, path: Path, time_step: float) -> None:
         """Move all tips along the kinetochore's predicted path."""
         turnover = self.turnover
-        turnover.trials = turnover.busy_tips = turnover.releases = 0
+        turnover.trials = turnover.busy_tips = turnover.releases = turnover.jolts = 0
         turnover.released_tension, turnover.has_failed = 0.0, False
         for tile in tiles(self.microtubules):
             _step_quiet_tips(padded(tile), laws, path, time_step)

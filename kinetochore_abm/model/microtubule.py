@@ -51,6 +51,7 @@ class Turnover(Stored):
     busy_tips = Field(int)
     releases = Field(int)
     released_tension = Field(float)
+    jolts = Field(int)  # the jumps of variables that changed a tension
     has_failed = Field(bool)
 
 
@@ -381,7 +382,9 @@ class Microtubule(Stored):
     ) -> Laws:
         """Let an event happen. Returns the laws, which from now on count this tip's new bond."""
         trial, time = self._trial, path.time + elapsed
-        here = self._laws_at(laws, trial.start, trial.start - pole_extension(path, elapsed))
+        length = trial.start - pole_extension(path, elapsed)
+        here = self._laws_at(laws, trial.start, length)
+        tension = self.linker.tension(here, trial.start, time)
         if event == _CONTACT:
             trial.start = -laws.contact_range
         elif event == _POLE:
@@ -391,9 +394,11 @@ class Microtubule(Stored):
             self.clock.rewind()
         elif event == _JUMP:
             self.variables.jump(here, MICROTUBULE, time)
+            here = self._laws_at(laws, trial.start, length)
+            turnover.jolts += self.linker.tension(here, trial.start, time) != tension
         elif event == _BOND:
             turnover.releases += self.linker.attached
-            turnover.released_tension += self.linker.tension(here, trial.start, time)
+            turnover.released_tension += tension
             self.linker._toggle()
             return laws.with_more(1.0 if self.linker.attached else -1.0, 0.0)
         return laws

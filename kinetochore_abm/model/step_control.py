@@ -14,7 +14,7 @@ _REJECTED_ERROR = 0.35
 # and more of it is a lag that does not cancel. With fewer, a tip feels more of the error it causes.
 _TYPICAL_TIPS = 50
 # The share of tips that may have an event, or need several trials, in one step.
-_BUSY_SHARE = 0.1
+BUSY_SHARE = 0.1
 # Running means smooth out single events. With many tips there is little to smooth, and a long
 # memory would shorten the step only once a fast phase is over.
 _STEPS_REMEMBERED = 64
@@ -83,7 +83,7 @@ class StepControl(Stored):
         weight = min(max(float(math.floor(size)), 1.0) / _STEPS_REMEMBERED, _LARGEST_WEIGHT)
         self.recent_step += weight * (step - self.recent_step)
         self.recent_error += weight * (error * max(size, 1.0) - self.recent_error)
-        self.recent_busy_share += weight * (busy / max(tips, 1) - self.recent_busy_share)
+        self.recent_busy_share += weight * (busy - self.recent_busy_share)
         self.last_step = step
         self.next_step = min(2 * self.wanted(), step * _SAFETY / (roughness + _TINY))
         self.steps += 1
@@ -96,7 +96,7 @@ class StepControl(Stored):
                 )
             return
         by_error = math.sqrt(_MEAN_ERROR / (self.recent_error + _TINY))
-        steady = self.recent_step * min(by_error, _BUSY_SHARE / (self.recent_busy_share + _TINY))
+        steady = self.recent_step * min(by_error, BUSY_SHARE / (self.recent_busy_share + _TINY))
         if _STRETCH * steady >= interval:
             steady = max(steady, interval)
         sudden = step * math.sqrt(_LARGE_ERROR * min(size, 1.0) / (error + _TINY))

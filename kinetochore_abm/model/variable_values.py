@@ -189,16 +189,15 @@ class Variables(Stored):
         """Begin a new interval for each noisy variable whose last is over.
 
         Returns `stop`, or the end of an interval if that comes first. Where noise shakes a
-        kinetochore off a wall that has no range, an interval takes several steps.
+        kinetochore off a sharp wall, an interval takes several steps.
         """
-        is_sharp = laws.tips_stop_at_kinetochore and laws.contact_range == 0
         for index in range(laws.variable_count(scope)):
             if not laws.has_noise(scope, index):
                 continue
             if time >= self.next_draw[index] - _SAME_TIME * self.interval[index]:
                 self._draw(laws, scope, index, time, longest)
             end, part = self.next_draw[index], self.interval[index] / _STEPS_AT_SHARP_WALL
-            if is_sharp and laws.holds_noise(scope, index):
+            if laws.wall_is_sharp and laws.holds_noise(scope, index):
                 end -= part * math.floor((end - time) / part - _SAME_TIME)
             if end < stop - _SAME_TIME * part / 2:
                 stop = end

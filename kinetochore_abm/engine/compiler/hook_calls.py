@@ -24,7 +24,7 @@ from kinetochore_abm.model.laws.generated_sums import BINDERS, FUNCTIONS, SETTIN
 
 # Nothing else in a method has this type, and its constants are written as a structure's are.
 PLACEHOLDER = ir.VectorType(ir.HalfType(), 1)
-_FLAGS = (*TRAITS, "detachable", "bonds_change", "has_noise", "holds_noise")
+_FLAGS = (*TRAITS, "detachable", "bonds_change", "wall_is_sharp", "has_noise", "holds_noise")
 _RESULTS = {
     **dict.fromkeys(_FLAGS, types.boolean),
     **dict.fromkeys(("variable_count", "jump_count"), types.int64),

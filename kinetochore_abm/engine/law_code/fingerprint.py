@@ -191,7 +191,7 @@ def _imported_modules(function: types.FunctionType) -> dict[str, object]:
     return modules
 
 
-def _module(function: types.FunctionType, name: str, members: list[str], level: int) -> object:
+def _module(function: Any, name: str, members: list[str], level: int) -> object:
     with contextlib.suppress(Exception):  # The law reports it when it gets there.
         return function.__builtins__["__import__"](name, function.__globals__, {}, members, level)
     return None

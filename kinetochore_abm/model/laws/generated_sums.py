@@ -55,7 +55,7 @@ _VARIABLE_FUNCTIONS = {
 }
 """Their parameters after `scope`, and what they give for a variable that has no such rule."""
 FUNCTIONS = (*BINDERS, "with_more", *PASSED, *_VARIABLE_FUNCTIONS)
-SETTINGS = ("detachable", "bonds_change", "contact_range", "capture_range")
+SETTINGS = ("detachable", "bonds_change", "wall_is_sharp", "contact_range", "capture_range")
 """The attributes of `Laws` that can change without a new kernel."""
 TRAITS = (
     *("tips_stop_at_kinetochore", "detached_tips_respond", "reads_totals", "tips_read_totals"),

@@ -24,6 +24,9 @@ from kinetochore_abm.model.laws.generated_sums import (
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, PASSED, HookArgument
 from kinetochore_abm.model.laws.variables import SCOPES, Variable, variables_of
 
+# µm. With a shorter contact range, the time in contact hangs on each small leap of the kinetochore.
+_SHARP_WALL = 0.004
+
 
 class LawError(RunError):
     """A law failed, or gave a value that cannot be."""
@@ -91,6 +94,7 @@ class Laws:
         walls = [law for law in self.implementations("tips_stop_at_kinetochore") if law.function()]
         self.tips_stop_at_kinetochore = bool(walls)
         self.contact_range = float(getattr(walls[0].owner, "contact_range", 0)) if walls else 0.0
+        self.wall_is_sharp = bool(walls) and self.contact_range < _SHARP_WALL
         self.capture_range = linker.capture_range if self.bonds_change else math.inf
         self.settings = tuple(getattr(self, name) for name in SETTINGS)
         self._bound = (*self._owners, *self.settings, self.sums.unbound())
