@@ -8,7 +8,6 @@ import copy
 import math
 from typing import Any, ClassVar, Generic, TypeVar
 
-import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,12 +20,20 @@ VECTOR_WIDTH = 4
 TILE_WIDTH = 72  # With a power of two, the rows would compete for the same lines of the cache.
 
 
-@attrs.define(eq=False)
 class Place:
-    """The column that an object shares with its parts."""
+    """The column that an object shares with its parts, as `numbers` and as whole `words`."""
 
-    table: NDArray[np.float64]
-    column: int = 0
+    def __init__(self, table: NDArray[np.float64], column: int = 0) -> None:
+        self.move_to(table, column)
+
+    def move_to(self, table: NDArray[np.float64], column: int) -> None:
+        self.array = table[:, column]
+        # Python reads these several times as fast as an array.
+        self.numbers: Any = self.array.data
+        self.words: Any = self.array.view(np.uint64).data
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Place, (self.array[:, None].copy(),)
 
 
 class Stored:
@@ -43,9 +50,11 @@ class Stored:
             setattr(self, name, value)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if not hasattr(type(self), name):
-            raise AttributeError(f"{type(self).__name__} has no attribute '{name}'.")
-        super().__setattr__(name, value)
+        declared = getattr(type(self), name)  # A misspelt name must not pass.
+        if isinstance(declared, Field | Part):
+            declared.store(self, value)
+        else:
+            super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         fields = [name for name in dir(self) if isinstance(vars(type(self)).get(name), Field)]
@@ -61,9 +70,8 @@ class Stored:
         getattr(type(self), name).gather(self)
 
     def _make_room(self) -> None:
-        table = self._place.table
-        if (missing := self._row + self._height() - len(table)) > 0:
-            self._place.table = np.vstack([table, np.zeros((missing, table.shape[1]))])
+        if (missing := self._row + self._height() - len(self._place.array)) > 0:
+            self._place.move_to(np.append(self._place.array, np.zeros(missing))[:, None], 0)
 
 
 class _Rows:
@@ -85,14 +93,12 @@ class Field(_Rows, Generic[Number]):
     def __get__(self, owner: Any, cls: type) -> Number:
         if owner is None:
             return self  # type: ignore[return-value]
-        place = owner._place
-        table = place.table.view(np.uint64) if self.kind is int else place.table
-        return self.kind(table.item(owner._row + self.row, place.column))
+        column = owner._place.words if self.kind is int else owner._place.numbers
+        return self.kind(column[owner._row + self.row])
 
-    def __set__(self, owner: Stored, value: Number) -> None:
-        place = owner._place
-        table = place.table.view(np.uint64) if self.kind is int else place.table
-        table[owner._row + self.row, place.column] = self.kind(value)
+    def store(self, owner: Stored, value: Number) -> None:
+        column = owner._place.words if self.kind is int else owner._place.numbers
+        column[owner._row + self.row] = self.kind(value)
 
 
 class Series:
@@ -106,7 +112,7 @@ class Series:
         if owner is None:
             return self  # type: ignore[return-value]
         first, end = owner._row + owner._rows + self.number, owner._row + owner._height()
-        return owner._place.table[first : end : owner._series, owner._place.column]  # type: ignore[no-any-return]
+        return owner._place.array[first : end : owner._series]  # type: ignore[no-any-return]
 
 
 class Part(_Rows, Generic[Kind]):
@@ -118,18 +124,21 @@ class Part(_Rows, Generic[Kind]):
     def __get__(self, owner: Any, cls: type) -> Kind:
         if owner is None:
             return self  # type: ignore[return-value]
-        part = owner.__dict__.get(self.name)
-        if part is None or part._place is not owner._place:  # The second, if it was copied here.
-            part = owner.__dict__.setdefault(self.name, object.__new__(self.kind))
-            vars(part).update(_place=owner._place, _row=owner._row + self.row)
-        return part  # type: ignore[no-any-return]
+        part = vars(owner)[self.name] = object.__new__(
+            self.kind
+        )  # which is found first from now on
+        vars(part).update(_place=owner._place, _row=owner._row + self.row)
+        return part
 
-    def __set__(self, owner: Stored, given: Kind) -> None:
-        numbers = given._place.table[given._row :, given._place.column][: given._height()]
-        vars(owner)[self.name] = copy.deepcopy(given)
-        part = self.__get__(owner, type(owner))
+    def store(self, owner: Stored, given: Kind) -> None:
+        place = owner._place
+        # A deep copy, but for the place, which its own parts share.
+        part = vars(owner)[self.name] = copy.deepcopy(given, {id(given._place): place})
+        if part._row != owner._row + self.row:
+            raise InputError(f"A {self.name} can be copied only from the same kind of object.")
         part._make_room()
-        part._place.table[part._row :, part._place.column][: len(numbers)] = numbers
+        rows = slice(part._row, part._row + part._height())
+        place.array[rows] = given._place.array[rows]
 
 
 class Lineup(list[Kind]):
@@ -156,11 +165,12 @@ class Members(_Rows, Generic[Kind]):
 
     def gather(self, owner: Stored) -> None:
         """Follow any change to the list, and note where compiled code finds it."""
-        members, place = self.__get__(owner, type(owner)), owner._place
+        members = self.__get__(owner, type(owner))
         if members != members.gathered or members.tables.base is None:  # as in a deep copy
             self._line_up(members)
         words = (members.tables.ctypes.data, len(members), members.tables.shape[1] * self.width)
-        place.table.view(np.uint64)[owner._row + self.row :, place.column][: self.size] = words
+        for row, word in enumerate(words, owner._row + self.row):
+            owner._place.words[row] = word
 
     def _line_up(self, members: Lineup[Kind]) -> None:
         if len({member._place for member in members}) < len(members):
@@ -168,16 +178,16 @@ class Members(_Rows, Generic[Kind]):
         spares = -len(members) % min(self.width, VECTOR_WIDTH)
         members.padding, members.gathered = [self.kind() for _ in range(spares)], list(members)
         for spare in members.padding:
-            spare._place.table, spare._place.column = attrs.astuple(members[0]._place)
+            spare._place.move_to(members[0]._place.array[:, None], 0)
         places = [member._place for member in (*members, *members.padding)]
-        height = max((len(place.table) for place in places), default=0)
-        if any(len(place.table) < height for place in places):
+        height = max((len(place.array) for place in places), default=0)
+        if any(len(place.array) < height for place in places):
             raise InputError(f"All {self.name} need their `variables`. Add a copy.deepcopy of one.")
         members.tables = _aligned_zeros(math.ceil(len(places) / self.width), height, self.width)
         for number, place in enumerate(places):
             table, column = members.tables[number // self.width], number % self.width
-            table[:, column] = place.table[:, place.column]
-            place.table, place.column = table, column
+            table[:, column] = place.array
+            place.move_to(table, column)
 
 
 def tiles(members: list[Kind]) -> list[list[Kind]]:

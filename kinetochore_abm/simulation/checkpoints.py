@@ -88,10 +88,11 @@ def _variables_rows(spindle: Spindle) -> NDArray[Any]:
     series = [(name, "f8", (width,)) for name in _SERIES]
     rows = np.zeros(len(every), [*series, ("key", "u8"), ("count", "i8"), ("left", "f8", (1,))])
     for row, variables in zip(rows, every, strict=True):
-        for name in _SERIES:
-            row[name][: len(variables.declared)] = getattr(variables, name)
-        clock = variables.clock
-        row["key"], row["count"], row["left"] = clock.key, clock.count, clock.left
+        if count := len(variables.declared):
+            for name in _SERIES:
+                row[name][:count] = getattr(variables, name)
+            clock = variables.clock
+            row["key"], row["count"], row["left"] = clock.key, clock.count, clock.left
     return rows
 
 

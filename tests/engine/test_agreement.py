@@ -1,4 +1,4 @@
-"""From one seed the compiled and the plain objects follow one path, through events of every kind."""
+"""From one seed, compiled and plain objects follow one path through events of every kind."""
 
 import numpy as np
 import pytest

@@ -37,7 +37,7 @@ _COMPILERS = {
 def compiled_advance(laws: Laws) -> Callable[[Spindle, Recording, int, float, int], int]:
     """`Spindle._advance`, with these laws."""
     kernel = kernel_for(laws, _advance, (0, NO_RECORDING, 0, 0.0, 0))
-    return lambda spindle, *arguments: kernel(spindle._place.table.ctypes.data, *arguments)
+    return lambda spindle, *arguments: kernel(spindle._place.array.ctypes.data, *arguments)
 
 
 _spindle_at = references.object_at(Spindle)

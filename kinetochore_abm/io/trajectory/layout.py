@@ -81,6 +81,7 @@ def root_attributes(scenario: Scenario, steered: bool) -> dict[str, Any]:
         "events": json.dumps(events),
         "warmup": float(scenario.run.warmup),
         "method": method_for(scenario.run.engine),
+        "order": 2,
         "variables": json.dumps(variables),
         "steered": int(steered),
         "reproducibility": note or "The scenario reproduces it.",

@@ -10,7 +10,6 @@ from scipy import special
 
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.results.estimate import Estimate
-from kinetochore_abm.engine.engine import method_for
 from kinetochore_abm.model import Laws, Spindle
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.validation.checks.check_result import FALSE_ALARM, Check, CheckRow
@@ -33,9 +32,9 @@ RELATIONS = {
 }
 _FALSE_ALARM = FALSE_ALARM / len(RELATIONS)
 _ENGINE_ALLOWANCE = 0.02  # twice the compiled engine's accuracy
-# The share of rate × step by which a rate may be off. An explicit step gives a half. The compiled
-# engine errs only for tips that a step's last correction moves, by 0.03 at the worst that we saw.
-_STEP_ERROR = {"agents": 0.5, "fixed_step": 0.5, "adaptive": 0.1}
+# The share of rate × step by which a rate may be off. A step of first order gives a half. One of
+# second order errs only for tips that its last correction moves, by 0.03 at the worst that we saw.
+_STEP_ERROR = {1: 0.5, 2: 0.1}
 # Shares of a quantity's size. Beyond the first the samples do not resolve the tips' motion, and
 # beyond the second a range would accept nearly anything.
 _COARSEST, _WIDEST = 0.15, 0.3
@@ -114,7 +113,7 @@ def _read(
         np.asarray(record.interval * np.arange(start, stop).reshape(-1, 1, 1)),
     )
     last_move = np.diff(path, axis=0)[:-2:2]
-    steps = (_time_step(record), _STEP_ERROR[_method(supposed)])
+    steps = (_time_step(record), _STEP_ERROR[_order(record, supposed)])
     return Stretch(tips, position, path[1:], last_move, jitter, pole, record.interval, *steps)
 
 
@@ -162,8 +161,11 @@ class _Total:
         return quantile * math.sqrt(max(spread, self.size)) + quantile**2 / 6
 
 
-def _method(scenario: Scenario) -> str:
-    return method_for(scenario.run.engine)
+def _order(record: Record, scenario: Scenario) -> int:
+    """Of the run's steps. In a file that does not say, only adaptive steps were of the second."""
+    method = record.trajectory.method or scenario.run.engine
+    earlier = 1 if method in ("agents", "fixed_step") else 2
+    return int(record.trajectory.attributes.get("order", earlier))
 
 
 def _row(name: str, total: _Total, record: Record, supposed: Scenario) -> CheckRow:
@@ -183,7 +185,7 @@ def _row(name: str, total: _Total, record: Record, supposed: Scenario) -> CheckR
     if counts_events and 3 * abs(measured) < abs(predicted):
         # A rate that is supposed far too high must not excuse itself as too fast for the step.
         stepping *= 3 * abs(measured / predicted)
-    if _method(supposed) != "adaptive":  # A fixed step takes the laws at its start.
+    if _order(record, supposed) == 1:  # Such a step takes the laws at its start.
         stepping += _time_step(record) * abs(total.trend) / exposure
     engine = _ENGINE_ALLOWANCE * size + stepping + 1e-9
     width = sampling + engine + rare

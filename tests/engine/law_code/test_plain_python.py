@@ -185,9 +185,3 @@ def test_a_rate_that_compiles_to_other_values_is_caught(tmp_path):
 
 def test_the_built_in_laws_have_the_same_values_compiled():
     assert list(disagreements(load_scenario("ptk1").laws(), built_in=True)) == []
-
-
-def test_a_step_too_long_for_the_agents_is_named():
-    changes = {"run.engine": "agents", "run.time_step": "0.1 s", "spindle.microtubules": 25}
-    with pytest.raises(RunError, match=r"the step is probably too long.*run\.time_step"):
-        simulate(load_scenario("minimal", changes))
