@@ -29,7 +29,11 @@ CASES = {
     "minimal, M = 1,000": ("minimal", 1000, 1e5),
     "minimal, M = 10,000": ("minimal", 10_000, 1e5),
 }
-ACTIVE = ("plugins.active_force.sd=4 pN", "plugins.active_force.correlation_time=10 s")
+ACTIVE = (
+    *("plugins.active_force.sd=4 pN", "plugins.active_force.correlation_time=10 s"),
+    "plugins.waiting_boundary.contact_range=8 nm",
+)
+DASHPOT = ("plugins.cohesin_friction.friction=20 pN s/um",)
 AURORA = tuple(f"plugins.aurora_b.{x}" for x in ("force=3 pN", "relaxation_time=10 s", "boost=1"))
 # The base rescue and catastrophe law again, as a user would write it.
 FILE_PLUGIN = """
@@ -91,18 +95,16 @@ def baseline_per_second(name: str, *settings: str) -> float:
     return (time.perf_counter() - start) / (steps * step)
 
 
-def in_turns(
-    name: str, duration: float, *settings: str, plugins: tuple[str, ...] = ()
-) -> tuple[Cost, float]:
-    """Our cost, with any further plugins, and the baseline's, from the round with the median ratio.
+def in_turns(name: str, duration: float, *settings: str) -> tuple[Cost, float]:
+    """Our cost and the baseline's, from the round with the median ratio.
 
     A shared machine's speed drifts, so each of our runs is set against the two beside it.
     """
-    start_up = run(name, 1, *settings, *plugins).seconds
+    start_up = run(name, 1, *settings).seconds
     before, rounds = baseline_per_second(name, *settings), []
     for _ in range(REPEATS):
         whole, after = (
-            run(name, duration, *settings, *plugins, repeats=1),
+            run(name, duration, *settings, repeats=1),
             baseline_per_second(name, *settings),
         )
         rounds.append(
@@ -141,13 +143,17 @@ def report() -> None:
 
 
 def report_stateful() -> None:
-    ratio = per_second("ptk1", 2e6, *ACTIVE).seconds / per_second("ptk1", 2e6).seconds
-    print(f"ptk1 with active_force: {ratio:.2f} times the time")
-    ours, theirs = in_turns("ptk1", 1e5, plugins=AURORA)
-    memory = run("ptk1", 5e5, *AURORA, repeats=1).megabytes / ours.megabytes
+    plain = per_second("ptk1", 1e6).seconds
+    for name, settings in {
+        "active_force": ACTIVE,
+        "aurora_b": AURORA,
+        "a dashpot": DASHPOT,
+    }.items():
+        ratio = per_second("ptk1", 1e6, *settings).seconds / plain
+        print(f"ptk1 with {name}: {ratio:.2f} times the time")
+    short, long = (run("ptk1", duration, *AURORA, repeats=1) for duration in (5e5, 5e6))
     print(
-        f"ptk1 with aurora_b: {1e6 * ours.seconds:.3g} µs per s, {theirs / ours.seconds:.1f} times "
-        f"as fast as the baseline without it; {memory:.2f} times the memory at 5 times the length"
+        f"with aurora_b, ten times as long: {long.megabytes / short.megabytes:.2f} times the memory"
     )
 
 

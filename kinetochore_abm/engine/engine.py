@@ -20,7 +20,7 @@ _FIXED_STEP = 0.04  # s, unless the scenario gives one
 # A law that reads the time can change without warning, so step control alone might step over it.
 _LONGEST_STEP_WITH_TIMED_LAWS = 0.05
 _SECONDS_PER_ADVANCE = 0.3
-_WORK_PER_CALL = {"agents": 1, "adaptive": 2_000_000, "fixed_step": 2_000_000}
+_WORK_PER_CALL = 2_000_000  # of a kernel, in steps of one tip
 
 
 def method_for(engine: str) -> str:
@@ -75,10 +75,11 @@ class Engine:
             chromosome._control.set_limit(limit, self._is_fixed)
 
         deadline = monotonic() + _SECONDS_PER_ADVANCE
+        work = 1 if self._method == "agents" else _WORK_PER_CALL
         advance = functools.partial(self._advance, spindle, samples.recording)
         while True:
             try:
-                samples.filled = advance(samples.filled, until, _WORK_PER_CALL[self._method])
+                samples.filled = advance(samples.filled, until, work)
             except LawError:
                 raise
             except Exception as error:

@@ -7,8 +7,10 @@ splitting), so a step that is taken again draws nothing new.
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
+from kinetochore_abm.model.kinetochore import Kinetochore
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
 from kinetochore_abm.model.pole import Pole
@@ -22,6 +24,8 @@ _EARLY_JUMP, _LATE_JUMP = 0.01, 0.05
 _AFTER_A_JUMP = (
     0.025  # s. Steps grow anew from this, to follow the gap that a leap opens at a wall.
 )
+_SHORTEST_INTERVAL = 0.02  # s, below which a contact range halves it no further
+_NUDGE = 0.01  # the root of a time in s
 _SHORTEST_WAIT = 1e-6  # of the wanted step
 
 
@@ -30,9 +34,10 @@ def next_stop_for_variables(
 ) -> float:
     """Draw the noise that is due. Returns `stop`, or else the next draw or jump before it."""
     time, wanted = chromosome._time, chromosome._control.wanted()
+    interval = _longest_interval(chromosome, laws)
     for number in range(_noisy_owners(chromosome, laws)):
         variables, scope, here = _any_owner(chromosome, laws, poles, number)
-        stop = variables.draw_noise(here, scope, time, stop, chromosome._noise_interval)
+        stop = variables.draw_noise(here, scope, time, stop, interval)
     for number in range(_owners(chromosome)):
         variables, scope, here = _owner(chromosome, laws, number)
         variables.jump_rate = variables.total_jump_rate(here, scope, time)
@@ -40,6 +45,39 @@ def next_stop_for_variables(
         if wait < wanted:
             stop = min(stop, time + max(wait, _SHORTEST_WAIT * wanted))
     return stop
+
+
+def _longest_interval(chromosome: Chromosome, laws: Laws) -> float:
+    """The scenario's, halved until a draw moves no kinetochore by more than the contact range.
+
+    Within a longer one a kinetochore would go to and fro unseen, and carry tips along.
+    """
+    interval = chromosome._noise_interval
+    for kinetochore in chromosome.kinetochores:
+        if laws.contact_range == 0 or not math.isnan(kinetochore._clamp_velocity):
+            break
+        variance = _force_variance(chromosome, laws, kinetochore)
+        while interval > _SHORTEST_INTERVAL:
+            stiffness = kinetochore._balance.elastic_stiffness + kinetochore._friction / interval
+            if math.sqrt(variance * interval) <= laws.contact_range * abs(stiffness):
+                break
+            interval /= 2
+    return interval
+
+
+def _force_variance(chromosome: Chromosome, laws: Laws, kinetochore: Kinetochore) -> float:
+    """What the noise adds in a second to the variance of the plugins' force, in pN²."""
+    variance, force = 0.0, chromosome._plugin_force(laws, kinetochore)
+    for number in range(_owners(chromosome)):
+        variables, scope, here = _owner(chromosome, laws, number)
+        for index in range(laws.variable_count(scope)):
+            value = variables.values[index]
+            noise = here.variable_noise(scope, index, variables.values, chromosome._time)
+            variables.values[index] = laws.bounded(scope, index, value + noise * _NUDGE)
+            change = (chromosome._plugin_force(laws, kinetochore) - force) / _NUDGE
+            variables.values[index] = value
+            variance += change * change
+    return variance
 
 
 def diffuse_variables(chromosome: Chromosome, laws: Laws, poles: list[Pole], until: float) -> None:

@@ -27,7 +27,7 @@ _LARGEST_CHANCE_CHANGE = 0.05  # by which its variables change the chance of an 
 # A tip that is likelier than this to have a catastrophe at the kinetochore is not quiet.
 _LARGEST_CONTACT_CHANCE = 0.1
 _NEGLIGIBLE_EXCURSION = 1e-3  # response lengths
-_MOST_TRIALS = 2000
+_MOST_TRIALS, _SHORTEST_TRIAL = 2000, 1e-12  # in a step, and as a share of it
 _NOTHING, _CONTACT, _POLE, _SWITCH, _BOND, _JUMP = range(6)
 
 
@@ -124,12 +124,13 @@ class Microtubule(Stored):
             has_met_pole |= is_at_pole
             if number > 0 or is_at_pole:
                 self._try_again(laws, path, elapsed, duration)
-            if not self._is_possible(laws):
-                break
-            roughness = self._roughness(laws, path, duration)
+            is_possible = self._is_possible(laws)
+            roughness = self._roughness(laws, path, duration) if is_possible else math.nan
             if not roughness <= 1:
                 self.variables.move(laws, MICROTUBULE, 0.0)
                 duration, is_busy = next_length(duration, roughness), True
+                if duration < _SHORTEST_TRIAL * time_step:
+                    break
                 continue
             if is_at_pole and self._is_pinned(laws, path, elapsed, time_step):
                 trial.start_velocity = trial.velocity = -path.velocity

@@ -1,5 +1,6 @@
 """A spindle's state as the arrays of a checkpoint, and back."""
 
+import functools
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -31,7 +32,14 @@ _CHROMOSOME: Columns = {
     **{name: ("f8", f"_control.{name}") for name in ("response_length", "longest_step")},
     "diffused_until": ("f8", "_diffused_until"),
 }
-_KINETOCHORE = ("position", "_mean_velocity", "total_tension", "velocity", "_tension_trend")
+_KINETOCHORE = (
+    "position",
+    "_mean_velocity",
+    "total_tension",
+    "velocity",
+    "_tension_trend",
+    "_balance.elastic_stiffness",
+)
 _SERIES = ("values", "noise", "next_draw", "interval")
 _FORMER_NAMES = {"recent_miss": "recent_error"}
 
@@ -56,8 +64,8 @@ def restore(spindle: Spindle, checkpoint: Checkpoint) -> None:
     if "response_length" not in (checkpoint.engine_memory.dtype.names or ()):
         spindle.chromosomes[0]._control.steps_to_probe = 0
     for side, kinetochore in enumerate(spindle.kinetochores):
-        for name, value in zip(_KINETOCHORE, checkpoint.kinetochores[side], strict=False):
-            setattr(kinetochore, name, value)
+        for path, value in zip(_KINETOCHORE, checkpoint.kinetochores[side], strict=False):
+            _set(kinetochore, path, value)
         _set_rows(kinetochore.microtubules, checkpoint.tips[side], _TIP)
     for variables, row in zip(_every_variables(spindle), checkpoint.variables, strict=True):
         if count := len(variables.declared):
@@ -75,11 +83,13 @@ def _rows(objects: Iterable[object], columns: Columns) -> NDArray[Any]:
 def _set_rows(objects: Sequence[object], rows: NDArray[Any], columns: Columns) -> None:
     for saved in rows.dtype.names or ():
         if (name := _FORMER_NAMES.get(saved, saved)) in columns:
-            *parts, field = columns[name][1].split(".")
             for owner, value in zip(objects, rows[saved].tolist(), strict=True):
-                for part in parts:
-                    owner = getattr(owner, part)
-                setattr(owner, field, value)
+                _set(owner, columns[name][1], value)
+
+
+def _set(owner: object, path: str, value: float) -> None:
+    *parts, field = path.split(".")
+    setattr(functools.reduce(getattr, parts, owner), field, value)
 
 
 def _variables_rows(spindle: Spindle) -> NDArray[Any]:

@@ -28,8 +28,18 @@ SHORT = {"run.duration": "40 s", "run.warmup": "0 s", "run.replicas": 1, "spindl
 def test_with_a_range_the_noise_interval_does_not_matter(interval):
     changes = {"spindle.noise_interval": interval, "run.duration": "3000 s", "run.replicas": 8}
     run = simulate(load_scenario("ptk1", NOISE | RANGE | changes))
-    # Without the range it is 1.81, 1.64 and 1.51 µm.
-    assert_near(run.separation[:, 500:].mean(axis=1), 1.92, allowance=0.02)
+    # Without the range it is 1.77, 1.61 and 1.49 µm.
+    assert_near(run.separation[:, 500:].mean(axis=1), 1.91, allowance=0.01)
+
+
+def test_a_draw_that_would_shake_soft_linkers_beyond_the_range_is_split():
+    changes = NOISE | {"run.duration": "1000 s", "run.replicas": 30}
+    coarse, fine = (
+        simulate(load_scenario("rpe1", changes | {"spindle.noise_interval": interval}))
+        for interval in ("1 s", "0.02 s")
+    )
+    # Draws for a whole second would make it 0.022 µm wider.
+    assert_near((coarse.separation - fine.separation)[:, 50:].mean(axis=1), 0, allowance=0.003)
 
 
 def test_a_clamped_run_with_a_range_follows_the_theory():

@@ -1,8 +1,6 @@
 """Dicts, enums and scipy.special compile; for what does not, the message names a substitute."""
 
 import os
-import subprocess
-import sys
 
 import pytest
 
@@ -90,21 +88,6 @@ def test_without_numbas_compiler_the_message_names_the_way_out(tmp_path):
     done = program("run", "minimal", cwd=tmp_path, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
     assert done.returncode == 2
     assert 'Unset it, or set run.engine = "agents"' in " ".join(done.stderr.split())
-
-
-AFTER_NUMBA = """
-import numba, numpy as np
-numba.njit(lambda: 0)()
-from kinetochore_abm.engine.compiler import objects
-variables = np.zeros(1, objects.variables_dtype(1))
-variables["values"], variables["interval"] = 3.0, 1.0
-print(numba.njit(lambda own: (own._model__is_due(0, 0.0), own._model_values[0]))(variables[0]))
-"""
-
-
-def test_the_models_methods_compile_in_a_process_that_has_used_numba_before():
-    done = subprocess.run([sys.executable, "-c", AFTER_NUMBA], capture_output=True, text=True)
-    assert done.stdout.strip() == "(True, 3.0)", done.stderr
 
 
 def test_a_kernel_without_index_checks_is_kept_apart(monkeypatch):

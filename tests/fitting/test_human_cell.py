@@ -4,6 +4,7 @@ import numpy as np
 
 from kinetochore_abm import load_scenario
 from kinetochore_abm.analysis import summarize, track_features
+from support.runs import assert_near
 from support.synthetic_tracks import human_cell
 
 # Each feature's mean and SD over 13 DMSO cells of C. Koki et al. (Warwick; MetaAnaDynamics).
@@ -37,4 +38,5 @@ def test_rpe1_is_as_near_the_mean_control_cell_as_a_real_cell_is():
     assert np.sqrt(np.mean(off**2)) < 0.7
     assert np.abs(off).max() < 3
     # In those cells the leading sister switches first in 67 to 88 % of reversals.
-    assert 0.67 < np.mean([summarize(x)["lead_switch_share"].value for x in cells]) < 0.88
+    shares = [summarize(x)["lead_switch_share"].value for x in cells]
+    assert_near(shares, (0.67 + 0.88) / 2, allowance=(0.88 - 0.67) / 2)

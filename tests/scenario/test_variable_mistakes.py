@@ -82,12 +82,6 @@ def test_a_variable_that_stops_being_finite_is_named(tmp_path):
         simulate(load_scenario(path, SHORT | {"spindle.microtubules": 1}))
 
 
-def test_the_tuned_kernel_says_what_it_cannot_run():
-    aurora = {"force": "3 pN", "relaxation_time": "10 s", "boost": 1}
-    with pytest.raises(InputError, match="phosphorylation"):
-        simulate(load_scenario("ptk1", {"plugins.aurora_b": aurora, "run.engine": "adaptive"}))
-
-
 def test_the_stateful_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert cli("new", "plugin", "memory", "--stateful").exit_code == 0

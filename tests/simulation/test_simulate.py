@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from kinetochore_abm import InputError, load_scenario, open_trajectory, simulate
-from kinetochore_abm.engine.adaptive import compiled_engine
 from kinetochore_abm.scenario import bundled_scenarios
 from kinetochore_abm.simulation import replica
 from support.runs import assert_same_arrays
@@ -49,12 +48,12 @@ def test_arrays_depend_on_neither_blocks_nor_workers(
     whole = simulate(scenario)
     assert_same_arrays(whole, simulate(scenario, tmp_path / "workers.h5", workers=workers))
 
-    monkeypatch.setattr(compiled_engine, "_TIP_STEPS_PER_CALL", 10_000)
+    monkeypatch.setattr("kinetochore_abm.engine.engine._WORK_PER_CALL", 10_000)
     assert_same_arrays(whole, simulate(scenario))
 
     # Each block now ends at the engine's first return, and the replica is rebuilt from it.
     monkeypatch.setattr(replica, "BLOCK_SECONDS", -1)
-    monkeypatch.setattr(compiled_engine, "_LONGEST_ADVANCE", -1)
+    monkeypatch.setattr("kinetochore_abm.engine.engine._SECONDS_PER_ADVANCE", -1)
     blocks = [replica.Replica(scenario, 2).next_block()]
     while not blocks[-1].checkpoint.finished:
         blocks.append(replica.Replica(scenario, 2, blocks[-1].checkpoint).next_block())

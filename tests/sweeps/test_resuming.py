@@ -140,7 +140,7 @@ def test_a_batch_ends_when_its_time_is_up(tmp_path, monkeypatch):
     scenario = fragile(tmp_path, {M: [2]}).replace({"run.duration": "6 s"})
     whole = sweep(tmp_path / "whole", scenario)
     monkeypatch.setattr(batches, "BATCH_SECONDS", 0.0)
-    monkeypatch.setattr("kinetochore_abm.engine.agents._SECONDS_PER_CALL", 0.005)
+    monkeypatch.setattr("kinetochore_abm.engine.engine._SECONDS_PER_ADVANCE", 0.005)
     shares = []
     assert_same(sweep(tmp_path / "batches", scenario, progress=shares.append), whole)
     assert any(0 < share < 1 for share in shares)

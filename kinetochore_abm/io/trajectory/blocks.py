@@ -26,10 +26,10 @@ class Checkpoint:
     time: float
     samples_taken: int
     finished: bool
-    kinetochores: NDArray[Any]  # (side, [position, velocity, total tension])
-    tips: NDArray[Any]  # (side, microtubule) of model.state.TIP_STATE
+    kinetochores: NDArray[Any]  # (side, number). simulation/checkpoints.py has all the layouts.
+    tips: NDArray[Any]  # (side, microtubule)
     engine_memory: NDArray[Any]
-    variables: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))  # of model.state.read_variables
+    variables: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
 
     @property
     def steps(self) -> int:

@@ -86,7 +86,7 @@ def failing(found):
 
 
 def test_a_free_spindles_verdict_rests_on_every_relation():
-    found = check(ptk1())
+    found = check(ptk1("6 h"))
     assert found.verdict == "agrees"
     assert set(found.tested) == {"linker_force", *RELATIONS} - {"waiting_share"}
     assert not any("does not confirm" in note for note in found.notes)
