@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from kinetochore_abm.core.errors import InputError, RunError
-from kinetochore_abm.model import Chromosome, Kinetochore, Microtubule, Spindle
+from kinetochore_abm.model import Chromosome, Kinetochore, Linker, Microtubule, Spindle
 from kinetochore_abm.model.laws.summed_laws import LawError
 from kinetochore_abm.model.samples import Recording, SampleBuffer
 
@@ -138,11 +138,13 @@ def _refuse_idle_overrides(spindle: Spindle, method: str) -> None:
     if method == "agents":
         return
     kinetochores = [x for chromosome in spindle.chromosomes for x in chromosome.kinetochores]
+    tips = [tip for kinetochore in kinetochores for tip in kinetochore.microtubules]
     classes: dict[type, set[type]] = {
         Spindle: {type(spindle)},
         Chromosome: set(map(type, spindle.chromosomes)),
         Kinetochore: set(map(type, kinetochores)),
-        Microtubule: {type(tip) for x in kinetochores for tip in x.microtubules},
+        Microtubule: set(map(type, tips)),
+        Linker: {type(tip.linker) for tip in tips},
     }
     for base, found in classes.items():
         for cls in found - {base}:

@@ -152,6 +152,8 @@ class Scheduler:
 
     def _require_shape(self, sampling: Sampling) -> None:
         """The kernel checks no index, so samples of another shape would be silently wrong."""
+        if (len(self.spindle.chromosomes), len(self.spindle.poles)) != (1, 2):
+            raise InputError("A callback must not add or remove a chromosome or a pole.")
         counts = [len(kinetochore.microtubules) for kinetochore in self.spindle.kinetochores]
         if len(counts) != sampling.sides:
             raise InputError("A callback must not add or remove a kinetochore.")

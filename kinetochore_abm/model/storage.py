@@ -124,9 +124,8 @@ class Part(_Rows, Generic[Kind]):
     def __get__(self, owner: Any, cls: type) -> Kind:
         if owner is None:
             return self  # type: ignore[return-value]
-        part = vars(owner)[self.name] = object.__new__(
-            self.kind
-        )  # which is found first from now on
+        # From now on Python finds it in the owner itself.
+        part = vars(owner)[self.name] = object.__new__(self.kind)
         vars(part).update(_place=owner._place, _row=owner._row + self.row)
         return part
 

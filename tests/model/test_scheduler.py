@@ -83,6 +83,7 @@ def double_the_microtubules(spindle):
     [
         (lambda spindle: spindle.step(1.5), "moved the spindle's time to 3.5 s"),
         (lambda spindle: spindle.kinetochores.pop(), "remove a kinetochore"),
+        (lambda spindle: spindle.poles.pop(), "remove a chromosome or a pole"),
         (lambda spindle: spindle.kinetochores[1].microtubules.pop(), r"it has \[2, 1\]"),
         (double_the_microtubules, r"it has \[4, 4\]"),
     ],
