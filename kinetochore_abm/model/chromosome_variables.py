@@ -14,13 +14,16 @@ from kinetochore_abm.model.kinetochore import Kinetochore
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
 from kinetochore_abm.model.pole import Pole
-from kinetochore_abm.model.variable_values import LARGEST_RELAXATION, Variables
+from kinetochore_abm.model.variable_values import (
+    LARGEST_CHANCE_CHANGE,
+    LARGEST_RELAXATION,
+    Variables,
+)
 
 if TYPE_CHECKING:
     from kinetochore_abm.model.chromosome import Chromosome
 
-# By how much a step may miss a jump, in integrated rate: early as a share of the step's own.
-_EARLY_JUMP, _LATE_JUMP = 0.01, 0.05
+_EARLY_JUMP = 0.01  # of a step, by which a jump may come too soon rather than in a step of its own
 _AFTER_A_JUMP = (
     0.025  # s. Steps grow anew from this, to follow the gap that a leap opens at a wall.
 )
@@ -109,12 +112,12 @@ def correct_variables(chromosome: Chromosome, laws: Laws, step: float) -> float:
         variables, scope, here = _owner(chromosome, laws, number)
         variables.correct(here, scope, time, step)
         rate = variables.total_jump_rate(here, scope, time)
-        variables.jump_rate = (variables.jump_rate + rate) / 2
-        lateness = variables.jump_rate * step / (variables.clock.left + _LATE_JUMP)
+        chance_change = abs(rate - variables.jump_rate) * step
+        variables.jump_rate = (variables.jump_rate + rate) / 2  # It was that at the start.
         own = variables.pace * step / LARGEST_RELAXATION
-        if not (own <= 1 and lateness <= 1 and rate >= 0):
-            return own + lateness + 1
-        roughness = max(roughness, own)
+        if math.isnan(own + chance_change):
+            return math.nan
+        roughness = max(roughness, max(own, math.sqrt(chance_change / LARGEST_CHANCE_CHANGE)))
     return roughness
 
 

@@ -14,7 +14,11 @@ from kinetochore_abm.model.linker import Linker
 from kinetochore_abm.model.pole import Path, pole_extension
 from kinetochore_abm.model.step_control import next_length
 from kinetochore_abm.model.storage import Field, Part, Stored
-from kinetochore_abm.model.variable_values import LARGEST_RELAXATION, Variables
+from kinetochore_abm.model.variable_values import (
+    LARGEST_CHANCE_CHANGE,
+    LARGEST_RELAXATION,
+    Variables,
+)
 
 # A trial is too rough if it goes beyond any of these.
 LARGEST_MOVE = 0.5  # response lengths
@@ -22,7 +26,6 @@ _LARGEST_VELOCITY_CHANGE = 0.2  # of the velocity relative to the kinetochore, i
 _NEGLIGIBLE_MOVE = 1e-4  # response lengths: lets a tip at rest pass the test above
 _LARGEST_CAPTURE_MOVE = 1.5  # capture ranges, for a detached tip that comes within
 _CAPTURE_ZONE = 4.5  # capture ranges of the kinetochore
-_LARGEST_CHANCE_CHANGE = 0.05  # by which its variables change the chance of an event
 
 # A tip that is likelier than this to have a catastrophe at the kinetochore is not quiet.
 _LARGEST_CONTACT_CHANCE = 0.1
@@ -34,7 +37,7 @@ _NOTHING, _CONTACT, _POLE, _SWITCH, _BOND, _JUMP = range(6)
 class Trial(Stored):
     """What a tip has found out about the time ahead. Velocities are relative to the kinetochore."""
 
-    start = Field(float)  # extension
+    start = Field(float)  # the extension now, which each trial that stands moves on
     start_velocity = Field(float)
     middle = Field(float)  # the extension at which the rest are taken
     velocity = Field(float)
@@ -218,7 +221,7 @@ class Microtubule(Stored):
         after = self._rates(laws, path, length, time)
         change = abs(after[0] - before[0]) + abs(after[1] - before[1])
         change += abs(after[2] - before[2]) + abs(after[3] - before[3])
-        variables.pace = max(variables.pace, change * LARGEST_RELAXATION / _LARGEST_CHANCE_CHANGE)
+        variables.pace = max(variables.pace, change * LARGEST_RELAXATION / LARGEST_CHANCE_CHANGE)
 
     def _rates(self, laws: Laws, path: Path, length: float, time: float) -> tuple[float, ...]:
         """At the middle: of moves by a response length, of switches, of bonds and of jumps."""

@@ -6,7 +6,7 @@ wide tables, called tiles, so that a loop over them reads neighbouring numbers a
 
 import copy
 import math
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,10 @@ class Stored:
             declared.store(self, value)
         else:
             super().__setattr__(name, value)
+
+    def __copy__(self) -> Self:
+        """A shallow copy would be another view of the same numbers."""
+        return copy.deepcopy(self)
 
     def __repr__(self) -> str:
         fields = [name for name in dir(self) if isinstance(vars(type(self)).get(name), Field)]

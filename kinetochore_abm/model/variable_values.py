@@ -13,20 +13,25 @@ from kinetochore_abm.core.units import in_unit
 from kinetochore_abm.model.event_clock import EventClock
 from kinetochore_abm.model.laws.generated_sums import FASTEST_VARIABLE, Declared
 from kinetochore_abm.model.laws.summed_laws import Laws
-from kinetochore_abm.model.laws.variables import SCOPES
+from kinetochore_abm.model.laws.variables import MICROTUBULE, SCOPES
 from kinetochore_abm.model.storage import Field, Part, Series, Stored
 
 NOISE_INTERVAL = 1.0
 """In s: how long the noise of a variable that a force reads is held, unless a scenario says."""
 LARGEST_RELAXATION = 0.5
 """The longest trial, as a share of the time in which a variable changes."""
+LARGEST_CHANCE_CHANGE = 0.05
+"""By how much the variables may change the chance of an event in one trial."""
 _SAME_TIME = 1e-4  # of a noise interval: closer times differ only by rounding
 _STEPS_AT_SHARP_WALL = 4
 _LARGEST_DIFFUSION = 0.1  # the longest noise interval, as a share of that time
 _PROBE_TIME = 0.02  # s
-# A drift that other things bend counts this many times, since that is followed to second order
-# only. The bound is in 1/s, for a variable that starts at zero and so has no scale.
-_FORCING_WEIGHT, _FASTEST_FORCING = 3.0, 12.0
+_REACH = 3.0  # SDs of a draw
+# A drift that other things bend counts this many times, since that is followed less well.
+_FORCING_WEIGHT = 3.0
+_CLOCK_WEIGHT = 2.0
+# In 1/s: the most that counts of those, and of what noise meets. They may have no scale at all.
+_FASTEST_UNSEEN = 12.0
 
 
 class Variables(Stored):
@@ -123,14 +128,22 @@ class Variables(Stored):
         """Read the drifts again, `span` after the start, and find their `pace`."""
         pace = 0.0
         for index in range(laws.variable_count(scope)):
-            start, drift = self._start[index], self._drift[index]
+            start, drift, value = self._start[index], self._drift[index], self.values[index]
             later = laws.variable_drift(scope, index, self.values, time)
-            bend = (later + self.noise[index] - drift) / span
             slope = self._slopes(laws, scope, index, time, later, 0.0)[0]
-            self._bend[index], self._slope[index] = bend, slope
-            forcing = abs(bend - slope * (self.values[index] - start) / span)
-            frequency = math.sqrt(forcing / (abs(start) + abs(drift) * span + 1e-300))
-            own = max(min(_FORCING_WEIGHT * frequency, _FASTEST_FORCING), abs(slope))
+            bend = (later + self.noise[index] - drift) / span
+            # A countdown switches its own drift off, and must get to where it does.
+            has_run_out = (later == 0) & (self._laws_if(laws, scope, index, time, start)[0] != 0)
+            self._bend[index], self._slope[index] = 0.0 if has_run_out else bend, slope
+
+            size = abs(start) + abs(drift) * span + 1e-300
+            forcing = abs(bend - slope * (value - start) / span)
+            unseen = _FORCING_WEIGHT * math.sqrt(forcing / size)
+            # A steady drift makes a clock, whose laws can change without warning. Tips are many,
+            # so theirs are followed only to within a share of their value.
+            clock = _CLOCK_WEIGHT * abs(later) / size if scope == MICROTUBULE else _FASTEST_UNSEEN
+            is_clock = (slope == 0) & (later != 0) & (value != start)
+            own = max(min(max(unseen, clock if is_clock else 0.0), _FASTEST_UNSEEN), abs(slope))
             pace = max(pace, own) + 0 * laws.followable(scope, index, own)  # which may be NaN
         self.pace = pace
 
@@ -163,11 +176,19 @@ class Variables(Stored):
         reach = math.copysign(min(reach, 1 + abs(value)) + 1e-9 * (1 + abs(value)), drift)
         other = laws.bounded(scope, index, value + reach)
         other = laws.bounded(scope, index, value - reach) if other == value else other
-        self.values[index] = other
-        drift_change = laws.variable_drift(scope, index, self.values, time) - drift
-        noise_change = laws.variable_noise(scope, index, self.values, time) - noise
+        there = self._laws_if(laws, scope, index, time, other)
+        per_change = 1 / (other - value) if (drift != 0) | (noise != 0) else 0.0
+        return (there[0] - drift) * per_change, (there[1] - noise) * per_change
+
+    def _laws_if(
+        self, laws: Laws, scope: int, index: int, time: float, other: float
+    ) -> tuple[float, float]:
+        """A variable's drift and its noise, had it this value."""
+        value, self.values[index] = self.values[index], other
+        drift = laws.variable_drift(scope, index, self.values, time)
+        noise = laws.variable_noise(scope, index, self.values, time)
         self.values[index] = value
-        return drift_change / (other - value), noise_change / (other - value)
+        return drift, noise
 
     def total_jump_rate(self, laws: Laws, scope: int, time: float) -> float:
         total = 0.0
@@ -210,8 +231,10 @@ class Variables(Stored):
         (Itô), and spread evenly over it.
         """
         noise = laws.variable_noise(scope, index, self.values, time)
-        rate = min(self._diffusion_rate(laws, scope, index, time, noise), FASTEST_VARIABLE)
-        while rate * interval > _LARGEST_DIFFUSION * (1 + _SAME_TIME):
+        while interval * FASTEST_VARIABLE > _LARGEST_DIFFUSION:
+            rate = self._diffusion_rate(laws, scope, index, time, noise, interval)
+            if not rate * interval > _LARGEST_DIFFUSION * (1 + _SAME_TIME):
+                break
             interval /= 2
         start = max(time, self.next_draw[index])
         end = (math.floor(start / interval + 2 * _SAME_TIME) + 1) * interval
@@ -220,14 +243,26 @@ class Variables(Stored):
             self.noise[index] = noise * self.clock.normal() / math.sqrt(end - start)
 
     def _diffusion_rate(
-        self, laws: Laws, scope: int, index: int, time: float, noise: float
+        self, laws: Laws, scope: int, index: int, time: float, noise: float, interval: float
     ) -> float:
-        """How fast, in 1/s, a noisy variable forgets its value."""
-        drift = laws.variable_drift(scope, index, self.values, time)
+        """How fast, in 1/s, a noisy variable forgets its value.
+
+        It relaxes, and it meets the bounds and the jumps that it can reach within the interval.
+        """
+        value, drift = self.values[index], laws.variable_drift(scope, index, self.values, time)
         drift_slope, noise_slope = self._slopes(laws, scope, index, time, drift, noise)
         width = laws.bounded(scope, index, 1e300) - laws.bounded(scope, index, -1e300)
         between_bounds = math.pi * noise / width if width < 1e299 else 0.0
-        return abs(drift_slope) + noise_slope * noise_slope + between_bounds * between_bounds / 2
+        reach = _REACH * abs(noise) * math.sqrt(interval) + abs(drift) * interval
+        met = 0.0
+        for farthest in (value - reach, value + reach):
+            self.values[index] = laws.bounded(scope, index, farthest)
+            met = max(met, self.total_jump_rate(laws, scope, time) / 2)
+            if self.values[index] != farthest and noise != 0:
+                met = max(met, drift / noise * drift / noise)
+        self.values[index] = value
+        relaxing = abs(drift_slope) + noise_slope * noise_slope
+        return relaxing + between_bounds * between_bounds / 2 + min(met, _FASTEST_UNSEEN)
 
     def diffuse(self, laws: Laws, scope: int, time: float, span: float) -> None:
         """Add b dW for this long to each variable whose noise is not held. A bound reflects it."""

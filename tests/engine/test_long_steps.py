@@ -99,7 +99,7 @@ def test_a_threshold_in_a_tips_variable_is_located_within_a_step():
     shrinking_time = 0.3 + 1 / 5
     share = shrinking_time / (shrinking_time + 1 / 0.05)
     assert_near(1 - result.tip_growing[0, 20:, 0].mean(axis=0), share, allowance=0.01 * share)
-    assert result.time_step > 0.1
+    assert result.time_step > 0.06
 
 
 def test_tips_that_share_their_load_stall_as_one():
@@ -111,8 +111,7 @@ def test_tips_that_share_their_load_stall_as_one():
 
 def test_variables_that_drive_each_other_keep_their_phase():
     result = run({"spindle.microtubules": 1, "run.duration": "20 s"}, frequency=1.0)
-    np.testing.assert_allclose(result.p_sine[0], np.sin(result.time), atol=0.1)
-    assert result.time_step > 0.08
+    np.testing.assert_allclose(result.p_sine[0], np.sin(result.time), atol=0.01)
 
 
 def test_a_kinetochores_brief_state_lasts_its_own_time():
@@ -120,6 +119,88 @@ def test_a_kinetochores_brief_state_lasts_its_own_time():
     result = run(changes, flashing=0.1)
     assert_near(result.p_exposure[:, -1, 0] / 4000, 0.1 / (0.1 + 50))
     assert result.time_step > 0.5
+
+
+@attrs.frozen
+class Abrupt:
+    """Variables whose drift, noise or jumps give no warning of what is ahead."""
+
+    noise: float = 0.0
+    ticking: float = 0.0
+    ageing: float = 0.0
+
+    reset = variable("1", per="microtubule")
+    pressed = variable("1", per="microtubule", at_least=0)
+    escaping = variable("1", per="kinetochore")
+    clock = variable("s", per="pair")
+    dose = variable("s", per="microtubule")
+    countdown = variable("s", per="microtubule", initial=2.3)
+    age = variable("1", per="kinetochore")
+
+    @reset.noise
+    @pressed.noise
+    @escaping.noise
+    def fluctuate(self):
+        return self.noise
+
+    @reset.jump(to=0)
+    def forget(self):
+        return 5.0
+
+    @pressed.drift
+    def press(self):
+        return -2.0 * self.noise
+
+    @escaping.jump(to=0)
+    def escape(self, escaping):
+        return 1000.0 if abs(escaping) > 2 else 0.0
+
+    @clock.drift
+    def tick(self):
+        return self.ticking
+
+    @dose.drift
+    def pulse(self, clock):
+        return 1.0 if 5 < clock % 10 < 5.3 else 0.0
+
+    @countdown.drift
+    def count(self, countdown):
+        return -1.0 if countdown > 0 else 0.0
+
+    @age.drift
+    def grow_older(self):
+        return self.ageing
+
+    @age.jump(to=0)
+    def renew(self, age):
+        return 4 * age**3
+
+
+def abrupt(changes, **rates):
+    changes = STILL | {"spindle.microtubules": 1} | changes
+    return simulate(load_scenario("clamped", changes).with_plugin("p", Abrupt(**rates)))
+
+
+def test_noise_is_resolved_where_it_meets_a_jump_or_a_bound():
+    result = abrupt({"run.duration": "300 s", "run.replicas": 20}, noise=1.0)
+    assert_near((result.p_reset[:, 20:, 0, 0] ** 2).mean(axis=1), 1 / 5)
+    assert_near(result.p_pressed[:, 20:, 0, 0].mean(axis=1), 1 / 4)
+    # It has a triangular density between −2 and 2.
+    assert_near((result.p_escaping[:, 20:, 0] ** 2).mean(axis=1), 2 / 3)
+
+
+def test_a_pulse_on_the_pairs_clock_is_not_stepped_over_and_a_countdown_ends():
+    result = abrupt({"run.duration": "100 s"}, ticking=1.0)
+    assert result.p_dose[0, -1, 0, 0] == pytest.approx(10 * 0.3, abs=10 * 0.04)
+    countdown = result.p_countdown[0, :, 0, 0]
+    np.testing.assert_allclose(countdown, np.maximum(2.3 - result.time, 0), atol=0.04)
+    assert countdown[3] <= 0
+
+
+def test_a_jump_whose_rate_curves_comes_on_time():
+    result = abrupt({"run.duration": "2000 s", "run.replicas": 20}, ageing=1.0)
+    # The age has the density exp(−age⁴).
+    assert_near(result.p_age[:, 10:, 0].mean(axis=1), math.gamma(1 / 2) / math.gamma(1 / 4))
 
 
 AURORA = {"plugins.aurora_b": {"force": "3 pN", "relaxation_time": "10 s", "boost": 1}}

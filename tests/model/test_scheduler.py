@@ -127,7 +127,9 @@ def test_the_objects_are_views_of_the_state_that_the_engine_moves():
     spindle = scheduler.spindle
     (chromosome,) = spindle.chromosomes
     tip = chromosome.kinetochores[1].microtubules[1]
+    snapshot = copy.copy(tip)
     scheduler.run_until("4 s")
+    assert snapshot.position == -0.5
     run = simulate(small("compiled", **{"run.record_tips": True}))
     assert -tip.position == run.tip_position[0, -1, 1, 1]
     assert tip.growing is True

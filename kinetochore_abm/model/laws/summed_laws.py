@@ -99,6 +99,10 @@ class Laws:
         self.settings = tuple(getattr(self, name) for name in SETTINGS)
         self._bound = (*self._owners, *self.settings, self.sums.unbound())
 
+    def __deepcopy__(self, memo: Any) -> Self:
+        """Laws never change, so copies of a spindle share them."""
+        return self
+
     def tables(self) -> dict[str, object]:
         """Everything that has laws, by its scenario table, in the order of summing."""
         plugins = {f"plugins.{name}": plugin for name, plugin in self.plugins.items()}
