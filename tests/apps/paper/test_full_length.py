@@ -25,6 +25,7 @@ MARGINAL = {
     ("table6", "single frequency, 1 ÷ period"),
     ("figure12", "breathing ÷ single frequency, k = 100 pN/µm"),
     ("figure05", "breathing, M = 25"),
+    ("figure07", "breathing, c = 10 pN/µm"),
     ("figure07", "breathing, c = 14 pN/µm"),
     ("waiting_tips", "n = 5, k = 10 pN/µm, c = 20 pN/µm, M = 100"),
 }
