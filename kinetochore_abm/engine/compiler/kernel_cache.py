@@ -52,7 +52,7 @@ _MODULE = '''"""Written by kinetochore-abm, which supplies the missing names. Sa
 
 {sums}
 
-traits = {traits}
+{attributes}
 
 def kernel(values, settings, {arguments}):
     return advance(Laws({records}, *settings, {context}), ({arguments},))
@@ -116,9 +116,11 @@ def _compiled_alone(law: Law, translation: Translation, record: type) -> Any:
 
 def _source(laws: Laws, translations: Sequence[Translation], arguments: int) -> str:
     records = (_record(n, translation, f"Record{n}") for n, translation in enumerate(translations))
+    attributes = {name: f"laws.{name}" for name in SETTINGS}
+    attributes |= {name: getattr(laws, name) for name in TRAITS}
     return _MODULE.format(
         sums=laws.sums.source,
-        traits={name: getattr(laws, name) for name in TRAITS},
+        attributes="\n".join(f"def {name}(laws): return {x}" for name, x in attributes.items()),
         records=", ".join(records),
         context=laws.sums.unbound(),
         arguments=", ".join(f"argument{n}" for n in range(arguments)),
@@ -148,7 +150,7 @@ def _load_or_compile(
             write_whole(path, source)
         module = _import(name, path, source, translations)
         method = functools.partial(_method, advance, laws.has_variables, signature[2:])
-        module.advance = linking.linked(name, method, module.sums | module.traits)
+        module.advance = linking.linked(name, method, module.sums)
         kernel = numba.njit(**_CALLABLE, cache=True, nogil=True)(module.kernel)
         if not _load(kernel, signature):
             if faults := list(disagreements(laws)):
@@ -241,7 +243,7 @@ def _import(name: str, path: Path, source: str, translations: Sequence[Translati
     fields = [f"table{n}" for n in range(len(translations))]
     fields += [*SETTINGS, "context"]
     scope["Laws"] = collections.namedtuple(f"Laws_{name}", fields)
-    sums = {name: jit.inlined(scope[name]) for name in FUNCTIONS}
+    sums = {name: jit.inlined(scope[name]) for name in (*FUNCTIONS, *SETTINGS, *TRAITS)}
     scope.update(sums, sums=sums, inf=math.inf, nan=math.nan)
     return module
 

@@ -28,7 +28,6 @@ from kinetochore_abm.engine.compiler.hook_calls import (
 )
 from kinetochore_abm.engine.compiler.type_cache import remembered_types
 from kinetochore_abm.engine.compiler.unoptimised import UnoptimisedLibrary
-from kinetochore_abm.model.laws.generated_sums import SETTINGS, TRAITS
 
 _ENTRY = "method.advance"
 _INTERNAL = llvmlite.binding.Linkage.internal
@@ -92,10 +91,7 @@ def load_method(path: Path) -> Method | None:
 
 
 def linked(name: str, method: Callable[[], Method], sums: Mapping[str, Any]) -> Any:
-    """What compiled code calls as `advance(laws, arguments)`, the second being a tuple.
-
-    `sums` holds the functions of the laws, and the values of their traits.
-    """
+    """What compiled code calls as `advance(laws, arguments)`, the second being a tuple."""
 
     def typer(typing: Any, actual: Any, arguments: Any) -> Any:
         code, signature, calls = method()
@@ -110,7 +106,7 @@ def linked(name: str, method: Callable[[], Method], sums: Mapping[str, Any]) -> 
             hooks = library.create_ir_module("hooks")
             with context.push_code_library(library):
                 for call in calls:
-                    _define(context, hooks, call, laws, sums)
+                    _define(context, hooks, call, laws, sums[call.name])
             library.add_ir_module(hooks)
             for call in calls:
                 library.gathered.get_function(call.symbol).linkage = _INTERNAL
@@ -124,29 +120,19 @@ def linked(name: str, method: Callable[[], Method], sums: Mapping[str, Any]) -> 
     return intrinsic(typer)
 
 
-def _define(
-    context: Any, module: ir.Module, call: HookCall, laws: AnyLaws, sums: Mapping[str, Any]
-) -> None:
-    """Give a hook's symbol a body: a setting, a trait, or a call of the scenario's sum."""
-    wanted = call.signature(laws)
+def _define(context: Any, module: ir.Module, call: HookCall, laws: AnyLaws, summed: Any) -> None:
+    """Give a hook's symbol a body, which calls the scenario's sum."""
+    wanted, kinds = call.signature(laws), (laws.actual, *call.arguments)
+    summed.compile(kinds)
+    compiled = summed.overloads[kinds]
+    context.add_linking_libs([compiled.library])
     function = declare(context, module, call.symbol, wanted)
     function.attributes.add("alwaysinline")
     builder = ir.IRBuilder(function.append_basic_block())
     values = context.call_conv.decode_arguments(builder, wanted.args, function)
-    if call.name in SETTINGS:
-        index = laws.actual.fields.index(call.name)
-        result, kind = builder.extract_value(values[0], index), laws.actual[index]
-    elif call.name in TRAITS:
-        kind = wanted.return_type
-        result = context.get_constant(kind, sums[call.name])
-    else:
-        summed, kinds = sums[call.name], (laws.actual, *call.arguments)
-        summed.compile(kinds)
-        compiled = summed.overloads[kinds]
-        context.add_linking_libs([compiled.library])
-        result = context.call_internal(builder, compiled.fndesc, compiled.signature, values)
-        kind = compiled.signature.return_type
-    result = context.cast(builder, result, kind, call.signature(laws.actual).return_type)
+    result = context.call_internal(builder, compiled.fndesc, compiled.signature, values)
+    kind = call.signature(laws.actual).return_type
+    result = context.cast(builder, result, compiled.signature.return_type, kind)
     context.call_conv.return_value(
         builder, context.get_return_value(builder, wanted.return_type, result)
     )
