@@ -12,7 +12,7 @@ from kinetochore_abm.simulation import simulate
 
 __all__ = ["assert_engines_agree"]
 
-_MOST_MICROTUBULES = 4
+_MOST_MICROTUBULES, _MOST_CHROMOSOMES = 4, 3
 
 
 def assert_engines_agree(
@@ -25,8 +25,8 @@ def assert_engines_agree(
     """Test that a scenario's plugins load, compile, and mean the same in both engines.
 
     First each law's compiled and plain values are compared over a spread of states. Then a
-    small copy of the scenario runs on both engines from one seed. It has at most four
-    microtubules a side, half of them shrinking, so that the laws of both states act.
+    small copy of the scenario runs on both engines from one seed. It has at most three
+    chromosomes and four microtubules a side, half of them shrinking, so that both states' laws act.
 
     Parameters
     ----------
@@ -55,6 +55,7 @@ def assert_engines_agree(
     scenario = as_scenario(scenario)
     if faults := list(disagreements(scenario.laws())):
         raise AssertionError(f"A law's value differs between the engines: {' '.join(faults)}")
+    fibres = [min(count, _MOST_MICROTUBULES) for count in scenario.spindle.fibres]
     changes: dict[str, Any] = {
         "run.duration": duration,
         "run.warmup": "0 s",
@@ -63,15 +64,18 @@ def assert_engines_agree(
         "run.replicas": 1,
         "run.record_tips": True,
         "run.seed": scenario.run.seed or 0,
-        "spindle.microtubules": min(scenario.spindle.microtubules, _MOST_MICROTUBULES),
+        "spindle.microtubules": fibres if len(fibres) == 2 else fibres[0],
         "initial.growing_fraction": 0.5,
     }
+    if (scenario.spindle.chromosomes or 0) > _MOST_CHROMOSOMES:
+        changes |= {"spindle.chromosomes": _MOST_CHROMOSOMES, "spindle.plate_radius": None}
     compiled, agents = (
         simulate(scenario.replace(changes | {"run.engine": engine}))
         for engine in ("compiled", "agents")
     )
     for name in ("kinetochore_position", "tip_position"):
-        gaps = np.abs(compiled.read(name) - agents.read(name)).reshape(compiled.samples, -1)
+        gaps = np.nan_to_num(np.abs(compiled.read_pairs(name) - agents.read_pairs(name)))
+        gaps = gaps.swapaxes(0, 1).reshape(compiled.samples, -1)
         apart = np.flatnonzero(~(gaps.max(axis=1) <= parse_quantity(tolerance, "um")))
         if apart.size:
             raise AssertionError(

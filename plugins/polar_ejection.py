@@ -57,8 +57,8 @@ class ExponentialPEF:
 class InverseSquarePEF:
     """Each pole pushes with force × (pole_distance / distance from that pole)².
 
-    `force` is one pole's push at the equator. Within `core` of a pole, and behind it, the push
-    keeps the value that it has there.
+    `force` is one pole's push at the equator, at the start. Poles that move take their push along.
+    Within `core` of a pole, and behind it, the push keeps the value that it has there.
     """
 
     force: float = quantity("pN", at_least=0)
@@ -66,9 +66,10 @@ class InverseSquarePEF:
     core: float = quantity("um", default="0.1 um", above=0)
 
     @hookimpl
-    def kinetochore_force(self, position: float) -> float:
-        own = self.pole_distance / max(self.pole_distance + position, self.core)
-        other = self.pole_distance / max(self.pole_distance - position, self.core)
+    def kinetochore_force(self, position: float, elongation: float) -> float:
+        pole = self.pole_distance + elongation
+        own = self.pole_distance / max(pole + position, self.core)
+        other = self.pole_distance / max(pole - position, self.core)
         return self.force * (own * own - other * other)
 
 

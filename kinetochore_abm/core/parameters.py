@@ -19,6 +19,7 @@ Form = Callable[[float, str], object]
 
 _UNIT = "kinetochore_abm.unit"
 _BOUNDS = "kinetochore_abm.bounds"
+_PER_SIDE = "kinetochore_abm.per_side"
 _COMPARISONS = {
     "above": operator.gt,
     "at least": operator.ge,
@@ -89,11 +90,10 @@ def quantity(
     )
 
 
-def count(*, default: int | None, at_least: int, at_most: int) -> Any:
-    """An attrs field that holds a whole number."""
-    return attrs.field(
-        default=default, metadata={_BOUNDS: {"at least": at_least, "at most": at_most}}
-    )
+def count(*, default: int | None, at_least: int, at_most: int, per_side: bool = False) -> Any:
+    """An attrs field that holds a whole number. `per_side`, it may hold two, and those may be 0."""
+    bounds = {"at least": at_least, "at most": at_most}
+    return attrs.field(default=default, metadata={_BOUNDS: bounds, _PER_SIDE: per_side})
 
 
 @attrs.frozen
@@ -117,6 +117,7 @@ class Parameter:
     unit: str
     default: Any
     bounds: Mapping[str, float]
+    per_side: bool = False
 
     @property
     def required(self) -> bool:
@@ -132,6 +133,8 @@ class Parameter:
             return np.array([self._read_item(item) for item in value], dtype=float)
         if self.kind is float:
             return self._read_number(value)
+        if self.per_side and _is_list(value):
+            return self._read_sides(value)
         if self.kind is int:
             return _bounded(_whole_number(value), "1", self.bounds)
         if self.kind is bool:
@@ -151,12 +154,23 @@ class Parameter:
             return value
         return float(value) if self.unit == "1" else form(float(value), self.unit)
 
+    def converted(self, value: Any) -> Any:
+        """As `read`, which also takes a plain number, in µm, s and pN."""
+        return self.read(self.write(value, Quantity))
+
     @property
     def example(self) -> str:
         """A value of the right form, for messages."""
         if isinstance(self.default, str):
             return f'"{self.default}"'
         return _shown(self.write(1.0))
+
+    def _read_sides(self, value: Any) -> int | tuple[int, int]:
+        if len(value) != 2:
+            raise InputError(f"found {_shown(value)}. Write one number, or two as [left, right].")
+        bounds = {**self.bounds, "at least": 0}
+        left, right = (_bounded(_whole_number(item), "1", bounds) for item in value)
+        return left if left == right != 0 else (left, right)
 
     def _read_item(self, item: Any) -> Any:
         return self.read(item) if _is_list(item) else self._read_number(item)
@@ -183,10 +197,17 @@ def _parameters_of(cls: type) -> Mapping[str, Parameter]:
             unit=field.metadata.get(_UNIT, "1"),
             default=field.default,
             bounds=field.metadata.get(_BOUNDS, {}),
+            per_side=field.metadata.get(_PER_SIDE, False),
         )
         for field in attrs.fields(cls)
         if field.init
     }
+
+
+def parameter_at(owners: Mapping[str, Any], key: str) -> Parameter:
+    """The parameter of a dotted key, from the objects that hold parameters, by table."""
+    table, _, name = key.rpartition(".")
+    return parameters_of(type(owners[table]))[name]
 
 
 def written_values(owner: object, form: Form = format_quantity) -> dict[str, Any]:
@@ -204,10 +225,7 @@ def changed(owner: Owner, values: Mapping[str, Any]) -> Owner:
     for name in values:
         if name not in parameters:
             raise InputError(f"there is no parameter '{name}'. {suggest(name, parameters)}")
-    read = {
-        name: parameters[name].read(parameters[name].write(x, Quantity))
-        for name, x in values.items()
-    }
+    read = {name: parameters[name].converted(x) for name, x in values.items()}
     return attrs.evolve(owner, **read)  # type: ignore[misc]
 
 
@@ -216,6 +234,8 @@ def _kind(field: "attrs.Attribute[Any]") -> type | None:
     annotation = field.type.__name__ if type(field.type) is type else str(field.type)
     plain = _PLAIN_KINDS.get(re.sub(r" \| None$|^(typing\.)?Optional\[|\]$", "", annotation))
     listed = re.search(r"array|(list|tuple|sequence)\[(float|int)", annotation, re.IGNORECASE)
+    if _PER_SIDE in field.metadata:
+        return int
     if _UNIT in field.metadata:
         is_list = listed or annotation in ("list", "tuple") or _is_list(field.default)
         return np.ndarray if is_list else float

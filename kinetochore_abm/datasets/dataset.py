@@ -17,6 +17,7 @@ from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.units import parse_quantity
 from kinetochore_abm.io.tracks import MeasuredCell
 from kinetochore_abm.io.trajectory import Trajectory
+from kinetochore_abm.scenario.keys import JITTERS
 
 _VALUES_PER_READ = 1 << 21
 
@@ -41,6 +42,8 @@ class Source:
         The run's sample that is the first frame of `tracks`.
     cells : tuple of MeasuredCell
         The cells of a track file, each on its own.
+    first_pair : int
+        The run's pair that is the first of `tracks`.
     """
 
     label: str
@@ -50,6 +53,22 @@ class Source:
     trajectory: Trajectory | None = None
     first_sample: int = 0
     cells: tuple[MeasuredCell, ...] = ()
+    first_pair: int = 0
+
+    def simulated_cells(self) -> list["Source"]:
+        """Each replica of a run of whole cells, and else nothing."""
+        if not (self.trajectory and (size := self.trajectory.chromosomes)):
+            return []
+        return [
+            attrs.evolve(
+                self,
+                tracks=attrs.evolve(
+                    self.tracks, position=self.tracks.position[first : first + size]
+                ),
+                first_pair=self.first_pair + first,
+            )
+            for first in range(0, self.tracks.pairs, size)
+        ]
 
     def run(self, purpose: str) -> Trajectory:
         """The trajectory, for a purpose that tracks alone cannot serve."""
@@ -75,16 +94,31 @@ class Source:
         run, end = self.trajectory, self.tracks.time[-1]
         return run is None or not (run.steered or any(at < end for at, _ in event_spans(run)))
 
-    def recorded(
-        self, name: str, replica: int | slice = slice(None), frames: slice = slice(None)
-    ) -> Floats:
+    def recorded(self, name: str, pair: int | None = None, frames: slice = slice(None)) -> Floats:
         """A trajectory's array at these frames of the tracks. Only that part is read."""
         start, stop, step = frames.indices(self.tracks.frames)
         samples = slice(self.first_sample + start, self.first_sample + stop, step)
-        return self.run(name).read(name, (replica, samples)).astype(np.float64, copy=False)
+        every = slice(self.first_pair, self.first_pair + self.tracks.pairs)
+        pairs = every if pair is None else self.first_pair + pair
+        return self.run(name).read_pairs(name, pairs, samples).astype(np.float64, copy=False)
+
+    def place(self, pair: int) -> tuple[int, int]:
+        """The run's replica that a pair belongs to, and its chromosome there."""
+        return divmod(self.first_pair + pair, self.run("a replica").chromosomes or 1)
+
+    def poles(self, pair: int, frames: slice) -> Floats | None:
+        """Where the poles of a run's pair are, in µm, (time, side); None if it has none."""
+        run = self.run("the poles")
+        if run.poles_move:
+            return self.recorded("pole_position", pair, frames)
+        if (distance := self.setting("spindle", "pole_distance", "um")) is None:
+            return None
+        if (drawn := run.spread.get("spindle.pole_distance")) is not None:
+            distance = float(drawn.ravel()[self.first_pair + pair])
+        return np.tile([-distance, distance][: run.sides], (len(self.tracks.time[frames]), 1))
 
     def pieces(self, step: int = 1) -> Iterator[tuple[int, slice]]:
-        """Each replica's frames, every `step`, in pieces whose tips fit in memory."""
+        """Each pair's frames, every `step`, in pieces whose tips fit in memory."""
         tips = self.trajectory.microtubules if self.trajectory else 1
         length = step * max(1, _VALUES_PER_READ // (tips * self.tracks.sides))
         for replica in range(self.tracks.pairs):
@@ -131,7 +165,11 @@ class Dataset:
     @property
     def cell_tracks(self) -> list[SisterTracks]:
         """The tracks of each cell or run, in the order in which they are pooled."""
-        return [x.tracks for source in self.sources for x in source.cells or [source]]
+        return [
+            x.tracks
+            for source in self.sources
+            for x in source.cells or source.simulated_cells() or [source]
+        ]
 
     @property
     def is_simulated(self) -> bool:
@@ -150,7 +188,7 @@ class Dataset:
         return all(source.trajectory and source.trajectory.has_tips for source in self.sources)
 
     def recorded(self, name: str) -> Floats:
-        """A recorded array without a tip axis, for the replicas of all runs.
+        """A recorded array without a tip axis, for the pairs of all runs.
 
         Parameters
         ----------
@@ -160,7 +198,7 @@ class Dataset:
         Returns
         -------
         numpy.ndarray
-            In µm, s and pN, (replica, time, side), at the frames of `tracks`. Shorter runs end in
+            In µm, s and pN, (pair, time, side), at the frames of `tracks`. Shorter runs end in
             NaN.
         """
         return at_pooled_frames(self, lambda source: source.recorded(name))
@@ -218,6 +256,11 @@ def protect(inputs: Iterable[Path | None], output: Path) -> None:
 
 
 def event_spans(run: Trajectory) -> list[tuple[float, float]]:
-    """When each event begins and ends, in s. Only for a ramp do the two differ."""
-    events = json.loads(run.attributes.get("events", "[]"))
-    return [(event["time"], event["time"] + event.get("over", 0.0)) for event in events]
+    """When each event begins and ends, in s. The two differ for a ramp, or with a jitter."""
+    spans = []
+    for event in json.loads(run.attributes.get("events", "[]")):
+        reach = JITTERS * event.get("jitter", 0.0)
+        spans.append(
+            (max(event["time"] - reach, 0.0), event["time"] + event.get("over", 0.0) + reach)
+        )
+    return spans

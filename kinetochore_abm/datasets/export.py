@@ -53,7 +53,8 @@ def export_csv(
         One run, or one set of tracks.
     output : path
         The CSV file to write. It has a row for each kinetochore at each time, and a column
-        for each variable that a plugin keeps for a kinetochore or a pair.
+        for each variable that a plugin keeps for a kinetochore or a pair. Whole cells also get each
+        chromosome's number and its y and z, and are then read as filmed cells are.
     start, end : str or float, optional
         The times to keep, in s or as texts with a unit. Without them, a run's warm-up and a cell's
         anaphase are left out.
@@ -127,20 +128,26 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> dict[st
     else:
         names = _TIP_COLUMNS if tips else _KINETOCHORE_COLUMNS
         values = {column: source.recorded(name, replica, frames) for column, name in names.items()}
+        if source.trajectory.poles_move and not tips:
+            values["pole_position_um"] = source.recorded("pole_position", replica, frames)
     if tips:
         values["extension_um"] = source.extensions(replica, frames)
     position = next(iter(values.values()))
     # A gap, or a time that an unfinished replica has not reached, has no row.
     present = ~np.isnan(position)
     frame, side, *microtubule = np.nonzero(present)
+    numbers, places = _identity(source, replica)
     keys = {
-        "replica" if source.trajectory else "pair": np.full(frame.size, float(replica)),
+        **{column: np.full(frame.size, float(number)) for column, number in numbers.items()},
         "time_s": source.tracks.time[frames][frame],
         "side": side.astype(np.float64),
     }
     if tips:
         keys["microtubule"] = microtubule[0].astype(np.float64)
-    columns = keys | {column: array[present] for column, array in values.items()}
+    first, *others = values
+    columns = keys | {first: position[present]}
+    columns |= {column: np.full(frame.size, value) for column, value in places.items()}
+    columns |= {column: values[column][present] for column in others}
     variables = recorded_variables(source.trajectory) if source.trajectory else {}
     for name, variable in variables.items():
         if variable.per_tip == tips:
@@ -150,6 +157,17 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> dict[st
             array = source.recorded(name, replica, frames)
             columns[heading] = array[frame] if variable.per == "pair" else array[present]
     return columns
+
+
+def _identity(source: Source, pair: int) -> tuple[dict[str, int], dict[str, float]]:
+    """The columns that name a pair, and those of its place in the plate."""
+    if (run := source.trajectory) is None:
+        return {"pair": pair}, {}
+    replica, chromosome = source.place(pair)
+    if run.chromosomes is None:
+        return {"replica": replica}, {}
+    y, z = run.lateral_position[replica, chromosome]
+    return {"replica": replica, "chromosome": chromosome}, {"y_um": y, "z_um": z}
 
 
 def _cells(name: str, values: Floats) -> list[str]:

@@ -22,7 +22,7 @@ _OUR_RESULTS = re.compile(
     rb"file,cell,condition,flags,|statistic,unit,|key,unit,value,|point,.*,status,regime,"
     rb"|replica,time_s,side,microtubule,"
 )
-_OUR_EXPORT = re.compile(rb"(replica|pair),time_s,side,position_um")
+_OUR_EXPORT = re.compile(rb"(replica|replica,chromosome|pair),time_s,side,position_um")
 
 
 def is_folder(source: object) -> bool:

@@ -28,7 +28,8 @@ def pooled_tracks(sources: tuple[Source, ...], notes: list[Note]) -> SisterTrack
                 Note(f"{change}, the longest interval among the files.", source=source.label)
             )
     count = f"Pooled {pooled.pairs} pairs from {len(sources)} sources."
-    notes.append(Note(f"{count} Intervals take the pairs as independent."))
+    is_by_cell = any(source.simulated_cells() for source in sources)
+    notes.append(Note(count if is_by_cell else f"{count} Intervals take the pairs as independent."))
     if mixes_models(sources):
         notes.append(
             Note("these runs have different parameters, and the statistics mix them.", "warning")

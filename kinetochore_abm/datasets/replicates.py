@@ -24,6 +24,8 @@ def refuse_shared_seed(one: Source, other: Source) -> None:
     first, second = one.trajectory, other.trajectory
     if not (first and second) or first.seed != second.seed:
         return
+    if first is second and one.first_pair != other.first_pair:  # two cells of one run
+        return
     # Callbacks can make one scenario two models.
     is_one_model = _model(first) == _model(second) and not (first.steered or second.steered)
     if is_one_model or are_same_tracks(one.tracks, other.tracks):

@@ -207,7 +207,12 @@ def _from_trajectory(run: Trajectory, start: float | None, end: float | None) ->
         f"{argument('start')} and {argument('end')} choose one part."
         for name in timed_plugins(run)
     ]
-    position = run.read("kinetochore_position", np.s_[:, frames])
+    if (run.chromosomes or 1) > 1:
+        parts = "cells" if run.replicas > 1 else "the quarters of this cell's time"
+        notes.append(
+            f"A cell's pairs are not independent, so intervals cover the scatter between {parts}."
+        )
+    position = run.read_pairs("kinetochore_position", samples=frames)
     tracks = SisterTracks(position, run.sample_interval, first)
     return Source(label, tracks, tuple(map(Note, notes)), run.path, run, frames.start)
 

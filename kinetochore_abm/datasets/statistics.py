@@ -1,6 +1,6 @@
 """The statistics of trajectories or measured tracks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,16 +13,19 @@ from kinetochore_abm.analysis import (
     summarize,
     track_features,
 )
+from kinetochore_abm.analysis.between_cells import between_cells
 from kinetochore_abm.analysis.intervals import ratio_estimate
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.side_by_side import is_interpolated
+from kinetochore_abm.analysis.sisters import frames_between
 from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
-from kinetochore_abm.datasets import Source, Sources, Time, load_dataset
+from kinetochore_abm.datasets import Dataset, Source, Sources, Time, load_dataset
 from kinetochore_abm.datasets.dataset import at_pooled_frames
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.tracks.track_file import have_one_setting
+from kinetochore_abm.io.trajectory.layout import sample_times
 
 # What a run records of its linkers, and a microscope does not.
 _LINKER_ARRAYS = ("kinetochore_force", "attached_count", "attached_growing_count", "mean_extension")
@@ -71,20 +74,20 @@ def analyze(
     90
     """
     dataset = load_dataset(sources, options, start, end)
-    tracks = dataset.tracks
+    tracks, cells = dataset.tracks, _dependent_pairs(dataset)
     if dataset.is_simulated:
         arrays = {name: dataset.recorded(name) for name in _LINKER_ARRAYS}
         arrays["kinetochore_position"] = tracks.position
-        most = max(source.run("the count").microtubules for source in dataset.sources)
-        found = run_statistics(arrays, tracks.interval, 0, most, window=window, reversal=reversal)
-        found["tension_share"] = STATISTICS["tension_share"].missing("needs run.record_tips = true")
         if dataset.has_tips:
-            stretched = at_pooled_frames(dataset, _stretched_count)
-            found["tension_share"] = ratio_estimate(stretched, arrays["attached_count"])
+            arrays["stretched_count"] = at_pooled_frames(dataset, _stretched_count)
+        most = max(source.run("the count").microtubules for source in dataset.sources)
+        found = pair_statistics(arrays, tracks.interval, most, cells, window, reversal)
+        lacking = STATISTICS["tension_share"].missing("needs run.record_tips = true")
+        found.setdefault("tension_share", lacking)
     else:
         # Only the pairs of one cell share a plate's jitter.
-        cells = [cell.pairs for cell in dataset.cell_tracks]
-        found = summarize(tracks, window=window, reversal=reversal, cells=cells)
+        plates = [cell.pairs for cell in dataset.cell_tracks]
+        found = summarize(tracks, window=window, reversal=reversal, cells=plates)
     if any(_is_smoothed(source, tracks.interval) for source in dataset.sources):
         for name in ("separate_tracking_error", "shared_tracking_error"):
             found[name] = STATISTICS[name].missing("interpolation to one frame interval smooths it")
@@ -93,38 +96,71 @@ def analyze(
     found["frame_interval"] = Estimate(tracks.interval, "s")
     found["observed_time"] = Estimate(float(frames.sum()) * tracks.interval, "s")
     if features:
-        found.update(track_features(tracks).estimates())
+
+        def of_part(pairs: slice, frames: slice) -> Mapping[str, Estimate]:
+            return track_features(
+                SisterTracks(tracks.position[pairs, frames], tracks.interval)
+            ).estimates()
+
+        found.update(between_cells(of_part, cells, tracks.frames))
     return found
 
 
 def run_statistics(
-    arrays: Mapping[str, NDArray[Any]],
-    interval: float,
-    warmup: float,
-    microtubules: int,
-    *,
-    window: str | float = SPEED_WINDOW,
-    reversal: str | float | None = None,
+    arrays: Mapping[str, NDArray[Any]], interval: float, warmup: float, microtubules: int
 ) -> EstimateTable:
     """A run's statistics, except those that need its tips or only describe the record.
 
-    `arrays` has a trajectory's names and the axes (replica, time, side), with a sample every
-    `interval` seconds from time 0. The first `warmup` seconds are left out.
+    `arrays` has a trajectory's names and axes, with a sample every `interval` seconds from time 0.
+    The first `warmup` seconds are left out.
     """
-    tracks = SisterTracks(arrays["kinetochore_position"], interval).between(warmup)
-    force, attached, growing, extension = (
-        np.asarray(arrays[name][:, -tracks.frames :], dtype=np.float64) for name in _LINKER_ARRAYS
-    )
-    found = summarize(tracks, window=window, reversal=reversal)
-    found.update(
-        kinetochore_force=mean_estimate(force, "pN"),
-        attached_count=mean_estimate(attached).clipped(0.0, float(microtubules)),
-        attached_count_sd=sd_estimate(attached, "1"),
-        growing_share=ratio_estimate(growing, attached),
-        mean_extension=mean_estimate(extension, "um"),
-        mean_extension_sd=sd_estimate(extension, "um"),
-    )
+    replicas, *chromosomes, samples, sides = arrays["kinetochore_position"].shape
+    kept = frames_between(sample_times(interval, 0, samples), warmup, None)
+    by_pair = {
+        name: np.asarray(arrays[name].reshape(-1, samples, sides)[:, kept], np.float64)
+        for name in ("kinetochore_position", *_LINKER_ARRAYS)
+    }
+    return pair_statistics(by_pair, interval, microtubules, (chromosomes or [1]) * replicas)
+
+
+def pair_statistics(
+    arrays: Mapping[str, Floats],
+    interval: float,
+    microtubules: int,
+    cells: Sequence[int],
+    window: str | float = SPEED_WINDOW,
+    reversal: str | float | None = None,
+) -> EstimateTable:
+    """The same of arrays (pair, time, side). `cells` has each replica's number of pairs."""
+
+    def of_part(pairs: slice, frames: slice) -> EstimateTable:
+        part = {name: array[pairs, frames] for name, array in arrays.items()}
+        force, attached, growing, extension = (part[name] for name in _LINKER_ARRAYS)
+        tracks = SisterTracks(part["kinetochore_position"], interval)
+        found = summarize(tracks, window=window, reversal=reversal)
+        found.update(
+            kinetochore_force=mean_estimate(force, "pN"),
+            attached_count=mean_estimate(attached),
+            attached_count_sd=sd_estimate(attached, "1"),
+            growing_share=ratio_estimate(growing, attached),
+            mean_extension=mean_estimate(extension, "um"),
+            mean_extension_sd=sd_estimate(extension, "um"),
+        )
+        if "stretched_count" in part:
+            found["tension_share"] = ratio_estimate(part["stretched_count"], attached)
+        return found
+
+    found = between_cells(of_part, cells, arrays["kinetochore_position"].shape[1])
+    found["attached_count"] = found["attached_count"].clipped(0.0, float(microtubules))
     return found
+
+
+def _dependent_pairs(dataset: Dataset) -> list[int]:
+    """The number of pairs in each simulated cell, and a 1 for each pair that counts on its own."""
+    sizes = []
+    for source in dataset.sources:
+        sizes += [x.tracks.pairs for x in source.simulated_cells()] or [1] * source.tracks.pairs
+    return sizes
 
 
 def _is_smoothed(source: Source, interval: float) -> bool:
@@ -134,7 +170,7 @@ def _is_smoothed(source: Source, interval: float) -> bool:
 
 
 def _stretched_count(source: Source) -> Floats:
-    """The number of linkers under tension, (replica, time, side)."""
+    """The number of linkers under tension, (pair, time, side)."""
     count = np.empty(source.tracks.position.shape)
     for piece in source.pieces():
         count[piece] = np.count_nonzero(source.extensions(*piece) < 0, axis=2)

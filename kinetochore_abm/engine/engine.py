@@ -6,13 +6,22 @@ import math
 import operator
 from collections.abc import Callable
 from time import monotonic
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import attrs
 import numpy as np
 
 from kinetochore_abm.core.errors import InputError, RunError
-from kinetochore_abm.model import Chromosome, Kinetochore, Linker, Microtubule, Spindle
+from kinetochore_abm.model import (
+    Chromosome,
+    CoupledSpindle,
+    Kinetochore,
+    Laws,
+    Linker,
+    Microtubule,
+    Spindle,
+)
+from kinetochore_abm.model.coupled_spindle import TooStiffError
 from kinetochore_abm.model.laws.summed_laws import LawError
 from kinetochore_abm.model.samples import Recording, SampleBuffer
 
@@ -36,12 +45,21 @@ class Engine:
         self._is_fixed = self._method == "fixed_step" and time_step is not None
         self._limit = time_step or (_FIXED_STEP if self._method == "fixed_step" else math.inf)
         self._bound: list[object] = []
+        self._own: dict[int, Laws] = {}
         self._advance: Callable[[Spindle, Recording, int, float, int], int]
 
     def prepare(self, spindle: Spindle) -> None:
         """Follow the spindle's laws and lists: compile or load a kernel, or refuse them."""
         _refuse_idle_overrides(spindle, self._method)
         spindle._prepare()
+        self.follow_parameters(spindle)
+
+    def follow_parameters(self, spindle: Spindle) -> None:
+        spindle._pass_on_parameters()
+        self._follow_spindle(spindle)
+        self._follow_chromosomes(spindle)
+
+    def _follow_spindle(self, spindle: Spindle) -> None:
         # A plugin that is not frozen can change within the same `Laws`.
         owners = spindle.laws.tables().values()
         fields = [getattr(o, field.name, None) for o in owners for field in attrs.fields(type(o))]  # type: ignore[arg-type]
@@ -54,24 +72,42 @@ class Engine:
             # numba is slow to import.
             from kinetochore_abm.engine.compiler.objects import compiled_advance
 
-            self._advance = compiled_advance(spindle.laws)
+            self._advance = compiled_advance(spindle)
         self._bound = current
         if before:
-            _probe_anew(spindle)
+            _probe_anew(spindle, spindle.chromosomes)
+
+    def _follow_chromosomes(self, spindle: Spindle) -> None:
+        """Those that have laws of their own."""
+        for number, chromosome in enumerate(spindle.chromosomes):
+            before = self._own.get(number)
+            if chromosome.laws is not before:
+                self._own[number] = chromosome.laws
+                if before is not None:
+                    _probe_anew(spindle, [chromosome])
+                if self._method != "agents":
+                    self._rows.load(spindle, number)
+
+    @functools.cached_property
+    def _rows(self) -> Any:
+        from kinetochore_abm.engine.compiler.own_parameters import Rows
+
+        return Rows()
 
     def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
-        self.prepare(spindle)
-        # Short steps begin only with a cut, so that the path up to it is that of an uncut run.
-        cuts = {name: samples.sampling.snapped(at) for name, at in spindle.laws.cuts.items()}
-        idle = {name: at for name, at in cuts.items() if at > spindle.time}
-        until = min([until, *idle.values()])
-        if spindle.time in cuts.values():
-            _probe_anew(spindle)
-        acting = (law for law in spindle.laws.every_law() if law.plugin not in idle)
-        limit = self._limit
-        if not self._is_fixed and any("time" in law.arguments for law in acting):
-            limit = min(limit, _LONGEST_STEP_WITH_TIMED_LAWS)
+        time = spindle.time
+        is_timed = {law.plugin for law in spindle.laws.every_law() if "time" in law.arguments}
         for chromosome in spindle.chromosomes:
+            # Short steps begin only with a cut, so that the path up to it is that of an uncut run.
+            own = (chromosome.laws or spindle.laws).cuts
+            cuts = {name: samples.sampling.snapped(at) for name, at in own.items()}
+            idle = {name: at for name, at in cuts.items() if at > time}
+            until = min([until, *idle.values()])
+            if chromosome._time in cuts.values():
+                _probe_anew(spindle, [chromosome])
+            limit = self._limit
+            if not self._is_fixed and is_timed - idle.keys():
+                limit = min(limit, _LONGEST_STEP_WITH_TIMED_LAWS)
             chromosome._control.set_limit(limit, self._is_fixed)
 
         deadline = monotonic() + _SECONDS_PER_ADVANCE
@@ -82,6 +118,10 @@ class Engine:
                 samples.filled = advance(samples.filled, until, work)
             except LawError:
                 raise
+            except TooStiffError as error:
+                if spindle.time > 0:
+                    raise
+                raise InputError(f"This cannot be run: {error}") from None
             except Exception as error:
                 _blame_a_law(spindle, error, self._method)
             is_waiting = samples.full and samples.next_time <= spindle.time
@@ -94,8 +134,9 @@ def _advance_in_python(spindle: Spindle, out: Recording, row: int, until: float,
         return spindle._advance(spindle.laws.lenient(), out, row, until, work)
 
 
-def _probe_anew(spindle: Spindle) -> None:
-    for chromosome in spindle.chromosomes:
+def _probe_anew(spindle: Spindle, chromosomes: list[Chromosome]) -> None:
+    spindle._expect_change()
+    for chromosome in chromosomes:
         chromosome._control.steps_to_probe = 0
 
 
@@ -107,16 +148,23 @@ def _blame_a_law(spindle: Spindle, error: Exception, method: str) -> NoReturn:
     if method == "agents" and not isinstance(error, RunError):
         raise error
     laws, time = spindle.laws, spindle.time
+    suspect = min(spindle.chromosomes, key=lambda x: (not x._is_trying, x._control.next_step))
+    own, step = laws.of_chromosome(suspect), suspect._control.wanted()
     try:
-        for chromosome in spindle.chromosomes:
-            if chromosome._is_trying:
-                chromosome._undo(laws.lenient())
-            step = chromosome._control.wanted()
+        with np.errstate(all="ignore"):
+            if suspect._is_trying:
+                suspect._undo(own.lenient())
+            if isinstance(spindle, CoupledSpindle) and all(
+                x._time == time for x in spindle.chromosomes
+            ):
+                spindle._look_around(laws)
+                spindle._plan(laws, time, time + 1, 1.0)
+            for chromosome in spindle.chromosomes:
+                for kinetochore in chromosome.kinetochores:
+                    chromosome._plugin_force(laws.of_chromosome(chromosome), kinetochore)
             for factor in (1, 10, 1000):
-                with np.errstate(all="ignore"):
-                    chromosome._plugin_force(laws, chromosome.kinetochores[0])
-                    chromosome._control.next_step = factor * step
-                    chromosome._step(laws, spindle.poles, chromosome._time + factor * step, step)
+                suspect._control.next_step = factor * step
+                suspect._step(own, spindle.poles, suspect._time + factor * step, step)
     except LawError:
         raise
     except RunError:
@@ -137,10 +185,10 @@ def _refuse_idle_overrides(spindle: Spindle, method: str) -> None:
         )
     if method == "agents":
         return
-    kinetochores = [x for chromosome in spindle.chromosomes for x in chromosome.kinetochores]
+    kinetochores = spindle.kinetochores
     tips = [tip for kinetochore in kinetochores for tip in kinetochore.microtubules]
     classes: dict[type, set[type]] = {
-        Spindle: {type(spindle)},
+        Spindle: {type(spindle)} - {CoupledSpindle},
         Chromosome: set(map(type, spindle.chromosomes)),
         Kinetochore: set(map(type, kinetochores)),
         Microtubule: set(map(type, tips)),

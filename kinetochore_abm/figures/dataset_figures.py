@@ -11,7 +11,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from kinetochore_abm import analysis, fpe, plots
 from kinetochore_abm.analysis.oscillation.periods import full_cycle, sister_periods
-from kinetochore_abm.analysis.series import as_series, whole_frames
+from kinetochore_abm.analysis.series import Floats, as_series, whole_frames
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError, suggest
@@ -39,6 +39,7 @@ from kinetochore_abm.figures.panels.plugin_variables import (
 from kinetochore_abm.figures.panels.spectral_ranges import SpectralRanges
 from kinetochore_abm.plots import style
 from kinetochore_abm.plots.animation import Animation, Film, animate_phase_space, animate_spindle
+from kinetochore_abm.plots.whole_cell import animate_cell, plot_other_pairs, plot_poles
 from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
 
 _WIDTH = 8.0  # inches
@@ -79,24 +80,29 @@ class DatasetFigures:
         return draw()
 
     def animation(self) -> Animation:
-        """The spindle in motion and, for a run, its path through the force-velocity plane."""
+        """A pair in motion, beside its whole cell or its path through the force-velocity plane."""
         source, pair = self.dataset.locate(self.pair)
         frames = self._excerpt(source, 2, _MOST_ANIMATION_FRAMES)
         film = Film(source.tracks.time[frames], source.tracks.position[pair, frames])
         run = source.trajectory
-        has_plane = run is not None and not self.dataset.is_clamped
-        figure, axes = self._new(1, 1 + has_plane, (10 if has_plane else 6, 4))
+        is_cell = run is not None and run.chromosomes is not None
+        has_plane = run is not None and not (is_cell or self.dataset.is_clamped)
+        columns = 2 if is_cell or has_plane else 1
+        figure, axes = self._new(1, columns, (2 + 4 * columns, 4))
         if run and run.has_tips:
             tips, attached = (
                 source.recorded(n, pair, frames) for n in ("tip_position", "tip_attached")
             )
-            pole = source.setting("spindle", "pole_distance", "um")
-            if (drawn := run.spread.get("spindle.pole_distance")) is not None:
-                pole = float(drawn[pair])
-            film = attrs.evolve(film, tips=tips, attached=attached, pole_distance=pole)
+            film = attrs.evolve(
+                film, tips=tips, attached=attached, poles=source.poles(pair, frames)
+            )
         elif run:
             self._omit("The microtubules are not drawn: that needs run.record_tips = true.")
         panels = [animate_spindle(axes[0], film)]
+        if run and is_cell:
+            (replica, chromosome), cell = source.place(pair), _cell_of(source, pair)
+            height, poles = run.lateral_position[replica, :, 0], source.poles(pair, frames)
+            panels.append(animate_cell(axes[1], cell[:, frames], height, poles, chromosome))
         if has_plane:
             draw_phase_space(axes[1], self.dataset, self.window, self._mean_field(), faint=True)
             force, velocity = phase_samples(source, self.window)
@@ -128,7 +134,8 @@ class DatasetFigures:
         """The frames to show: enough cycles to see their shape, thinned to `most` frames."""
         tracks = source.tracks
         count = tracks.frames
-        is_timed = source.trajectory and timed_plugins(source.trajectory)
+        run = source.trajectory
+        is_timed = run and (run.poles_move or timed_plugins(run))
         if not self.whole and source.is_steady and not is_timed:
             wanted = round(cycles * self._cycle / tracks.interval) + 1 if self._cycle else 2 * most
             count = int(min(count, wanted))
@@ -141,7 +148,8 @@ class DatasetFigures:
             shown, whole = ((n - 1) * tracks.interval for n in (count, tracks.frames))
             self.notes.append(Note(f"Shown: the first {shown:g} s of {whole:g} s."))
         if self.dataset.tracks.pairs > 1:
-            noun, last = "replica" if source.trajectory else "pair", self.dataset.tracks.pairs - 1
+            is_replica = run and not run.chromosomes
+            noun, last = "replica" if is_replica else "pair", self.dataset.tracks.pairs - 1
             self.notes.append(Note(f"Shown: {noun} {self.pair} of 0 to {last}."))
         return slice(0, count, max(1, math.ceil(count / most)))
 
@@ -172,6 +180,11 @@ class DatasetFigures:
         rows = tracks.sides + varies
         figure, axes = self._new(rows, 1, (_WIDTH, 1.4 + 1.6 * rows), sharex=True)
         plots.plot_tracks(axes[0], tracks, pair)
+        if source.trajectory and source.trajectory.chromosomes:
+            plot_other_pairs(axes[0], tracks.time, _cell_of(source, pair)[:, frames])
+            self.notes.append(Note("The faint tracks are the other pairs of its cell."))
+        if source.trajectory and source.trajectory.poles_move:
+            plot_poles(axes[0], tracks.time, source.recorded("pole_position", pair, frames))
         if tracks.sides == 2:
             plots.plot_separation(axes[1], tracks, pair)
         if attached is not None and varies:
@@ -285,3 +298,9 @@ class DatasetFigures:
         if dataset.is_simulated:
             draw_linker_distributions(axes[2], axes[3], dataset)
         return figure
+
+
+def _cell_of(source: Source, pair: int) -> Floats:
+    """The positions of all pairs of the simulated cell that holds this one."""
+    cells = source.simulated_cells()
+    return cells[pair // cells[0].tracks.pairs].tracks.position

@@ -12,7 +12,7 @@ from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.units import in_unit
 from kinetochore_abm.plots import style
 from kinetochore_abm.scenario import Scenario, as_scenario
-from kinetochore_abm.validation.mean_field import assumptions_of, mean_field
+from kinetochore_abm.validation.mean_field import assumptions_of, mean_field, tips_on_a_side
 from kinetochore_abm.validation.regimes import regime_map
 
 KeyRange = tuple[str, str | float, str | float]
@@ -94,7 +94,8 @@ def regime_map_figure(
         The figure, which `plots.save_figure` writes to a file.
     """
     scenario = as_scenario(scenario)
-    stiffness, count = scenario.linker.stiffness, scenario.spindle.microtubules
+    with assumptions_of(scenario):
+        stiffness, count = scenario.linker.stiffness, tips_on_a_side(scenario)
     x = x or ("linker.stiffness", stiffness / 10, stiffness * 10)
     y = y or (_COUNT, 1, max(100, 2 * count))
     (x_key, xs, x_log), (y_key, ys, y_log) = (_axis(scenario, axis, points) for axis in (x, y))

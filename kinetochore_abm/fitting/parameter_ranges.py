@@ -48,7 +48,7 @@ def force_scale_notes(scenario: Scenario, ranges: Sequence[Range]) -> list[str]:
         return []
     held = [
         key
-        for key, parameter in variable_parameters(scenario._owners()).items()
+        for key, parameter in variable_parameters(scenario._owners(), scenario.events).items()
         if "pN" in parameter.unit and key not in varied and scenario.get(key)
         if not idle_bond_key(scenario, key)
     ]

@@ -1,6 +1,7 @@
 """The model as the paper states it: objects that hold the state, and the laws that move them."""
 
 from kinetochore_abm.model.chromosome import Chromosome
+from kinetochore_abm.model.coupled_spindle import CoupledSpindle
 from kinetochore_abm.model.kinetochore import Kinetochore
 from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
 from kinetochore_abm.model.laws.summed_laws import Law, Laws
@@ -11,6 +12,7 @@ from kinetochore_abm.model.spindle import Spindle
 
 __all__ = [
     "Chromosome",
+    "CoupledSpindle",
     "Kinetochore",
     "Law",
     "Laws",

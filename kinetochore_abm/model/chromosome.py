@@ -1,6 +1,7 @@
 """A chromosome: two sister kinetochores, the balance of their forces, and their step."""
 
 import math
+from collections.abc import Mapping
 
 from kinetochore_abm.core.errors import RunError
 from kinetochore_abm.model.chromosome_variables import (
@@ -13,10 +14,12 @@ from kinetochore_abm.model.chromosome_variables import (
 )
 from kinetochore_abm.model.kinetochore import Balance, Kinetochore
 from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.neighbours import Neighbours
+from kinetochore_abm.model.parameters import Parameters
 from kinetochore_abm.model.pole import Pole, between_poles
 from kinetochore_abm.model.response import LONGEST_RESPONSE_LENGTH, response_of
 from kinetochore_abm.model.step_control import BUSY_SHARE, STEPS_BETWEEN_PROBES, StepControl
-from kinetochore_abm.model.storage import Field, Members, Part, Stored
+from kinetochore_abm.model.storage import Array, Field, Members, Part
 from kinetochore_abm.model.variable_values import Variables
 
 _RUNAWAY_VELOCITY = 1e7  # µm/s. Ten metres a second: nothing but a runaway gets there.
@@ -37,7 +40,7 @@ _WEIGHT_OF_TOTALS = 4.0
 _WORK_PER_TRIAL, _WORK_PER_STEP = 8, 50
 
 
-class Chromosome(Stored):
+class Chromosome(Parameters):
     """A pair of sister kinetochores, or one alone.
 
     Attributes
@@ -46,15 +49,32 @@ class Chromosome(Stored):
         One or two, with the left one first.
     variables : Variables
         The plugins' variables of this pair, by name.
+    lateral_position : tuple of float
+        Its fixed place in the plate, in µm from the spindle's axis.
+    laws, motion
+        As the spindle's, where chromosomes differ in their parameters. Else `laws` is None.
     """
 
     kinetochores = Members(Kinetochore)
+    lateral_position = (0.0, 0.0)
+    _radius = Field(float)
+    _radial_factors: Mapping[str, float] = {}
+    _parameters = Array()  # the values of its own `laws`, for compiled code
+    _poles = Members(Pole)  # the spindle's, as they are at the time that it has come to
+    _first_pole_distance = Field(float)
+    _neighbours = Part(Neighbours)
     _time = Field(float)
     _diffused_until = Field(float)
     _noise_interval = Field(float)
     _control = Part(StepControl)
     _is_trying = Field(bool)
     variables = Part(Variables)
+
+    @property
+    def separation(self) -> float:
+        """The distance between the sisters, negative if they have crossed; NaN with one side."""
+        positions = [kinetochore.position for kinetochore in self.kinetochores]
+        return -sum(positions) if len(positions) == 2 else math.nan
 
     def _step(self, laws: Laws, poles: list[Pole], stop: float, interval: float) -> int:
         """Take a step toward `stop`, or only shorten the next attempt. Returns the work done.
@@ -66,17 +86,17 @@ class Chromosome(Stored):
         control = self._control
         self._take_in_changes(laws, poles)
         if control.steps_to_probe == 0:
-            self._probe_laws(laws, poles)
+            self._probe_laws(laws)
         if laws.has_variables:
-            stop = next_stop_for_variables(self, laws, poles, stop)
+            stop = next_stop_for_variables(self, laws, stop)
         step, end = stop - self._time, stop
         if step > control.wanted() * (1 + 1e-6):
             step /= math.ceil(step / control.wanted() - 1e-6)
             end = self._time + step
-        diffuse_variables(self, laws, poles, self._time + step / 2)
+        diffuse_variables(self, laws, self._time + step / 2)
 
         have_moved = self._move_tips(laws, poles, step)
-        is_balanced = have_moved and self._balance(laws, poles, step)
+        is_balanced = have_moved and self._balance(laws, step)
         roughness = correct_variables(self, laws, step) if is_balanced else math.nan
         error = self._error(laws, step) if is_balanced else math.nan
 
@@ -85,7 +105,7 @@ class Chromosome(Stored):
             tips += len(kinetochore._fibre.microtubules)
             trials += kinetochore._fibre.turnover.trials
         if control.accepts(step, error, roughness, tips):
-            self._end(laws, poles, step, end)
+            self._end(laws, step, end)
             control.learn(step, error, roughness, tips, self._busy_share(laws, tips), interval)
         else:
             self._undo(laws)
@@ -97,18 +117,31 @@ class Chromosome(Stored):
 
     def _take_in_changes(self, laws: Laws, poles: list[Pole]) -> None:
         """A callback may have moved a kinetochore or a pole, or cut a linker."""
+        self._see_poles(poles, self._time)
         for kinetochore in self.kinetochores:
-            kinetochore.position = between_poles(poles, kinetochore.side, kinetochore.position)
-            if laws.reads_totals:
-                kinetochore._tally(self._own_laws(laws), poles, self._time)
+            side, position = kinetochore.side, kinetochore.position
+            kinetochore.position = between_poles(self._poles, side, position)
+        self._tally(laws, self._time)
 
-    def _probe_laws(self, laws: Laws, poles: list[Pole]) -> None:
+    def _see_poles(self, poles: list[Pole], time: float) -> None:
+        left, right = poles[0]._position_at(time), poles[1]._position_at(time)
+        self._poles[0].position, self._poles[1].position = left, right
+        equator = 0.0 if left == right else (left - right) / 2
+        for kinetochore in self.kinetochores:
+            kinetochore._equator = -equator if kinetochore.side else equator
+
+    def _tally(self, laws: Laws, time: float) -> None:
+        if laws.reads_totals:
+            for kinetochore in self.kinetochores:
+                kinetochore._tally(self._laws_at(laws, kinetochore), self._poles, time)
+
+    def _probe_laws(self, laws: Laws) -> None:
         control = self._control
         control.steps_to_probe = STEPS_BETWEEN_PROBES
         control.response_length, control.longest_step = LONGEST_RESPONSE_LENGTH, math.inf
         for kinetochore in self.kinetochores:
             fibre, here = kinetochore._fibre, self._laws_at(laws, kinetochore)
-            pole = poles[fibre.pole].position
+            pole = self._poles[fibre.pole].position
             length, step = response_of(fibre, here, kinetochore.position, pole, self._time)
             control.response_length = min(control.response_length, length)
             control.longest_step = min(control.longest_step, max(step, _SHORTEST_STEP / 4))
@@ -123,15 +156,21 @@ class Chromosome(Stored):
         """They see the rest of the chromosome as predicted for the middle. False on a failure."""
         begin_variables(self, laws)
         move_variables(self, laws, step / 2)
-        has_failed = False
+        self._see_poles(poles, self._time + step)
         for kinetochore in self.kinetochores:
-            path = kinetochore._predict(poles, self._time, step, self._control.response_length)
-            kinetochore._fibre.step(self._laws_at(laws, kinetochore), path, step)
+            kinetochore._predict(self._poles, step)
+        has_failed, response_length = False, self._control.response_length
+        for kinetochore in self.kinetochores:
+            sister, pole = self._sister_of(kinetochore.side), poles[kinetochore._fibre.pole]
+            here = kinetochore._laws_with(
+                self._own_laws(laws), kinetochore._midway(), sister._midway()
+            )
+            kinetochore._move_tips(here, pole, self._time, step, response_length)
             has_failed |= kinetochore._fibre.turnover.has_failed
         self._is_trying = True
         return not has_failed
 
-    def _balance(self, laws: Laws, poles: list[Pole], step: float) -> bool:
+    def _balance(self, laws: Laws, step: float) -> bool:
         """Move the sisters to where neither has an excess force. False if there is no such place.
 
         Newton's method solves K move = excess, with the sisters' stiffnesses in the matrix K. The
@@ -141,18 +180,17 @@ class Chromosome(Stored):
         gain = (1 + step / (step + self._control.last_step)) / step
         reach, settled = self._control.response_length, _SETTLED * self._control.response_length
         move_variables(self, laws, step)
-        shared = self._own_laws(laws)
+        shared, poles, time = self._own_laws(laws), self._poles, self._time + step
         for kinetochore in self.kinetochores:
             balance = kinetochore._balance
             kinetochore.position, balance.last_move = balance.predicted, 0.0
             kinetochore.velocity = balance.predicted_velocity
-            if laws.reads_totals:
-                kinetochore._tally(shared, poles, self._time + step)
+        self._tally(laws, time)
         left, right = self.kinetochores[0]._balance, self._sister_of(0)._balance
         for iteration in range(_MOST_ITERATIONS):
             for kinetochore in self.kinetochores:
                 sister = self._sister_of(kinetochore.side)
-                kinetochore._weigh_forces(shared, sister, poles, self._time + step, gain)
+                kinetochore._weigh_forces(shared, sister, self._neighbours, poles, time, gain)
             coupling = left.sister_stiffness * right.sister_stiffness
             determinant = left.stiffness * right.stiffness - coupling
             is_stable = determinant > 0 and left.stiffness > 0
@@ -191,27 +229,36 @@ class Chromosome(Stored):
             BUSY_SHARE * jolts if laws.wall_is_sharp else 0.0
         )
 
-    def _end(self, laws: Laws, poles: list[Pole], step: float, time: float) -> None:
+    def _end(self, laws: Laws, step: float, time: float) -> None:
         self._time, self._is_trying = time, False
         for kinetochore in self.kinetochores:
             kinetochore.step(laws, step)
+            tension = (kinetochore._balance.start_tension + kinetochore.total_tension) / 2
+            self._poles[kinetochore._fibre.pole]._impulse += tension * step
             if abs(kinetochore.velocity) > _RUNAWAY_VELOCITY:
                 raise RunError(_RUNAWAY)
         advance_variables(self, laws, step)
-        diffuse_variables(self, laws, poles, time)
+        diffuse_variables(self, laws, time)
 
     def _plugin_force(self, laws: Laws, kinetochore: Kinetochore) -> float:
         own, sister = kinetochore._motion(), self._sister_of(kinetochore.side)._motion()
-        return kinetochore._plugin_force(self._own_laws(laws), own, sister, self._time)
+        shared = self._own_laws(laws)
+        return kinetochore._plugin_force(shared, own, sister, self._neighbours, self._time)
 
     def _sister_of(self, side: int) -> Kinetochore:
         """A kinetochore that is alone stands in for its sister, which no law may then read."""
         return self.kinetochores[len(self.kinetochores) - 1 - side]
 
-    def _own_laws(self, laws: Laws) -> Laws:
+    def _centre(self) -> float:
+        """In the lab frame."""
         left, right = self.kinetochores[0].position, self._sister_of(0).position
-        centre = (left - right) / 2 if len(self.kinetochores) == 2 else left
-        return laws.of_pair(centre, self.variables.values)
+        return (left - right) / 2 if len(self.kinetochores) == 2 else left
+
+    def _own_laws(self, laws: Laws) -> Laws:
+        pole_distance = -(self._poles[0].position + self._poles[1].position) / 2
+        elongation = pole_distance - self._first_pole_distance if pole_distance < math.inf else 0.0
+        laws = laws.in_cell(self._radius, pole_distance, elongation)
+        return laws.of_pair(self._centre(), self.variables.values)
 
     def _laws_at(self, laws: Laws, kinetochore: Kinetochore) -> Laws:
         sister = self._sister_of(kinetochore.side)

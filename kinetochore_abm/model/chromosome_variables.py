@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 from kinetochore_abm.model.kinetochore import Kinetochore
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
-from kinetochore_abm.model.pole import Pole
 from kinetochore_abm.model.variable_values import (
     LARGEST_CHANCE_CHANGE,
     LARGEST_RELAXATION,
@@ -32,14 +31,12 @@ _NUDGE = 0.01  # the root of a time in s
 _SHORTEST_WAIT = 1e-6  # of the wanted step
 
 
-def next_stop_for_variables(
-    chromosome: Chromosome, laws: Laws, poles: list[Pole], stop: float
-) -> float:
+def next_stop_for_variables(chromosome: Chromosome, laws: Laws, stop: float) -> float:
     """Draw the noise that is due. Returns `stop`, or else the next draw or jump before it."""
     time, wanted = chromosome._time, chromosome._control.wanted()
     interval = _longest_interval(chromosome, laws)
     for number in range(_noisy_owners(chromosome, laws)):
-        variables, scope, here = _any_owner(chromosome, laws, poles, number)
+        variables, scope, here = _any_owner(chromosome, laws, number)
         stop = variables.draw_noise(here, scope, time, stop, interval)
     for number in range(_owners(chromosome)):
         variables, scope, here = _owner(chromosome, laws, number)
@@ -83,12 +80,12 @@ def _force_variance(chromosome: Chromosome, laws: Laws, kinetochore: Kinetochore
     return variance
 
 
-def diffuse_variables(chromosome: Chromosome, laws: Laws, poles: list[Pole], until: float) -> None:
+def diffuse_variables(chromosome: Chromosome, laws: Laws, until: float) -> None:
     span = until - chromosome._diffused_until
     if not (laws.has_white_noise and span > 0):
         return
     for number in range(_noisy_owners(chromosome, laws)):
-        variables, scope, here = _any_owner(chromosome, laws, poles, number)
+        variables, scope, here = _any_owner(chromosome, laws, number)
         variables.diffuse(here, scope, until - span / 2, span)
     chromosome._diffused_until = until
 
@@ -152,15 +149,13 @@ def _noisy_owners(chromosome: Chromosome, laws: Laws) -> int:
     return count
 
 
-def _any_owner(
-    chromosome: Chromosome, laws: Laws, poles: list[Pole], number: int
-) -> tuple[Variables, int, Laws]:
+def _any_owner(chromosome: Chromosome, laws: Laws, number: int) -> tuple[Variables, int, Laws]:
     """As `_owner`, and then of each microtubule."""
     index = number - _owners(chromosome)
     for kinetochore in chromosome.kinetochores:
         fibre, position = kinetochore._fibre, kinetochore.position
         if 0 <= index < len(fibre.microtubules):
-            tip, pole = fibre.microtubules[index], poles[fibre.pole].position
+            tip, pole = fibre.microtubules[index], chromosome._poles[fibre.pole].position
             here = tip._laws_beside(chromosome._laws_at(laws, kinetochore), position, pole)
             return tip.variables, MICROTUBULE, here
         index -= len(fibre.microtubules)

@@ -7,7 +7,16 @@ from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import MICROTUBULE
 from kinetochore_abm.model.microtubule import Microtubule, Turnover
 from kinetochore_abm.model.pole import Path
-from kinetochore_abm.model.storage import TILE_WIDTH, Field, Members, Part, Stored, padded, tiles
+from kinetochore_abm.model.storage import (
+    TILE_WIDTH,
+    Field,
+    Members,
+    Part,
+    Shelf,
+    Stored,
+    padded,
+    tiles,
+)
 
 NUDGE = 1e-6  # µm, for slopes by finite difference
 
@@ -27,9 +36,9 @@ class Fibre(Stored):
     microtubules = Members(Microtubule, TILE_WIDTH)
     turnover = Part(Turnover)
 
-    def gather(self) -> None:
+    def gather(self, shelf: Shelf) -> None:
         """Its padding is never attached and never quiet, so it stays as it is."""
-        self._gather("microtubules")
+        self._gather("microtubules", shelf)
         for spare in self.microtubules.padding:
             spare.linker.attached, spare.clock.left = False, -math.inf
 
@@ -44,6 +53,11 @@ class Fibre(Stored):
                 if not (tip._trial.is_quiet or turnover.has_failed):
                     tip._restore(laws)
                     tip.step(laws, path, time_step, turnover)
+
+    def carry(self, move: float) -> None:
+        """Move all tips with their pole."""
+        for tip in self.microtubules:
+            tip.position += move
 
     def undo(self, laws: Laws) -> None:
         for tip in self.microtubules:

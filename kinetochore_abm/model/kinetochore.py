@@ -8,6 +8,7 @@ from kinetochore_abm.core.parameters import quantity
 from kinetochore_abm.model.fibre import NUDGE, Fibre
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.microtubule import Microtubule
+from kinetochore_abm.model.neighbours import Motion, Neighbours
 from kinetochore_abm.model.pole import Path, Pole, between_poles
 from kinetochore_abm.model.storage import Field, Part, Stored
 from kinetochore_abm.model.variable_values import Variables
@@ -56,6 +57,8 @@ class Kinetochore(Stored):
         The plugins' variables of this kinetochore, by name.
     attached_count : int
         The number of attached microtubules after the last step, if any law reads it.
+    growing_count : int
+        The number of those that grow.
     total_tension : float
         Their summed tension then, in pN.
     """
@@ -64,7 +67,9 @@ class Kinetochore(Stored):
     position = Field(float)
     velocity = Field(float)
     attached_count = Field(int)
+    growing_count = Field(int)
     total_tension = Field(float)
+    _equator = Field(float)  # midway between the poles, from where the laws count its position
     _friction = Field(float)
     _clamp_velocity = Field(float)  # NaN without a clamp
     _linker_weight = Field(float)
@@ -123,8 +128,8 @@ class Kinetochore(Stored):
             stiffness = max(balance.elastic_stiffness, 0.0)
             fibre.settle_at_wall(laws, self.position, miss, stiffness, balance.drag, time_step)
 
-    def _predict(self, poles: list[Pole], time: float, step: float, response_length: float) -> Path:
-        """It keeps its velocity, up to a pole. Its total tension keeps its trend."""
+    def _predict(self, poles: list[Pole], step: float) -> None:
+        """It keeps its velocity, up to where the poles will be. Its tension keeps its trend."""
         is_free = math.isnan(self._clamp_velocity)
         velocity = self._mean_velocity if is_free else self._clamp_velocity
         unhindered = self.position + velocity * step
@@ -136,8 +141,20 @@ class Kinetochore(Stored):
         balance.start_tension = self.total_tension
         balance.predicted, balance.predicted_velocity = predicted, velocity
         self.total_tension += self._tension_trend * step / 2
-        pole = poles[self._fibre.pole].position
-        return Path(time, self.position, velocity, pole, response_length)
+
+    def _move_tips(
+        self, laws: Laws, pole: Pole, time: float, step: float, response_length: float
+    ) -> None:
+        velocity = self._balance.predicted_velocity - pole.velocity
+        path = Path(time, self.position, velocity, pole._position_at(time), response_length)
+        self._fibre.step(laws, path, step)
+        if pole.velocity != 0:
+            self._fibre.carry(pole.velocity * step)
+
+    def _midway(self) -> Motion:
+        """Its predicted position and velocity in the middle of the step."""
+        balance = self._balance
+        return (balance.start + balance.predicted) / 2, balance.predicted_velocity
 
     def _undo(self, laws: Laws) -> None:
         balance = self._balance
@@ -146,20 +163,28 @@ class Kinetochore(Stored):
         self._fibre.undo(laws)
 
     def _weigh_forces(
-        self, laws: Laws, sister: "Kinetochore", poles: list[Pole], time: float, gain: float
+        self,
+        laws: Laws,
+        sister: "Kinetochore",
+        neighbours: Neighbours,
+        poles: list[Pole],
+        time: float,
+        gain: float,
     ) -> None:
         """The excess F_km + plugins' forces − friction × dX/dt (equation 3), and its slopes.
 
         A move of either sister changes its dX/dt by `gain` times as much.
         """
         balance, pole = self._balance, poles[self._fibre.pole].position
-        tension, linkers = self._fibre.tension(self._own_laws(laws), self.position, pole, time)
-        self.total_tension = tension
         own, other = self._motion(), sister._motion()
-        force = self._plugin_force(laws, own, other, time)
-        moved = self._plugin_force(laws, (own[0] + NUDGE, own[1]), other, time)
-        faster = self._plugin_force(laws, (own[0], own[1] + NUDGE), other, time)
-        pulled = self._plugin_force(laws, own, (other[0] + NUDGE, other[1] + gain * NUDGE), time)
+        here = self._laws_with(laws, own, other)
+        tension, linkers = self._fibre.tension(here, self.position, pole, time)
+        self.total_tension = tension
+        force = self._plugin_force(laws, own, other, neighbours, time)
+        moved = self._plugin_force(laws, (own[0] + NUDGE, own[1]), other, neighbours, time)
+        faster = self._plugin_force(laws, (own[0], own[1] + NUDGE), other, neighbours, time)
+        other = (other[0] + NUDGE, other[1] + gain * NUDGE)
+        pulled = self._plugin_force(laws, own, other, neighbours, time)
         balance.excess = force - self._linker_weight * tension - self._friction * self.velocity
         balance.elastic_stiffness = (force - moved) / NUDGE + self._linker_weight * linkers
         balance.drag = (force - faster) / NUDGE + self._friction
@@ -174,27 +199,32 @@ class Kinetochore(Stored):
             balance.stiffness = abs(balance.stiffness)
 
     def _plugin_force(
-        self, laws: Laws, own: tuple[float, float], sister: tuple[float, float], time: float
+        self, laws: Laws, own: Motion, sister: Motion, neighbours: Neighbours, time: float
     ) -> float:
         """With itself and its sister at these positions and velocities."""
-        here = self._laws_with(laws, own, sister)
-        return here.kinetochore_force(own[0], -(own[0] + sister[0]), self.side, time)
+        here, position = self._laws_with(laws, own, sister), own[0] - self._equator
+        force = here.kinetochore_force(position, -(own[0] + sister[0]), self.side, time)
+        if laws.has_neighbours:
+            force += neighbours.force_on(self.side, own, sister, time)
+        return force
 
     def _own_laws(self, laws: Laws) -> Laws:
-        values = self.variables.values
-        return laws.on_side(self.side, self.attached_count, self.total_tension, values)
+        attached, growing, values = self.attached_count, self.growing_count, self.variables.values
+        return laws.on_side(self.side, attached, growing, self.total_tension, values)
 
-    def _laws_with(self, laws: Laws, own: tuple[float, float], sister: tuple[float, float]) -> Laws:
+    def _laws_with(self, laws: Laws, own: Motion, sister: Motion) -> Laws:
         separation, parting = -(own[0] + sister[0]), -(own[1] + sister[1])
-        return self._own_laws(laws).at_kinetochore(own[0], separation, own[1], parting)
+        position = own[0] - self._equator
+        return self._own_laws(laws).at_kinetochore(position, separation, own[1], parting)
 
-    def _motion(self) -> tuple[float, float]:
+    def _motion(self) -> Motion:
         return self.position, self.velocity
 
     def _tally(self, laws: Laws, poles: list[Pole], time: float) -> None:
-        """Bring `attached_count` and `total_tension` up to date."""
+        """Bring its counts and its `total_tension` up to date."""
         pole = poles[self._fibre.pole].position
-        self.attached_count = int(self._fibre.census(laws, self.position, pole).attached)
+        census = self._fibre.census(laws, self.position, pole)
+        self.attached_count, self.growing_count = int(census.attached), int(census.growing)
         self.total_tension = -self.linker_force(self._own_laws(laws), self.position, pole, time)
 
     def _tension_miss(self, time_step: float) -> float:

@@ -9,7 +9,7 @@ import math
 
 from kinetochore_abm.model.event_clock import EventClock
 from kinetochore_abm.model.laws.summed_laws import Laws
-from kinetochore_abm.model.laws.variables import MICROTUBULE
+from kinetochore_abm.model.laws.variables import ATTACH, CATASTROPHE, DETACH, MICROTUBULE, RESCUE
 from kinetochore_abm.model.linker import Linker
 from kinetochore_abm.model.pole import Path, pole_extension
 from kinetochore_abm.model.step_control import next_length
@@ -318,8 +318,14 @@ class Microtubule(Stored):
         self._trial.start = _confined(laws, self._trial.start, 0.0, at_pole)
         if self._trial.start > at_pole:
             return False
-        self.growing = True
-        self.linker.attached &= not laws.detachable
+        if not self.growing:
+            here = self._laws_at(laws, at_pole, 0.0)
+            self.variables.react(here, MICROTUBULE, path.time + elapsed, RESCUE)
+            self.growing = True
+        if self.linker.attached and laws.detachable:
+            here = self._laws_at(laws, at_pole, 0.0)
+            self.variables.react(here, MICROTUBULE, path.time + elapsed, DETACH)
+            self.linker.attached = False
         return True
 
     def _try_again(self, laws: Laws, path: Path, elapsed: float, duration: float) -> None:
@@ -384,7 +390,7 @@ class Microtubule(Stored):
     def _react(
         self, laws: Laws, path: Path, elapsed: float, event: int, turnover: Turnover
     ) -> Laws:
-        """Let an event happen. Returns the laws, which from now on count this tip's new bond."""
+        """Let an event happen. Returns the laws, whose counts now have this tip's new state."""
         trial, time = self._trial, path.time + elapsed
         length = trial.start - pole_extension(path, elapsed)
         here = self._laws_at(laws, trial.start, length)
@@ -394,8 +400,11 @@ class Microtubule(Stored):
         elif event == _POLE:
             trial.start = -math.inf
         elif event == _SWITCH:
+            self.variables.react(here, MICROTUBULE, time, CATASTROPHE if self.growing else RESCUE)
             self.growing = not self.growing
             self.clock.rewind()
+            if self.linker.attached:
+                return laws.with_more(0.0, 1.0 if self.growing else -1.0, 0.0, 0.0)
         elif event == _JUMP:
             self.variables.jump(here, MICROTUBULE, time)
             here = self._laws_at(laws, trial.start, length)
@@ -403,8 +412,12 @@ class Microtubule(Stored):
         elif event == _BOND:
             turnover.releases += self.linker.attached
             turnover.released_tension += tension
+            self.variables.react(
+                here, MICROTUBULE, time, DETACH if self.linker.attached else ATTACH
+            )
             self.linker._toggle()
-            return laws.with_more(1.0 if self.linker.attached else -1.0, 0.0)
+            more = 1.0 if self.linker.attached else -1.0
+            return laws.with_more(more, more if self.growing else 0.0, 0.0, 0.0)
         return laws
 
     # Once the kinetochore has moved.

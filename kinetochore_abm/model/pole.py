@@ -12,13 +12,31 @@ class Pole(Stored):
     ----------
     position : float
         In µm, in its own side's frame, so it is negative. It is -inf in a spindle without poles.
+    time : float
+        When it is there, in s.
+    velocity : float
+        From then on, in µm/s. Outward is negative.
     """
 
     position = Field(float)
+    time = Field(float)
+    velocity = Field(float)
+    # Of its microtubules: their pull in pN, and its integral that the pole has not yet followed.
+    _pull = Field(float)
+    _impulse = Field(float)
+
+    def _position_at(self, time: float) -> float:
+        return self.position + self.velocity * (time - self.time)
+
+    def _set_off(self, time: float, velocity: float) -> None:
+        self.position, self.time, self.velocity = self._position_at(time), time, velocity
 
 
 class Path(NamedTuple):
-    """A kinetochore's predicted path from `time` on, X(t) = position + velocity × (t − time)."""
+    """A kinetochore's predicted path from `time` on, X(t) = position + velocity × (t − time).
+
+    Its frame moves with the pole from then on, as the microtubules do.
+    """
 
     time: float
     position: float

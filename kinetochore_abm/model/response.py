@@ -49,7 +49,7 @@ def _sensitivity(
     Changes are summed over tips before they are divided, so a law counts where it is large.
     """
     stiffness = fibre.tension(laws, kinetochore, pole, time)[1] if laws.tips_read_totals else 0.0
-    stretched = laws.with_more(0.0, stiffness * stretch)
+    stretched = laws.with_more(0.0, 0.0, stiffness * stretch, -stretch)
     sharpest, speed, speed_change = 0.0, _TINY, 0.0
     for kind in range(2):
         growing = kind == 0

@@ -40,6 +40,7 @@ VARIABLES = {
         "i1", "1", "1 if the tip grows or waits, 0 if it shrinks", "microtubule"
     ),
     "tip_attached": Recorded("i1", "1", "1 if the tip is attached, else 0", "microtubule"),
+    "pole_position": Recorded("f8", "um", "pole position in the lab frame", "pole"),
 }
 
 
@@ -49,11 +50,23 @@ class Sampling:
 
     interval: float
     duration: float
-    sides: int
-    microtubules: int
+    fibres: tuple[int, ...]
+    """The number of microtubules on each side."""
     record_tips: bool
     variables: Mapping[str, Recorded] = attrs.field(factory=dict, hash=False)
     """The plugins' variables, each scope's in the order of their values."""
+    chromosomes: int | None = None
+    """The length of that axis, if there is one."""
+    poles_move: bool = False
+
+    @property
+    def sides(self) -> int:
+        return len(self.fibres)
+
+    @property
+    def microtubules(self) -> int:
+        """The length of that axis. A side with fewer has NaN for the rest."""
+        return max(1, *self.fibres)
 
     @property
     def count(self) -> int:
@@ -63,19 +76,24 @@ class Sampling:
     def arrays(self) -> dict[str, Recorded]:
         """What is recorded, by name."""
         every = {**VARIABLES, **self.variables}
-        return {
-            name: array for name, array in every.items() if self.record_tips or not array.per_tip
-        }
+        is_wanted = {"microtubule": self.record_tips, "pole": self.poles_move}
+        return {name: array for name, array in every.items() if is_wanted.get(array.per, True)}
 
     @property
     def shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of one sample of each array."""
-        return {name: self.shape_per(array.per) for name, array in self.arrays.items()}
+        return {
+            name: (*self.chromosome_axis(array), *self.shape_per(array.per))
+            for name, array in self.arrays.items()
+        }
+
+    def chromosome_axis(self, array: Recorded) -> tuple[int, ...]:
+        """Its length, or nothing for an array that lacks it."""
+        return () if self.chromosomes is None or array.per == "pole" else (self.chromosomes,)
 
     def shape_per(self, scope: str) -> tuple[int, ...]:
-        return (self.sides, self.microtubules)[
-            : {"pair": 0, "kinetochore": 1, "microtubule": 2}[scope]
-        ]
+        axes = {"pair": 0, "kinetochore": 1, "pole": 1, "microtubule": 2}[scope]
+        return (self.sides, self.microtubules)[:axes]
 
     @property
     def bytes_per_sample(self) -> int:
@@ -91,9 +109,10 @@ class Sampling:
 
 
 class Recording(NamedTuple):
-    """A `SampleBuffer` as compiled code takes it. The tips' arrays are empty unless recorded.
+    """A `SampleBuffer` as compiled code takes it. An array that is not recorded is empty.
 
-    The variables of each scope share one array, whose last axis tells them apart.
+    All but the poles' have an axis of chromosomes after that of time. The variables of each scope
+    share one array, whose last axis tells them apart.
     """
 
     interval: float
@@ -106,6 +125,7 @@ class Recording(NamedTuple):
     tip_position: NDArray[Any]
     tip_growing: NDArray[Any]
     tip_attached: NDArray[Any]
+    pole_position: NDArray[Any]
     microtubule_variables: NDArray[Any]
     kinetochore_variables: NDArray[Any]
     pair_variables: NDArray[Any]
@@ -119,22 +139,22 @@ class SampleBuffer:
         self.first = first
         self.capacity = min(capacity, sampling.count - first)
         self.filled = 0
-        self.arrays: dict[str, NDArray[Any]] = {}
         own: dict[str, NDArray[Any]] = {}
-        recorded = sampling.arrays
+        recorded, chromosomes = sampling.arrays, sampling.chromosomes or 1
         for name, array in VARIABLES.items():
             rows = self.capacity if name in recorded else 0
-            own[name] = np.empty((rows, *sampling.shape_per(array.per)), array.dtype)
+            leading = (rows,) if array.per == "pole" else (rows, chromosomes)
+            own[name] = _blank((*leading, *sampling.shape_per(array.per)), array.dtype)
+        views = dict(own)
         for scope in SCOPES:
-            names = [
-                name
-                for name in sampling.variables
-                if name in recorded and recorded[name].per == scope
-            ]
-            block = np.empty((self.capacity, *sampling.shape_per(scope), len(names)))
-            own[f"{scope}_variables"] = block
-            self.arrays |= {name: block[..., index] for index, name in enumerate(names)}
-        self.arrays = {name: own[name] for name in VARIABLES if name in recorded} | self.arrays
+            names = [x for x in sampling.variables if x in recorded and recorded[x].per == scope]
+            shape = (self.capacity, chromosomes, *sampling.shape_per(scope), len(names))
+            block = own[f"{scope}_variables"] = _blank(shape, "f8")
+            views |= {name: block[..., index] for index, name in enumerate(names)}
+        self.arrays = {
+            name: views[name] if views[name].ndim == 1 + len(shape) else views[name][:, 0]
+            for name, shape in sampling.shapes.items()
+        }
         self.recording = Recording(sampling.interval, first, *own.values())
 
     @property
@@ -147,5 +167,9 @@ class SampleBuffer:
         return self.filled == self.capacity
 
 
-NO_RECORDING = SampleBuffer(Sampling(1.0, 1.0, 1, 1, False), 0, 0).recording
+def _blank(shape: tuple[int, ...], dtype: str) -> NDArray[Any]:
+    return np.full(shape, math.nan if dtype == "f8" else 0, dtype)
+
+
+NO_RECORDING = SampleBuffer(Sampling(1.0, 1.0, (1,), False), 0, 0).recording
 """It has the types of any other."""

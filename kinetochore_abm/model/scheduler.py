@@ -3,7 +3,7 @@
 import heapq
 import itertools
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.core.units import seconds
@@ -13,11 +13,21 @@ from kinetochore_abm.model.samples import SampleBuffer, Sampling
 Callback = Callable[[Spindle], object]
 
 
+class _Call(NamedTuple):
+    time: float
+    order: int
+    callback: Callback
+    is_event: bool = False  # A scenario's event changes nothing but parameters.
+
+
 class Engine(Protocol):
     """How a spindle gets from one scheduled time to the next."""
 
     def prepare(self, spindle: Spindle) -> None:
-        """Get ready for the spindle's laws, or refuse them."""
+        """Get ready for the spindle's objects and laws, or refuse them."""
+
+    def follow_parameters(self, spindle: Spindle) -> None:
+        """The part of `prepare` that a new value of a parameter needs."""
 
     def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
         """Go toward `until`, and take the samples that fall before it.
@@ -56,8 +66,9 @@ class Scheduler:
         self.spindle = spindle
         self.engine = engine
         self._sampling = sampling
-        self._queue: list[tuple[float, int, Callback]] = []
+        self._queue: list[_Call] = []
         self._order = itertools.count()
+        self._is_prepared = False  # A user's code may have changed the spindle's objects.
 
     @property
     def time(self) -> float:
@@ -74,7 +85,11 @@ class Scheduler:
         callback : callable
             Called with the `Spindle`, which it may read and change.
         """
-        heapq.heappush(self._queue, (self._not_past(time), next(self._order), callback))
+        heapq.heappush(self._queue, _Call(self._not_past(time), next(self._order), callback))
+
+    def _event_at(self, time: float, callback: Callback) -> None:
+        call = _Call(self._sampling.snapped(time), next(self._order), callback, is_event=True)
+        heapq.heappush(self._queue, call)
 
     def every(
         self, interval: str | float, callback: Callback, start: str | float | None = None
@@ -98,10 +113,10 @@ class Scheduler:
         order = next(self._order)
 
         def repeat(spindle: Spindle) -> None:
-            heapq.heappush(self._queue, (next(times), order, repeat))
+            heapq.heappush(self._queue, _Call(next(times), order, repeat))
             callback(spindle)
 
-        heapq.heappush(self._queue, (self._not_past(first), order, repeat))
+        heapq.heappush(self._queue, _Call(self._not_past(first), order, repeat))
 
     def run_until(self, time: str | float) -> None:
         """Advance to a time, and run the callbacks that are due up to and at it. Nothing is
@@ -112,14 +127,19 @@ class Scheduler:
         time : str or float
             A time: a text with a unit, or a number of seconds.
         """
-        end = self._not_past(time)
+        end, self._is_prepared = self._not_past(time), False
         interval = self._sampling.interval
         # Steps end on sample times, so sampling into scratch space keeps the recorded run's path.
-        sampling = Sampling(interval, end + interval, len(self.spindle.kinetochores), 0, False)
+        sides, chromosomes = (
+            len(self.spindle.chromosomes[0].kinetochores),
+            self._sampling.chromosomes,
+        )
+        sampling = Sampling(interval, end + interval, (0,) * sides, False, {}, chromosomes)
+        capacity = 10_000 // (chromosomes or 1) + 1
         while self.time < end:
             first = int(self.time / interval)
             first += first * interval < self.time
-            self.advance(end, SampleBuffer(sampling, first, 10_000))
+            self.advance(end, SampleBuffer(sampling, first, capacity))
         self._run_due()
 
     def advance(self, end: float, samples: SampleBuffer) -> None:
@@ -133,18 +153,25 @@ class Scheduler:
             Where to record the samples on the way.
         """
         self._run_due()
-        self._require_shape(samples.sampling)
-        until = min(end, self._queue[0][0]) if self._queue else end
+        if self._is_prepared:
+            self.engine.follow_parameters(self.spindle)
+        else:
+            self._require_shape(samples.sampling)
+            self.engine.prepare(self.spindle)
+            self._is_prepared = True
+        until = min(end, self._queue[0].time) if self._queue else end
         try:
             self.engine.advance(self.spindle, until, samples)
         except RunError as error:
             raise RunError(f"The run stopped at t = {self.time:.6g} s: {error}") from error
 
     def _run_due(self) -> None:
-        while self._queue and self._queue[0][0] <= self.time:
-            now = self.time
-            heapq.heappop(self._queue)[2](self.spindle)
-            if self.time != now:
+        now = self.time
+        while self._queue and self._queue[0].time <= now:
+            call = heapq.heappop(self._queue)
+            call.callback(self.spindle)
+            self._is_prepared &= call.is_event
+            if not call.is_event and self.time != now:
                 raise InputError(
                     f"A callback at {now:g} s moved the spindle's time to {self.time:g} s. Leave "
                     "`time` and `step` to the scheduler."
@@ -152,16 +179,19 @@ class Scheduler:
 
     def _require_shape(self, sampling: Sampling) -> None:
         """The kernel checks no index, so samples of another shape would be silently wrong."""
-        if (len(self.spindle.chromosomes), len(self.spindle.poles)) != (1, 2):
+        chromosomes = self.spindle.chromosomes
+        if (len(chromosomes), len(self.spindle.poles)) != (sampling.chromosomes or 1, 2):
             raise InputError("A callback must not add or remove a chromosome or a pole.")
-        counts = [len(kinetochore.microtubules) for kinetochore in self.spindle.kinetochores]
-        if len(counts) != sampling.sides:
-            raise InputError("A callback must not add or remove a kinetochore.")
-        if sampling.microtubules and set(counts) != {sampling.microtubules}:
-            raise InputError(
-                f"A recorded run must keep its {sampling.microtubules} microtubules a side, and at "
-                f"{self.time:g} s it has {counts}. To cut a fibre, set its linker.attached = False."
-            )
+        for chromosome in chromosomes:
+            counts = [len(kinetochore.microtubules) for kinetochore in chromosome.kinetochores]
+            if len(counts) != sampling.sides:
+                raise InputError("A callback must not add or remove a kinetochore.")
+            if (sampling.record_tips or any(sampling.fibres)) and counts != list(sampling.fibres):
+                raise InputError(
+                    f"A recorded run must keep its {list(sampling.fibres)} microtubules, and at "
+                    f"{self.time:g} s it has {counts}. To cut a fibre, set its linker.attached = "
+                    "False."
+                )
 
     def _not_past(self, time: str | float) -> float:
         moment = self._sampling.snapped(seconds(time))

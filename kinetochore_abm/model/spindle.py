@@ -6,86 +6,95 @@ from typing import Any
 
 import numpy as np
 
-from kinetochore_abm.core.errors import InputError, RunError, suggest
-from kinetochore_abm.core.parameters import changed
+from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.parameters import parameter_at
 from kinetochore_abm.model.chromosome import Chromosome
-from kinetochore_abm.model.kinetochore import Kinetochore, KinetochoreMotion
+from kinetochore_abm.model.kinetochore import Kinetochore
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
+from kinetochore_abm.model.parameters import Parameters
 from kinetochore_abm.model.pole import Pole
+from kinetochore_abm.model.recording import record_chromosome
 from kinetochore_abm.model.samples import Recording
-from kinetochore_abm.model.storage import Members, Stored
+from kinetochore_abm.model.storage import Field, Members, Shelf
 from kinetochore_abm.model.variable_values import Variables
 
 
-class Spindle(Stored):
+class Spindle(Parameters):
     """The whole state of a simulation, as callbacks read and change it.
 
     Attributes
     ----------
     chromosomes : list of Chromosome
-        One.
+        One, unless the scenario states `spindle.chromosomes`.
     poles : list of Pole
         The left one and the right one.
     kinetochores : list of Kinetochore
-        The chromosome's one or two, with the left one first.
+        Each chromosome's one or two in turn, with the left one first.
     laws : Laws
         The summed laws. Change their parameters with `set`.
     motion : KinetochoreMotion
         The `friction` in pN s/µm, and any `clamp_velocity` in µm/s.
     pole_distance : float or None
-        From the equator to each pole, in µm.
+        Half the distance between the poles, in µm.
     time : float
         In s. Only the scheduler may move it.
     linker_weight : float
         The share of each linker's force that its kinetochore feels. It is 1, but for a spindle that
         is scaled up, in which many microtubules stand for one.
     variables : Variables
-        The plugins' variables of the chromosome's pair, by name.
+        The plugins' variables of the pair, by name, if there is one chromosome.
     """
 
     chromosomes = Members(Chromosome)
     poles = Members(Pole)
-    laws: Laws = None  # type: ignore[assignment]
-    motion = KinetochoreMotion()
     linker_weight = 1.0
+    _time = Field(float)  # that of the chromosome that is furthest behind
 
     @property
     def kinetochores(self) -> list[Kinetochore]:
-        return self.chromosomes[0].kinetochores
+        if len(self.chromosomes) == 1:
+            return self.chromosomes[0].kinetochores
+        return [x for chromosome in self.chromosomes for x in chromosome.kinetochores]
 
     @property
     def variables(self) -> Variables:
-        return self.chromosomes[0].variables
+        return self._only_chromosome("variables").variables
+
+    @property
+    def separation(self) -> float:
+        """The distance between the sisters, negative if they have crossed; NaN with one side."""
+        return self._only_chromosome("separation").separation
+
+    def _only_chromosome(self, name: str) -> Chromosome:
+        if len(self.chromosomes) > 1:
+            raise InputError(f"Each chromosome has its own: use spindle.chromosomes[n].{name}.")
+        return self.chromosomes[0]
 
     @property
     def time(self) -> float:
-        return self._earliest_time()
+        return self._time
 
     @time.setter
     def time(self, time: float) -> None:
+        self._time = time
         for chromosome in self.chromosomes:
             chromosome._time = chromosome._diffused_until = time
 
     @property
     def pole_distance(self) -> float | None:
-        return None if self.pole == -math.inf else -self.pole
+        distance = -sum(pole._position_at(self.time) for pole in self.poles) / 2
+        return None if distance == math.inf else distance
 
     @pole_distance.setter
     def pole_distance(self, distance: float | None) -> None:
         for pole in self.poles:
-            pole.position = -math.inf if distance is None else -distance
+            pole.position, pole.time = -math.inf if distance is None else -distance, self.time
 
     @property
     def pole(self) -> float:
-        """Where a side's pole is in its own frame: -inf in an unconfined spindle."""
-        return self.poles[0].position
-
-    @property
-    def separation(self) -> float:
-        """The distance between the sisters, negative if they have crossed; NaN with one side."""
-        positions = [kinetochore.position for kinetochore in self.kinetochores]
-        return -sum(positions) if len(positions) == 2 else math.nan
+        """Where the left pole is: -inf in an unconfined spindle."""
+        return self.poles[0]._position_at(self.time)
 
     def set(self, changes: Mapping[str, Any]) -> None:
         """Change parameters from now on.
@@ -94,27 +103,19 @@ class Spindle(Stored):
         ----------
         changes : mapping of str to object
             Values by scenario key, as in {"linker.stiffness": "30 pN/um"}. A number is in µm, s
-            and pN.
+            and pN. All chromosomes take them, each with its factor from [radial].
         """
-        tables: dict[str, Any] = {**self.laws.tables(), "kinetochore": self.motion}
-        by_table: dict[str, dict[str, Any]] = {}
-        for key, value in changes.items():
-            table, _, name = key.rpartition(".")
-            if table not in tables:
-                raise InputError(f"{key}: cannot change during a run. {suggest(table, tables)}")
-            by_table.setdefault(table, {})[name] = value
-        for table, values in by_table.items():
-            try:
-                tables[table] = changed(tables[table], values)
-            except (ValueError, TypeError) as error:
-                keys = ", ".join(f"{table}.{name}" for name in values)
-                raise InputError(f"{keys}: {error}") from None
         has_sisters = any(len(chromosome.kinetochores) > 1 for chromosome in self.chromosomes)
-        if tables["kinetochore"].clamp_velocity is not None and has_sisters:
+        if changes.get("kinetochore.clamp_velocity") is not None and has_sisters:
             raise InputError("kinetochore.clamp_velocity: needs spindle.sides = 1.")
-        plugins = {name: tables[f"plugins.{name}"] for name in self.laws.plugins}
-        self.laws = Laws(tables["microtubule"], tables["linker"], plugins)
-        self.motion = tables["kinetochore"]
+        self._change(changes)
+        for chromosome in self.chromosomes:
+            if chromosome.laws is not None:
+                own = dict(changes)
+                for key in own.keys() & chromosome._radial_factors:
+                    value = parameter_at(self._tables(), key).converted(own[key])
+                    own[key] = value * chromosome._radial_factors[key]
+                chromosome._change(own)
 
     def step(self, time_step: float) -> None:
         """Go on for a time in plain Python, in one step or as many as the laws need.
@@ -128,22 +129,48 @@ class Spindle(Stored):
         stop = self.time + time_step
         with np.errstate(all="ignore"):
             while self.time < stop:
+                self._look_around(self.laws)
                 self._step(self.laws, stop, time_step)
+
+    def _move_poles(self, distance: float, duration: float) -> None:
+        """Bring the poles, and their microtubules with them, to this distance in so long a time."""
+        time = self.time
+        moves = [-distance - pole._position_at(time) for pole in self.poles]
+        for pole, move in zip(self.poles, moves, strict=True):
+            pole._set_off(time, move / duration if duration else 0.0)
+        if not duration:
+            self.pole_distance = distance
+            for kinetochore in self.kinetochores:
+                kinetochore._fibre.carry(moves[kinetochore._fibre.pole])
 
     def _prepare(self) -> None:
         """Bring the tables up to date with the lists and the settings, before any step."""
-        clamp = self.motion.clamp_velocity
         self._gather("poles")
         self._gather("chromosomes")
+        shelf = Shelf()
         for chromosome in self.chromosomes:
-            chromosome._gather("kinetochores")
+            for name in ("kinetochores", "_poles", "_parameters"):
+                chromosome._gather(name)
+            for name in ("numbers", "distances"):
+                chromosome._neighbours._gather(name)
+            chromosome._radius = math.hypot(*chromosome.lateral_position)
             for side, kinetochore in enumerate(chromosome.kinetochores):
                 kinetochore.side = kinetochore._fibre.pole = side
-                kinetochore._friction = self.motion.friction
-                kinetochore._clamp_velocity = math.nan if clamp is None else clamp
                 kinetochore._linker_weight = self.linker_weight
-                kinetochore._fibre.gather()
+                kinetochore._fibre.gather(shelf)
                 self._require_variables(chromosome, kinetochore, *kinetochore.microtubules[:1])
+        self._pass_on_parameters()
+
+    def _pass_on_parameters(self) -> None:
+        for chromosome in self.chromosomes:
+            motion = self.motion if chromosome.laws is None else chromosome.motion
+            clamp = motion.clamp_velocity
+            for kinetochore in chromosome.kinetochores:
+                kinetochore._friction = motion.friction
+                kinetochore._clamp_velocity = math.nan if clamp is None else clamp
+
+    def _expect_change(self) -> None:
+        """Called when parameters have changed, or a cut begins. Only meetings need to know."""
 
     def _require_variables(self, *owners: Any) -> None:
         """Compiled code checks no index."""
@@ -158,56 +185,37 @@ class Spindle(Stored):
         """`Engine.advance` for so much work, with samples from `row` on. Returns the next row."""
         work = 0
         while work < most_work:
-            if (out.first + row) * out.interval <= self._earliest_time():
+            self._look_around(laws)
+            if (out.first + row) * out.interval <= self._time:
                 if row == len(out.kinetochore_position):
                     break
                 self._record(laws, out, row)
                 row += 1
-            if self._earliest_time() >= until:
+            if self._time >= until:
                 break
             work += self._step(laws, min(until, (out.first + row) * out.interval), out.interval)
-            if self._earliest_time() >= until:  # Callbacks come before that time's sample.
+            if self._time >= until:  # Callbacks come before that time's sample.
                 break
         return row
 
+    def _look_around(self, laws: Laws) -> None:
+        """Chromosomes that are not coupled have no need to."""
+
     def _step(self, laws: Laws, stop: float, interval: float) -> int:
-        work = 0
+        work, time = 0, math.inf
         for chromosome in self.chromosomes:
             if chromosome._time < stop:
-                work += chromosome._step(laws, self.poles, stop, interval)
+                work += chromosome._step(laws.of_chromosome(chromosome), self.poles, stop, interval)
+            time = min(time, chromosome._time)
+        self._time = time
         return work
 
-    def _earliest_time(self) -> float:
-        time = math.inf
-        for chromosome in self.chromosomes:
-            time = min(time, chromosome._time)
-        return time
-
     def _record(self, laws: Laws, out: Recording, row: int) -> None:
-        chromosome = self.chromosomes[0]
-        chromosome._take_in_changes(laws, self.poles)
-        for kinetochore in chromosome.kinetochores:
-            side, fibre, position = kinetochore.side, kinetochore._fibre, kinetochore.position
-            to_lab_frame, pole = -1.0 if side else 1.0, self.poles[fibre.pole].position
-            attached, growing, extension = fibre.census(laws, position, pole)
-            force = chromosome._plugin_force(laws, kinetochore)
-            if not math.isfinite(force):
-                raise RunError("a force is not finite.")
-            out.kinetochore_position[row, side] = to_lab_frame * position
-            out.plugin_force[row, side] = force
-            out.attached_count[row, side] = attached
-            out.attached_growing_count[row, side] = growing
-            out.mean_extension[row, side] = extension / attached if attached else math.nan
-            for index in range(out.kinetochore_variables.shape[2]):
-                out.kinetochore_variables[row, side, index] = kinetochore.variables.values[index]
-            for number in range(out.tip_position.shape[2] if len(out.tip_position) else 0):
-                tip = fibre.microtubules[number]
-                tip_position = tip.confined_position(laws, position, pole)
-                out.tip_position[row, side, number] = to_lab_frame * tip_position
-                out.tip_growing[row, side, number] = tip.growing
-                out.tip_attached[row, side, number] = tip.linker.attached
-                values = tip.variables.values
-                for index in range(out.microtubule_variables.shape[3]):
-                    out.microtubule_variables[row, side, number, index] = values[index]
-        for index in range(out.pair_variables.shape[1]):
-            out.pair_variables[row, index] = chromosome.variables.values[index]
+        for number in range(len(self.chromosomes)):
+            chromosome = self.chromosomes[number]
+            own = laws.of_chromosome(chromosome)
+            chromosome._take_in_changes(own, self.poles)
+            record_chromosome(chromosome, own, out, row, number)
+        for side in range(out.pole_position.shape[1] if len(out.pole_position) else 0):
+            position = self.chromosomes[0]._poles[side].position
+            out.pole_position[row, side] = -position if side else position

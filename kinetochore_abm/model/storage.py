@@ -6,6 +6,7 @@ wide tables, called tiles, so that a loop over them reads neighbouring numbers a
 
 import copy
 import math
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
@@ -37,7 +38,7 @@ class Place:
 
 
 class Stored:
-    """An object whose `Field`, `Part`, `Members` and `Series` attributes lie in a table."""
+    """An object whose attributes lie in a table, as the classes below declare them."""
 
     _rows: ClassVar[int] = 0
     _series: ClassVar[int] = 0
@@ -69,9 +70,9 @@ class Stored:
         """Its rows, with those of any series."""
         return self._rows
 
-    def _gather(self, name: str) -> None:
-        """Make the list of this name ready for compiled code."""
-        getattr(type(self), name).gather(self)
+    def _gather(self, name: str, *where: "Shelf") -> None:
+        """Make the list or array of this name ready for compiled code."""
+        getattr(type(self), name).gather(self, *where)
 
     def _make_room(self) -> None:
         if (missing := self._row + self._height() - len(self._place.array)) > 0:
@@ -119,6 +120,20 @@ class Series:
         return owner._place.array[first : end : owner._series]  # type: ignore[no-any-return]
 
 
+class Array(_Rows):
+    """A numpy array of floats, of any length. Its row holds its address."""
+
+    def __get__(self, owner: Any, cls: type) -> NDArray[np.float64]:
+        return self if owner is None else vars(owner).setdefault(self.name, np.zeros(0))  # type: ignore[return-value]
+
+    def __set__(self, owner: Stored, values: NDArray[Any]) -> None:
+        vars(owner)[self.name] = np.array(values, np.float64)
+        self.gather(owner)
+
+    def gather(self, owner: Stored) -> None:
+        owner._place.words[owner._row + self.row] = self.__get__(owner, type(owner)).ctypes.data
+
+
 class Part(_Rows, Generic[Kind]):
     """An object within another. Setting it stores a copy."""
 
@@ -152,6 +167,22 @@ class Lineup(list[Kind]):
     tables: NDArray[np.float64]
 
 
+class Shelf:
+    """It hands out tables. Short lists share one, so that a whole cell stays in the cache."""
+
+    def __init__(self) -> None:
+        self._rest = np.zeros((1, 0, 0))
+
+    def tables(self, count: int, height: int, width: int) -> NDArray[np.float64]:
+        """Room for `count` objects, as (table, row, column). Each row is `width` long in memory."""
+        if count > width:
+            return _aligned_zeros(math.ceil(count / width), height, width)
+        if self._rest.shape[1] != height or self._rest.shape[2] < count:
+            self._rest = _aligned_zeros(1, height, width)
+        tables, self._rest = self._rest[..., :count], self._rest[..., count:]
+        return tables
+
+
 class Members(_Rows, Generic[Kind]):
     """A list of objects, `width` to a table. Its rows hold their address, number and table size."""
 
@@ -166,16 +197,16 @@ class Members(_Rows, Generic[Kind]):
     def __set__(self, owner: Stored, members: list[Kind]) -> None:
         vars(owner)[self.name] = Lineup(members)
 
-    def gather(self, owner: Stored) -> None:
+    def gather(self, owner: Stored, shelf: Shelf | None = None) -> None:
         """Follow any change to the list, and note where compiled code finds it."""
         members = self.__get__(owner, type(owner))
         if members != members.gathered or members.tables.base is None:  # as in a deep copy
-            self._line_up(members)
+            self._line_up(members, shelf or Shelf())
         words = (members.tables.ctypes.data, len(members), members.tables.shape[1] * self.width)
         for row, word in enumerate(words, owner._row + self.row):
             owner._place.words[row] = word
 
-    def _line_up(self, members: Lineup[Kind]) -> None:
+    def _line_up(self, members: Lineup[Kind], shelf: Shelf) -> None:
         if len({member._place for member in members}) < len(members):
             raise InputError(f"One object stands twice in {self.name}. Add a copy.deepcopy of it.")
         spares = -len(members) % min(self.width, VECTOR_WIDTH)
@@ -186,11 +217,24 @@ class Members(_Rows, Generic[Kind]):
         height = max((len(place.array) for place in places), default=0)
         if any(len(place.array) < height for place in places):
             raise InputError(f"All {self.name} need their `variables`. Add a copy.deepcopy of one.")
-        members.tables = _aligned_zeros(math.ceil(len(places) / self.width), height, self.width)
+        members.tables = shelf.tables(len(places), height, self.width)
         for number, place in enumerate(places):
             table, column = members.tables[number // self.width], number % self.width
             table[:, column] = place.array
             place.move_to(table, column)
+
+
+def fields_of(objects: Sequence[Stored], paths: Iterable[str]) -> list[NDArray[Any]]:
+    """For each path, such as "linker.attached", its value in all these objects of one kind."""
+    table, columns = np.array([one._place.array for one in objects]), []
+    for path in paths:
+        kind: Any = type(objects[0])
+        row = objects[0]._row
+        for name in path.split("."):
+            declared = getattr(kind, name)
+            kind, row = declared.kind, row + declared.row
+        columns.append(table[:, row].view(np.uint64) if kind is int else table[:, row])
+    return columns
 
 
 def tiles(members: list[Kind]) -> list[list[Kind]]:

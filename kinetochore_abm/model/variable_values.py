@@ -102,14 +102,14 @@ class Variables(Stored):
         for index in range(laws.variable_count(scope)):
             self._saved_values[index] = self.values[index]
             self._saved_noise[index] = self.noise[index]
-        if laws.jump_count(scope):
+        if laws.variable_count(scope):
             self.clock.save()
 
     def restore(self, laws: Laws, scope: int) -> None:
         for index in range(laws.variable_count(scope)):
             self.values[index] = self._saved_values[index]
             self.noise[index] = self._saved_noise[index]
-        if laws.jump_count(scope):
+        if laws.variable_count(scope):
             self.clock.restore()
 
     def begin(self, laws: Laws, scope: int, time: float) -> None:
@@ -205,6 +205,17 @@ class Variables(Stored):
             if choice < 0:
                 laws.take_jump(scope, jump, self.values)
                 return
+
+    def react(self, laws: Laws, scope: int, time: float, event: int) -> None:
+        """Take the values that the rules give at an event of the tip. All see the old values."""
+        for index in range(laws.variable_count(scope)):
+            value = self.values[index]
+            if laws.reacts(scope, index, event):
+                normal, uniform = self.clock.normal(), self.clock.uniform()
+                value = laws.value_after(scope, index, self.values, time, event, normal, uniform)
+            self._start[index] = laws.bounded(scope, index, value)
+        for index in range(laws.variable_count(scope)):
+            self.values[index] = self._start[index]
 
     def draw_noise(self, laws: Laws, scope: int, time: float, stop: float, longest: float) -> float:
         """Begin a new interval for each noisy variable whose last is over.

@@ -47,6 +47,8 @@ class Film:
         1 where a tip is attached, in the shape of `tips`. Tips are drawn only with it.
     pole_distance : float, optional
         From the equator to each pole, in µm.
+    poles : numpy.ndarray, optional
+        In its place, the poles in µm, (frame, side).
     """
 
     time: Floats
@@ -54,6 +56,7 @@ class Film:
     tips: Floats | None = None
     attached: Floats | None = None
     pole_distance: float | None = None
+    poles: Floats | None = None
 
 
 def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
@@ -77,7 +80,7 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
     margin = 0.12 * (high - low) + 0.2
     limits = (low - margin, high + margin)
     pole = film.pole_distance
-    roots = limits if pole is None else (-pole, pole)
+    fixed_roots = limits if pole is None else (-pole, pole)
     ax.set(xlim=limits, ylim=(-1.1, 1.25), yticks=[], xlabel="position (µm)")
     ax.spines["left"].set_visible(False)
     ax.axvline(0, color=style.GREY, linewidth=0.6, linestyle=":", ymax=0.9)
@@ -101,6 +104,8 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
             if film.tips is None or film.attached is None:
                 continue
             tips, bound = film.tips[frame, side], film.attached[frame, side] == 1
+            tips, bound = tips[~np.isnan(tips)], bound[~np.isnan(tips)]
+            roots = fixed_roots if film.poles is None else film.poles[frame]
             height = 1.9 * ((np.arange(tips.size) + 0.5) / tips.size - 0.5)
             fibres[side].set_segments(_rows(roots[side], tips, height))
             fibres[side].set_color([colors[side] if b else style.LIGHT_GREY for b in bound])

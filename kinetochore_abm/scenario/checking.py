@@ -9,9 +9,16 @@ import numpy as np
 
 from kinetochore_abm.core.errors import InputError, suggest
 from kinetochore_abm.core.parameters import Parameter, Quantity, parameters_of, written_values
-from kinetochore_abm.scenario.consistency import conflicts
+from kinetochore_abm.scenario.consistency import cell_tables, conflicts
+from kinetochore_abm.scenario.derived_keys import EDGE
 from kinetochore_abm.scenario.draft import Draft, flatten
-from kinetochore_abm.scenario.keys import PLUGIN_KEYS, TABLES, Event, dotted_parameters
+from kinetochore_abm.scenario.keys import (
+    PLUGIN_KEYS,
+    POLE_DISTANCE,
+    TABLES,
+    Event,
+    dotted_parameters,
+)
 from kinetochore_abm.scenario.plugins.mistakes import instance_mistakes
 from kinetochore_abm.scenario.plugins.sources import (
     PluginSource,
@@ -30,8 +37,18 @@ from kinetochore_abm.scenario.spread import (
 )
 from kinetochore_abm.scenario.timeline import course_problems, with_values
 
-_TOP_LEVEL = ("extends", "title", *TABLES, "plugins", "spread", "ranges", "events", "sweep")
-_CHANGEABLE_TABLES = ("kinetochore", "microtubule", "linker")
+_TOP_LEVEL = (
+    "extends",
+    "title",
+    *TABLES,
+    "plugins",
+    "spread",
+    "radial",
+    "ranges",
+    "events",
+    "sweep",
+)
+_CHANGEABLE = ("kinetochore.", "microtubule.", "linker.", "plugins.")
 _TITLE = Parameter("title", "title", str, "1", "", {})
 
 
@@ -64,15 +81,16 @@ class _Checker:
             # A value that was refused stands at its default, which proves nothing.
             if not self.faulty_keys.intersection(keys):
                 self.report(keys[0], message)
-        owners = {name: tables[name] for name in _CHANGEABLE_TABLES}
+        owners = dict(tables)
         # A plugin that was refused stands as None, so that its events add no second message.
         owners |= dict.fromkeys(self.faulty_keys - set(owners))
         owners |= {f"plugins.{name}": plugins.get(name) for name in sources}
-        spread = self.spread(self.table("spread", document.get("spread", {})), tables | owners)
-        ranges = self.ranges(self.table("ranges", document.get("ranges", {})), tables | owners)
+        spread = self.spread(self.table("spread", document.get("spread", {})), owners)
+        radial = self.radial(self.table("radial", document.get("radial", {})), owners, classes)
         events = self.events(document.get("events", []), dict(owners))
         if not self.problems and any(event.over for event in events):
             self.report("events", *course_problems(events, owners))
+        ranges = self.ranges(self.table("ranges", document.get("ranges", {})), owners, events)
         sweep = self.table("sweep", document.get("sweep", {}))
         if self.problems:
             raise InputError(*self.problems)
@@ -82,6 +100,7 @@ class _Checker:
             "plugins": plugins,
             "sources": sources,
             "spread": spread,
+            "radial": radial,
             "ranges": ranges,
             "events": events,
             "sweep": sweep,
@@ -194,21 +213,46 @@ class _Checker:
                     found[key] = Spread(**{name: width})
         return found
 
-    def ranges(self, table: Mapping[str, Any], owners: Mapping[str, Any]) -> dict[str, Range]:
-        known, found = variable_parameters(owners) if table else {}, {}
+    def radial(
+        self, table: Mapping[str, Any], owners: Mapping[str, Any], classes: Mapping[str, type]
+    ) -> dict[str, float]:
+        found = {}
+        for key, entry in spread_entries(table).items():
+            where, owner = f"radial.{key}", key.rpartition(".")[0]
+            is_table = isinstance(entry, dict) and list(entry) == ["edge"]
+            if is_unset(entry["edge"] if is_table else entry) or owners.get(owner, True) is None:
+                continue
+            if key not in (known := spreadable(owners)):
+                self.report(where, _not_spreadable(key, known))
+            elif owner in cell_tables(classes):
+                self.report(
+                    where, "this belongs to the whole cell, so it has no place in the plate."
+                )
+            elif not is_table:
+                self.report(where, f"found {entry!r:.80}. Write a factor, as in {{ edge = 2 }}.")
+            elif owners["spindle"].chromosomes is None:
+                self.report(where, "a lone pair has no plate. Write e.g. spindle.chromosomes = 46.")
+            else:
+                found[key] = self.read(f"{where}.edge", EDGE, entry["edge"])
+        return found
+
+    def ranges(
+        self, table: Mapping[str, Any], owners: Mapping[str, Any], events: tuple[Event, ...]
+    ) -> dict[str, Range]:
+        known, found = variable_parameters(owners, events) if table else {}, {}
         # A plugin that is switched off takes its ranges with it.
         gone = [f"plugins.{name}." for name in self.draft.disabled_plugins()]
         gone += [f"{name}." for name, owner in owners.items() if owner is None]
         for key, entry in table.items():
             if is_unset(entry) and key in known:
                 continue
-            if key.removeprefix("spread.").startswith(tuple(gone)):
+            if re.sub(r"^(spread|radial)\.", "", key).startswith(tuple(gone)):
                 continue
             try:
                 if key not in known:
                     raise InputError(
-                        "only a single number of the model, of an enabled plugin or of a spread "
-                        f"can have a range. {suggest(key, known)}"
+                        "only a single number of the model, of an enabled plugin, of a spread or "
+                        f"of a named event can have a range. {suggest(key, known)}"
                     )
                 found[key] = read_range(key, known[key], entry)
             except InputError as error:
@@ -223,6 +267,13 @@ class _Checker:
             f"events[{number}]": self.build(f"events[{number}]", Event, entry)
             for number, entry in enumerate(entries, start=1)
         }
+        names = [event.name for event in built.values() if event]
+        for key, event in built.items():
+            if event and event.name is not None:
+                if not re.fullmatch(r"[^\W\d][\w -]*", event.name) or event.name == "set":
+                    self.report(f"{key}.name", 'write a word of your own, as in "anaphase".')
+                elif names.count(event.name) > 1:
+                    self.report(f"{key}.name", f"two events are named '{event.name}'. Rename one.")
         in_order = sorted((e.at, n, key, e) for n, (key, e) in enumerate(built.items()) if e)
         return tuple(self.event(key, event, owners) for _, _, key, event in in_order)
 
@@ -230,18 +281,21 @@ class _Checker:
         """Try an event on the parameters as they will be then, and bring `owners` up to date."""
         if not (isinstance(event.set, dict) and event.set):
             self.report(f"{key}.set", 'write e.g. set = { "linker.stiffness" = "30 pN/um" }.')
-            return event
+            return attrs.evolve(event, set={})
         changeable = {
             target: parameter
             for target, (owner, parameter) in dotted_parameters(owners).items()
             if parameter.kind in (float, np.ndarray)
             and getattr(owner, parameter.attribute) is not None
+            and (target.startswith(_CHANGEABLE) or target == POLE_DISTANCE)
         }
         written: dict[str, Any] = {}
         values: dict[str, Any] = {}
         for target, value in flatten(event.set).items():
             where = f"{key}.set: {target}"
-            if target in changeable:
+            if target == POLE_DISTANCE and owners["poles"].friction is not None:
+                self.report(where, "forces move these poles. Leave this out, or poles.friction.")
+            elif target in changeable:
                 parameter = changeable[target]
                 strict = attrs.evolve(parameter, default=attrs.NOTHING)
                 if (read := self.read(where, strict, value)) is not attrs.NOTHING:
@@ -251,18 +305,21 @@ class _Checker:
                 self.report(
                     where,
                     "an event can change only a numeric parameter that a law or an enabled plugin "
-                    f"has, not a count or a run setting. {suggest(target, changeable)}",
+                    "has, or the distance of poles, not a count or a run setting. "
+                    f"{suggest(target, changeable)}",
                 )
         try:
             owners |= with_values(owners, values)
         except InputError as error:
             self.report(f"{key}.set", *error.problems)
-        return Event(at=event.at, over=event.over or None, set=written)
+        return attrs.evolve(
+            event, over=event.over or None, jitter=event.jitter or None, set=written
+        )
 
 
 def _not_spreadable(key: str, known: Mapping[str, Parameter]) -> str:
     return (
-        "only a single number that the model or an enabled plugin has can vary between replicas, "
+        "only a single number that the model or an enabled plugin has can vary between pairs, "
         f'not a count, a list or a run setting. {suggest(key, known)} The value "none" drops an '
         "inherited entry."
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from kinetochore_abm.core.errors import suggest
-from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
+from kinetochore_abm.model.laws.hooks import CELL_HOOKS, HOOK_ARGUMENTS
 from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import VARIABLES
 from kinetochore_abm.scenario.keys import ENGINES
@@ -12,6 +12,13 @@ from kinetochore_abm.scenario.plugins.mistakes import laws_of
 
 # The keys that a conflict rests on, the one to blame first; and what to do about it.
 Conflict = tuple[tuple[str, ...], str]
+_MOST_PAIRS = _MOST_TIPS = 100_000  # in a run, and on one side of a cell
+
+
+def cell_tables(classes: Mapping[str, type]) -> set[str]:
+    """The tables whose values are the cell's, and cannot differ between its chromosomes."""
+    shared = [name for name, cls in classes.items() if laws_of(cls).keys() & CELL_HOOKS]
+    return {"spindle", "poles", *(f"plugins.{name}" for name in shared)}
 
 
 def conflicts(
@@ -19,6 +26,7 @@ def conflicts(
 ) -> Iterator[Conflict]:
     """Every conflict. `plugins` lacks those of `classes` whose values were refused."""
     yield from _run_conflicts(tables["run"])
+    yield from _cell_conflicts(tables["spindle"], tables["poles"], tables["run"])
     yield from _plugin_conflicts(tables, classes)
     yield from _name_conflicts(classes)
     yield from _start_conflicts(tables, plugins)
@@ -45,23 +53,57 @@ def _run_conflicts(run: Any) -> Iterator[Conflict]:
         )
 
 
+def _cell_conflicts(spindle: Any, poles: Any, run: Any) -> Iterator[Conflict]:
+    count = spindle.chromosomes or 1
+    if len(spindle.fibres) != spindle.sides:
+        yield ("spindle.microtubules", "spindle.sides"), "there is one side. Write one number."
+    if spindle.plate_radius is not None and spindle.chromosomes is None:
+        yield (
+            ("spindle.plate_radius", "spindle.chromosomes"),
+            "a lone pair has no plate. Write e.g. spindle.chromosomes = 46, or leave it out.",
+        )
+    if poles.friction is not None and spindle.pole_distance is None:
+        yield (
+            ("poles.friction", "spindle.pole_distance"),
+            'the poles need a place to start from. Write e.g. spindle.pole_distance = "5 um".',
+        )
+    if count * run.replicas > _MOST_PAIRS or count * max(spindle.fibres) > _MOST_TIPS:
+        yield (
+            ("spindle.chromosomes", "run.replicas", "spindle.microtubules"),
+            f"found {count}. Times run.replicas ({run.replicas}), and times spindle.microtubules "
+            f"({max(spindle.fibres)}), it may be at most {_MOST_PAIRS:,}.",
+        )
+
+
 def _plugin_conflicts(tables: Mapping[str, Any], classes: Mapping[str, type]) -> Iterator[Conflict]:
     spindle, linker = tables["spindle"], tables["linker"]
     laws = {name: laws_of(cls) for name, cls in classes.items()}
     for name, hooks in laws.items():
         key = f"plugins.{name}"
         read = {argument for arguments in hooks.values() for argument in arguments}
+        read -= {variable.name for variable in variables_of(classes[name])}
         drop = f"or drop it with {key}.enabled = false."
         if read & {"separation", "separation_velocity"} and spindle.sides == 1:
             yield (
                 (key, "spindle.sides"),
                 f"reads the separation, which needs two sides. Write spindle.sides = 2, {drop}",
             )
-        if "length" in read and spindle.pole_distance is None:
+        if (of_poles := read & {"length", "pole_distance"}) and spindle.pole_distance is None:
             yield (
                 (key, "spindle.pole_distance"),
-                "reads the length, which needs poles. "
+                f"reads the {min(of_poles)}, which needs poles. "
                 f'Write e.g. spindle.pole_distance = "6.8 um", {drop}',
+            )
+        if "neighbour_force" in hooks and spindle.chromosomes is None:
+            yield (
+                (key, "spindle.chromosomes"),
+                f"acts between chromosomes. Write e.g. spindle.chromosomes = 46, {drop}",
+            )
+        if "pole_force" in hooks and tables["poles"].friction is None:
+            yield (
+                (key, "poles.friction"),
+                "acts on the poles, which are fixed. "
+                f'Write e.g. poles.friction = "500 pN s/um", {drop}',
             )
         only_bonds = [hook for hook in hooks if hook in HOOK_ARGUMENTS] == ["bond_rate"]
         needs_bonds = only_bonds or getattr(classes[name], "needs_detachable_linkers", False)
@@ -87,6 +129,7 @@ def _plugin_conflicts(tables: Mapping[str, Any], classes: Mapping[str, type]) ->
 
 def _name_conflicts(classes: Mapping[str, type]) -> Iterator[Conflict]:
     taken = {*VARIABLES, "time_step", "sample_interval", "scenario_text", "has_tips"}
+    taken.add("lateral_position")
     for name, cls in classes.items():
         for recorded in (f"{name}_{variable.name}" for variable in variables_of(cls)):
             if recorded in taken:

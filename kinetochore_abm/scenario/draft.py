@@ -56,15 +56,18 @@ class Draft:
         return self.origins.get(key, self.name)
 
     def overlay(self, tables: Mapping[str, Any], origin: str, folder: Path) -> None:
-        """Lay tables over ours, key by key. Events and the sweep are replaced whole."""
+        """Lay tables over ours, key by key. A list of events, or a sweep, replaces ours."""
         if _states_interval(tables):
             self.set_after_interval = frozenset()
         for name, value in tables.items():
             if name == "plugins" and isinstance(value, dict):
                 for plugin, table in value.items():
                     self._overlay_plugin(plugin, table, origin, folder)
-            elif name == "spread" and isinstance(value, dict):
-                self._overlay_spread(value, origin)
+            elif name in ("spread", "radial") and isinstance(value, dict):
+                self._overlay_entries(name, value, origin)
+            elif name == "events" and _is_by_name(value):
+                for event, table in value.items():
+                    self._overlay_event(event, table, origin)
             elif name == "ranges" and isinstance(value, dict):
                 entries = {re.sub("[\"']", "", key): x for key, x in flatten(value).items()}
                 self._merge(self.document, name, name, entries, origin)
@@ -110,15 +113,38 @@ class Draft:
             if _is_disabled(table)
         }
 
-    def _overlay_spread(self, table: Mapping[str, Any], origin: str) -> None:
-        """A new `sd` takes the place of an inherited `cv`, and the other way round."""
-        entries, inherited = spread_entries(table), self.document.get("spread")
+    def _overlay_event(self, name: str, table: Mapping[str, Any], origin: str) -> None:
+        """Change the event of this name, or add it."""
+        events = self.document.get("events", [])
+        if not isinstance(events, list):
+            return  # The check reports it.
+        named = {
+            x["name"]: x for x in events if isinstance(x, dict) and isinstance(x.get("name"), str)
+        }
+        if name not in named:
+            if not {"at", "set"} <= table.keys():
+                raise InputError(
+                    f"{origin}: events.{name}: no event has this name. {suggest(name, named)} A "
+                    "new one needs `at` and `set`."
+                )
+            named[name] = {"name": name}
+            self.document["events"] = [*events, named[name]]
+        event, old, new = named[name], named[name].get("set"), table.get("set")
+        event.update(table)
+        if isinstance(old, dict) and isinstance(new, dict):
+            changes = {re.sub("[\"']", "", key): x for key, x in flatten(new).items()}
+            event["set"] = {k: x for k, x in (flatten(old) | changes).items() if not is_unset(x)}
+        self.origins["events"] = origin
+
+    def _overlay_entries(self, name: str, table: Mapping[str, Any], origin: str) -> None:
+        """Of [spread] or [radial]. A new `sd` or `cv` replaces whichever was inherited."""
+        entries, inherited = spread_entries(table), self.document.get(name)
         for key, entry in entries.items():
             earlier = inherited.get(key) if isinstance(inherited, dict) else None
             only_unsets = isinstance(entry, dict) and entry and all(map(is_unset, entry.values()))
             if only_unsets and isinstance(earlier, dict):
                 entries[key] = earlier | entry
-        self._merge(self.document, "spread", "spread", entries, origin)
+        self._merge(self.document, name, name, entries, origin)
 
     def _overlay_plugin(self, name: str, table: Any, origin: str, folder: Path) -> None:
         if not isinstance(self.document.get("plugins"), dict):
@@ -152,6 +178,12 @@ class Draft:
 
 def _states_interval(tables: Mapping[str, Any]) -> bool:
     return isinstance(spindle := tables.get("spindle"), dict) and "noise_interval" in spindle
+
+
+def _is_by_name(events: Any) -> bool:
+    """Whether these are tables [events.NAME], and not one event under [events]."""
+    is_table = isinstance(events, dict) and "set" not in events
+    return is_table and all(isinstance(table, dict) for table in events.values())
 
 
 def _is_disabled(table: Any) -> bool:

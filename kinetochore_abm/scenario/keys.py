@@ -11,6 +11,8 @@ from kinetochore_abm.model.kinetochore import KinetochoreMotion
 
 ENGINES = ("compiled", "agents", "adaptive", "fixed_step")
 LARGEST_SEED = 2**63 - 1
+JITTERS = 5  # SDs, within which a chromosome's own time of an event is taken to lie
+POLE_DISTANCE = "spindle.pole_distance"
 
 
 @attrs.frozen
@@ -28,9 +30,26 @@ class RunSettings:
 @attrs.frozen
 class SpindleShape:
     sides: int = count(default=2, at_least=1, at_most=2)
-    microtubules: int = count(default=25, at_least=1, at_most=100_000)
+    microtubules: int | tuple[int, int] = count(
+        default=25, at_least=1, at_most=100_000, per_side=True
+    )
     pole_distance: float | None = quantity("um", default=None, above=0)
     noise_interval: float | None = quantity("s", default=None, at_least=1e-6, below=1e100)
+    chromosomes: int | None = count(default=None, at_least=1, at_most=2000)
+    plate_radius: float | None = quantity("um", default=None, above=0, below=1e6)
+
+    @property
+    def fibres(self) -> tuple[int, ...]:
+        """The number of microtubules on each side."""
+        counts = self.microtubules
+        return (counts,) * self.sides if isinstance(counts, int) else counts
+
+
+@attrs.frozen
+class PoleSettings:
+    """With a friction the poles are free. Else they are where `spindle.pole_distance` says."""
+
+    friction: float | None = quantity("pN s/um", default=None, above=0)
 
 
 @attrs.frozen
@@ -49,17 +68,26 @@ class InitialState:
 class Event:
     """New values, as a scenario file writes them, for some keys from a given time on.
 
-    With `over`, the keys take that long to reach them, along a straight line.
+    With `over`, the keys take that long to reach them, along a straight line. With `jitter`, each
+    chromosome has its own time, which has that SD.
     """
 
+    name: str | None = None
     at: float = quantity("s", at_least=0)
     over: float | None = quantity("s", default=None, at_least=0, below=1e100)
+    jitter: float | None = quantity("s", default=None, at_least=0, below=1e100)
     set: Mapping[str, Any] = attrs.field()
+
+    @property
+    def earliest(self) -> float:
+        """The time in s before which it hardly comes to any chromosome."""
+        return self.at - JITTERS * (self.jitter or 0.0)
 
 
 TABLES: dict[str, type] = {
     "run": RunSettings,
     "spindle": SpindleShape,
+    "poles": PoleSettings,
     "kinetochore": KinetochoreMotion,
     "microtubule": MicrotubuleLaws,
     "linker": LinkerLaws,

@@ -1,7 +1,7 @@
 """The [ranges] table: the values that a parameter may take, in a fit or under a slider."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -9,8 +9,8 @@ import attrs
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.parameters import Form, Parameter
 from kinetochore_abm.core.units import format_quantity
-from kinetochore_abm.scenario.keys import dotted_parameters
-from kinetochore_abm.scenario.spread import spreadable, widths_of
+from kinetochore_abm.scenario.derived_keys import derived_parameters
+from kinetochore_abm.scenario.keys import Event, dotted_parameters
 
 _DIGITS = 5  # More are beyond any fit, and make a scenario file hard to read.
 
@@ -84,17 +84,13 @@ class Range:
         return f"{format_quantity(self.low, self.unit)}:{format_quantity(self.high, self.unit)}"
 
 
-def variable_parameters(owners: Mapping[str, Any]) -> dict[str, Parameter]:
-    """The numbers that may have a range, by dotted key, from the objects of a scenario's tables."""
-    numbers = {
+def variable_parameters(owners: Mapping[str, Any], events: Iterable[Event]) -> dict[str, Parameter]:
+    """The numbers that may have a range, by dotted key, from a scenario's tables and events."""
+    every = {key: parameter for key, (_, parameter) in dotted_parameters(owners).items()}
+    return {
         key: parameter
-        for key, (_, parameter) in dotted_parameters(owners).items()
+        for key, parameter in (every | derived_parameters(owners, events)).items()
         if parameter.kind in (int, float) and not key.startswith("run.") and key != "spindle.sides"
-    }
-    return numbers | {
-        f"spread.{key}.{name}": width
-        for key, parameter in spreadable(owners).items()
-        for name, width in widths_of(parameter).items()
     }
 
 
@@ -103,7 +99,7 @@ def read_range(key: str, parameter: Parameter, entry: Any) -> Range:
     if not (isinstance(entry, list | tuple) and len(entry) == 2):
         form = f"[{parameter.example}, ...]"
         raise InputError(f"found {entry!r:.80}. Write the lowest and highest value, as in {form}.")
-    strict = attrs.evolve(parameter, default=attrs.NOTHING)
+    strict = attrs.evolve(parameter, default=attrs.NOTHING, per_side=False)
     low, high = sorted(strict.read(end) for end in entry)
     if low == high:
         raise InputError('the bounds are equal. To hold a parameter, write "none" for its range.')

@@ -1,5 +1,6 @@
 """A checked scenario, and the ways to make one from another."""
 
+import math
 import secrets
 import warnings
 from collections.abc import Mapping
@@ -21,20 +22,22 @@ from kinetochore_abm.model.kinetochore import KinetochoreMotion
 from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import Recorded, Sampling
 from kinetochore_abm.scenario.checking import check
-from kinetochore_abm.scenario.consistency import conflicts
+from kinetochore_abm.scenario.derived_keys import derived_parameters
 from kinetochore_abm.scenario.draft import DisabledPlugin, Draft, flatten, read_draft
+from kinetochore_abm.scenario.draws import for_chromosome
 from kinetochore_abm.scenario.keys import (
+    POLE_DISTANCE,
     TABLES,
     Event,
     InitialState,
+    PoleSettings,
     RunSettings,
     SpindleShape,
     dotted_parameters,
 )
 from kinetochore_abm.scenario.plugins.sources import PluginSource
 from kinetochore_abm.scenario.ranges import Range, variable_parameters, written_range
-from kinetochore_abm.scenario.spread import Spread, random_share, spreadable, widths_of
-from kinetochore_abm.scenario.timeline import course_problems, with_values
+from kinetochore_abm.scenario.spread import Spread
 
 
 @attrs.frozen(eq=False, getstate_setstate=False)
@@ -47,13 +50,13 @@ class Scenario:
     ----------
     title : str
         Shown on plots and in reports.
-    run, spindle, kinetochore, microtubule, linker, initial : object
+    run, spindle, poles, kinetochore, microtubule, linker, initial : object
         The tables of these names, with an attribute for each key, in µm, s and pN.
     plugins : mapping of str to object
         Each enabled plugin by its name, in the order of summing.
     events : tuple
         The timed changes, in order, each with its time `at` in s and its changes `set`. A ramp
-        takes the time `over`, in s.
+        takes the time `over`, in s. An event may have a `name`, and a `jitter` in s.
     sweep : mapping
         The [sweep] table, as it was written.
     sources : mapping
@@ -63,7 +66,9 @@ class Scenario:
     disabled : mapping
         The tables of the plugins that are switched off.
     spread : mapping
-        For each dotted key of which replicas draw their own values, its `sd` or its `cv`.
+        For each dotted key of which chromosomes draw their own values, its `sd` or its `cv`.
+    radial : mapping
+        For each dotted key that changes across the plate, its factor at the edge.
     ranges : mapping
         For each dotted key that a fit varies by default, its bounds `low` and `high`.
     """
@@ -71,6 +76,7 @@ class Scenario:
     title: str
     run: RunSettings
     spindle: SpindleShape
+    poles: PoleSettings
     kinetochore: KinetochoreMotion
     microtubule: MicrotubuleLaws
     linker: LinkerLaws
@@ -82,6 +88,7 @@ class Scenario:
     name: str
     disabled: Mapping[str, DisabledPlugin] = attrs.field(factory=dict, repr=False)
     spread: Mapping[str, Spread] = attrs.field(factory=dict)
+    radial: Mapping[str, float] = attrs.field(factory=dict)
     ranges: Mapping[str, Range] = attrs.field(factory=dict, repr=False)
     _set_after_interval: frozenset[str] = attrs.field(default=frozenset(), repr=False, eq=False)
 
@@ -150,15 +157,15 @@ class Scenario:
         Parameters
         ----------
         key : str
-            A dotted key, such as "linker.stiffness" or "spread.linker.stiffness.sd".
+            A dotted key, such as "linker.stiffness", "spread.linker.stiffness.sd" or
+            "events.anaphase.jitter".
 
         Returns
         -------
         object
             Its value. A quantity is in µm, s and pN.
         """
-        owner, parameter = self._find(key)
-        return getattr(owner, parameter.attribute)
+        return self._find(key)[0]
 
     def unit(self, key: str) -> str:
         """Look up the unit of the value that `get` gives.
@@ -176,7 +183,7 @@ class Scenario:
         return self._find(key)[1].unit
 
     def laws(self) -> Laws:
-        """Sum the base laws and the plugins, as they are at the start of a run.
+        """Sum the base laws and the plugins, as they are on the spindle's axis at the start.
 
         Returns
         -------
@@ -184,7 +191,8 @@ class Scenario:
             An object with a method for each hook, which takes all of that hook's arguments.
         """
         copies = {name: attrs.evolve(plugin) for name, plugin in self.plugins.items()}
-        return Laws(self.microtubule, self.linker, copies)
+        laws = Laws(self.microtubule, self.linker, copies)
+        return laws.in_cell(0.0, self.spindle.pole_distance or math.inf, 0.0)
 
     def seeded(self) -> "Scenario":
         """Make sure that the scenario has a seed.
@@ -199,18 +207,20 @@ class Scenario:
         # 15 digits survive a spreadsheet, JSON and MATLAB.
         return attrs.evolve(self, run=attrs.evolve(self.run, seed=secrets.randbelow(10**15)))
 
-    def for_replica(self, replica: int) -> "Scenario":
-        """Put the values that one replica draws in the place of the [spread] table.
+    def for_replica(self, replica: int, chromosome: int = 0) -> "Scenario":
+        """Put one chromosome's own values in the place of [spread], [radial] and any jitter.
 
         Parameters
         ----------
         replica : int
             The replica's number, from 0. With the seed, it fixes the draws.
+        chromosome : int
+            The chromosome's number in that replica, from 0.
 
         Returns
         -------
         Scenario
-            A copy without a spread, or this scenario if it has none.
+            A copy without those, or this scenario if it has none.
 
         Raises
         ------
@@ -224,34 +234,9 @@ class Scenario:
         >>> varied.for_replica(0).linker.stiffness == varied.for_replica(1).linker.stiffness
         False
         """
-        if not self.spread:
-            return self
-        if self.run.seed is None:
-            raise InputError(f"{self.name}: spread: the draws need a run.seed. Call seeded().")
-        known, drawn = spreadable(self._owners()), {}
-        for key, spread in self.spread.items():
-            share = random_share(self.run.seed, replica, key)
-            drawn[key] = spread.quantile(share, self.get(key), known[key])
-        try:
-            return self._with_drawn(drawn)
-        except InputError as error:
-            values = ", ".join(f"{key} = {known[key].write(x)}" for key, x in drawn.items())
-            raise InputError(
-                f"{self.name}: spread: replica {replica} draws {values}, which breaks a rule. "
-                "Narrow the spread.",
-                *error.problems,
-            ) from None
-
-    def _with_drawn(self, drawn: Mapping[str, float]) -> "Scenario":
-        owners = with_values(self._owners(), drawn)
-        tables = {name: owners[name] for name in TABLES}
-        plugins = {name: owners[f"plugins.{name}"] for name in self.plugins}
-        classes = {name: source.cls for name, source in self.sources.items()}
-        problems = [f"{keys[0]}: {text}" for keys, text in conflicts(tables, classes, plugins)]
-        problems += [f"events: {text}" for text in course_problems(self.events, owners)]
-        if problems:
-            raise InputError(*problems)
-        return attrs.evolve(self, **tables, plugins=plugins, spread={})
+        if not 0 <= chromosome < (self.spindle.chromosomes or 1):
+            raise InputError(f"{self.name}: has no chromosome {chromosome}. They count from 0.")
+        return for_chromosome(self, replica, chromosome)
 
     @property
     def sampling(self) -> Sampling:
@@ -264,10 +249,11 @@ class Scenario:
         return Sampling(
             run.sample_interval,
             run.duration,
-            spindle.sides,
-            spindle.microtubules,
+            spindle.fibres,
             run.record_tips,
             variables,
+            spindle.chromosomes,
+            self.poles.friction is not None or any(POLE_DISTANCE in x.set for x in self.events),
         )
 
     def to_toml(self) -> str:
@@ -287,14 +273,18 @@ class Scenario:
 
     def _document(self, form: Form = format_quantity) -> dict[str, Any]:
         document: dict[str, Any] = {"title": self.title}
-        document |= {name: written_values(getattr(self, name), form) for name in TABLES}
+        tables = {name: written_values(getattr(self, name), form) for name in TABLES}
+        document |= {name: table for name, table in tables.items() if table}
         document["plugins"] = {
             name: {"use": self.sources[name].use, **written_values(plugin, form)}
             for name, plugin in self.plugins.items()
         }
-        known = variable_parameters(self._owners()) if self.spread or self.ranges else {}
+        known = (
+            variable_parameters(self._owners(), self.events) if self.spread or self.ranges else {}
+        )
         optional = {
             "spread": {key: x.written(known[key], form) for key, x in self.spread.items()},
+            "radial": {key: {"edge": edge} for key, edge in self.radial.items()},
             "ranges": {key: written_range(x, known[key], form) for key, x in self.ranges.items()},
             "events": [written_values(event) for event in self.events],
             "sweep": dict(self.sweep),
@@ -305,20 +295,28 @@ class Scenario:
         tables = {name: getattr(self, name) for name in TABLES}
         return tables | {f"plugins.{name}": plugin for name, plugin in self.plugins.items()}
 
-    def _find(self, key: str) -> tuple[object, Parameter]:
+    def _find(self, key: str) -> tuple[Any, Parameter]:
+        """A key's value and its parameter."""
         owners = self._owners()
-        known = dotted_parameters(owners)
-        if key.startswith("spread."):
-            known = {
-                f"spread.{varied}.{name}": (self.spread.get(varied, Spread()), width)
-                for varied, parameter in spreadable(owners).items()
-                for name, width in widths_of(parameter).items()
-            }
-        if key not in known:
+        if key in (own := dotted_parameters(owners)):
+            owner, parameter = own[key]
+            return getattr(owner, parameter.attribute), parameter
+        if key not in (derived := derived_parameters(owners, self.events)):
+            known = derived if key.startswith(("spread.", "radial.", "events.")) else own
             raise InputError(
                 f"{self.name}: {key}: this scenario has no such key. {suggest(key, known)}"
             )
-        return known[key]
+        parameter, (table, _, rest) = derived[key], key.partition(".")
+        varied = rest.rpartition(".")[0]
+        if table == "spread":
+            return getattr(self.spread.get(varied, Spread()), parameter.name), parameter
+        if table == "radial":
+            return self.radial.get(varied, 1.0), parameter
+        name, _, field = rest.partition(".")
+        event = next(event for event in self.events if event.name == name)
+        if field.startswith("set."):
+            return parameter.read(event.set[field.removeprefix("set.")]), parameter
+        return getattr(event, field) or 0.0, parameter
 
     def _repr_html_(self) -> str:
         values = [(key, str(value)) for key, value in flatten(self._document()).items()]

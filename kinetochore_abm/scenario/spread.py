@@ -1,26 +1,22 @@
-"""The [spread] table: parameters of which each replica draws its own value."""
+"""The [spread] table: parameters of which each chromosome draws its own value."""
 
-import hashlib
 import math
 from collections.abc import Mapping
 from statistics import NormalDist
 from typing import Any
 
 import attrs
-import numpy as np
 
 from kinetochore_abm.core.parameters import Form, Parameter
 from kinetochore_abm.scenario.keys import dotted_parameters
 
 WIDTHS = ("sd", "cv")
-# Second in a spawn key, where the spindle's streams have their side, 0 or 1.
-_STREAM = 2
 _NORMAL = NormalDist()
 
 
 @attrs.frozen
 class Spread:
-    """How a parameter varies between replicas: by `sd`, in the parameter's unit, or by `cv`."""
+    """How a parameter varies between chromosomes: by `sd`, in the parameter's unit, or by `cv`."""
 
     sd: float | None = None
     cv: float | None = None
@@ -52,13 +48,6 @@ def _truncated(share: float, low: float, high: float) -> float:
     """A quantile of the standard normal distribution, cut off at `low` and `high`."""
     below, up_to = _NORMAL.cdf(low), _NORMAL.cdf(high)
     return _NORMAL.inv_cdf(min(max(below + share * (up_to - below), 1e-300), 1 - 2**-53))
-
-
-def random_share(seed: int, replica: int, key: str) -> float:
-    """A uniform number from the key's own stream, so that no other key or width changes it."""
-    name = int.from_bytes(hashlib.sha256(key.encode()).digest()[:16], "big")
-    stream = np.random.SeedSequence(seed, spawn_key=(replica, _STREAM, name))
-    return ((int(stream.generate_state(1, np.uint64)[0]) >> 12) + 0.5) / 2**52
 
 
 def widths_of(parameter: Parameter) -> dict[str, Parameter]:

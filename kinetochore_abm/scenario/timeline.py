@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.parameters import Parameter, changed, parameters_of
+from kinetochore_abm.core.parameters import changed, parameter_at
 from kinetochore_abm.scenario.keys import Event
 
 Owners = Mapping[str, Any]  # the objects that hold parameters, by table, as in "plugins.flux"
@@ -28,7 +28,7 @@ class Ramp:
         """It starts from the values in `earlier`, or else from those that the owners hold."""
         before, after = {}, {}
         for key, written in event.set.items():
-            owner, parameter = _locate(owners, key)
+            owner, parameter = owners[key.rpartition(".")[0]], parameter_at(owners, key)
             before[key] = earlier.get(key, getattr(owner, parameter.attribute))
             after[key] = parameter.read(written)
         return cls(event.at, end, before, after)
@@ -38,11 +38,6 @@ class Ramp:
             return self.after
         share = max(time - self.at, 0.0) / (self.end - self.at)
         return {key: x + share * (self.after[key] - x) for key, x in self.before.items()}
-
-
-def _locate(owners: Owners, key: str) -> tuple[Any, Parameter]:
-    table, _, name = key.rpartition(".")
-    return owners[table], parameters_of(type(owners[table]))[name]
 
 
 def end_of(event: Event, events: Sequence[Event]) -> float:
@@ -69,6 +64,25 @@ def with_values(owners: Owners, values: Mapping[str, Any]) -> dict[str, Any]:
     return result
 
 
+def without_overlaps(events: Sequence[Event], owners: Owners) -> tuple[Event, ...]:
+    """Events in order, in which a key's ramp ends where a later event takes that key over."""
+    course: list[Event] = []
+    reached: dict[str, Any] = {}
+    for index, event in enumerate(events):
+        ramp, whole = Ramp.of(event, end_of(event, events), owners, reached), {}
+        for key, written in event.set.items():
+            taken = next((x.at for x in events[index + 1 :] if key in x.set), math.inf)
+            reached[key] = ramp.values(taken)[key]
+            if taken >= ramp.end:
+                whole[key] = written
+            else:
+                cut_short = {key: parameter_at(owners, key).write(reached[key])}
+                course.append(Event(at=event.at, over=taken - event.at or None, set=cut_short))
+        if whole:
+            course.append(attrs.evolve(event, set=whole))
+    return tuple(course)
+
+
 def course_problems(events: Sequence[Event], owners: Owners) -> Iterator[str]:
     """What keeps these events, which are in order and each sound, from being followed."""
     ramps: list[Ramp] = []
@@ -93,7 +107,7 @@ def course_problems(events: Sequence[Event], owners: Owners) -> Iterator[str]:
 
 def _ramp_problems(ramp: Ramp, earlier: Sequence[Ramp], owners: Owners) -> Iterator[str]:
     for key, after in ramp.after.items():
-        before, gap = ramp.before[key], _locate(owners, key)[1].bounds.get("other than")
+        before, gap = ramp.before[key], parameter_at(owners, key).bounds.get("other than")
         for other in earlier:
             if key in other.after and other.end > ramp.at:
                 yield (

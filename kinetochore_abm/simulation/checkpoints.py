@@ -1,15 +1,16 @@
 """A spindle's state as the arrays of a checkpoint, and back."""
 
 import functools
-import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kinetochore_abm.io.trajectory.blocks import Checkpoint
-from kinetochore_abm.model import Spindle
+from kinetochore_abm.model import CoupledSpindle, Microtubule, Spindle
+from kinetochore_abm.model.laws.variables import MICROTUBULE
+from kinetochore_abm.model.storage import Stored, fields_of
 from kinetochore_abm.model.variable_values import Variables
 
 # Each name in a checkpoint, with its type and its attribute.
@@ -31,7 +32,11 @@ _CHROMOSOME: Columns = {
     **{name: ("f8", f"_control.{name}") for name in ("last_step", "next_step", *_MEANS)},
     **{name: ("f8", f"_control.{name}") for name in ("response_length", "longest_step")},
     "diffused_until": ("f8", "_diffused_until"),
+    "time": ("f8", "_time"),
+    **{name: ("f8", f"_neighbours.{name}") for name in ("velocity", "velocity_change", "expected")},
 }
+_POLE: Columns = {name: ("f8", name) for name in ("position", "time", "velocity", "_impulse")}
+_MEETINGS: Columns = {"interval": ("f8", "_interval")}
 _KINETOCHORE = (
     "position",
     "_mean_velocity",
@@ -45,15 +50,16 @@ _FORMER_NAMES = {"recent_miss": "recent_error"}
 
 
 def checkpoint_of(spindle: Spindle, samples_taken: int, finished: bool) -> Checkpoint:
-    kinetochores = spindle.kinetochores
     return Checkpoint(
         time=spindle.time,
         samples_taken=samples_taken,
         finished=finished,
-        kinetochores=np.array(list(map(operator.attrgetter(*_KINETOCHORE), kinetochores))),
-        tips=np.stack([_rows(kinetochore.microtubules, _TIP) for kinetochore in kinetochores]),
+        kinetochores=np.column_stack(fields_of(spindle.kinetochores, _KINETOCHORE)),
+        tips=_rows(_tips(spindle), _TIP),
         engine_memory=_rows(spindle.chromosomes, _CHROMOSOME),
         variables=_variables_rows(spindle),
+        poles=_rows(spindle.poles, _POLE),
+        meetings=_rows([spindle] if isinstance(spindle, CoupledSpindle) else [], _MEETINGS),
     )
 
 
@@ -63,11 +69,13 @@ def restore(spindle: Spindle, checkpoint: Checkpoint) -> None:
     _set_rows(spindle.chromosomes, checkpoint.engine_memory, _CHROMOSOME)
     if "response_length" not in (checkpoint.engine_memory.dtype.names or ()):
         spindle.chromosomes[0]._control.steps_to_probe = 0
-    for side, kinetochore in enumerate(spindle.kinetochores):
-        for path, value in zip(_KINETOCHORE, checkpoint.kinetochores[side], strict=False):
+    for kinetochore, row in zip(spindle.kinetochores, checkpoint.kinetochores, strict=True):
+        for path, value in zip(_KINETOCHORE, row, strict=False):
             _set(kinetochore, path, value)
-        _set_rows(kinetochore.microtubules, checkpoint.tips[side], _TIP)
-    for variables, row in zip(_every_variables(spindle), checkpoint.variables, strict=True):
+    _set_rows(_tips(spindle), checkpoint.tips.ravel(), _TIP)
+    _set_rows(spindle.poles, checkpoint.poles, _POLE)
+    _set_rows([spindle], checkpoint.meetings, _MEETINGS)
+    for variables, row in zip(_every_variables(spindle), checkpoint.variables, strict=False):
         if count := len(variables.declared):
             for name in set(_SERIES) & set(row.dtype.names):
                 getattr(variables, name)[:] = row[name][:count]
@@ -75,13 +83,17 @@ def restore(spindle: Spindle, checkpoint: Checkpoint) -> None:
             clock.key, clock.count, clock.left = row["key"], row["count"], row["left"][0]
 
 
-def _rows(objects: Iterable[object], columns: Columns) -> NDArray[Any]:
-    read = operator.attrgetter(*(path for _, path in columns.values()))
-    return np.array(list(map(read, objects)), [(name, kind) for name, (kind, _) in columns.items()])
+def _rows(objects: Sequence[Stored], columns: Columns) -> NDArray[Any]:
+    rows = np.zeros(len(objects), [(name, kind) for name, (kind, _) in columns.items()])
+    if objects:
+        paths = (path for _, path in columns.values())
+        for name, values in zip(columns, fields_of(objects, paths), strict=True):
+            rows[name] = values
+    return rows
 
 
 def _set_rows(objects: Sequence[object], rows: NDArray[Any], columns: Columns) -> None:
-    for saved in rows.dtype.names or ():
+    for saved in (rows.dtype.names or ()) if len(rows) else ():
         if (name := _FORMER_NAMES.get(saved, saved)) in columns:
             for owner, value in zip(objects, rows[saved].tolist(), strict=True):
                 _set(owner, columns[name][1], value)
@@ -106,8 +118,12 @@ def _variables_rows(spindle: Spindle) -> NDArray[Any]:
     return rows
 
 
+def _tips(spindle: Spindle) -> list[Microtubule]:
+    return [tip for kinetochore in spindle.kinetochores for tip in kinetochore.microtubules]
+
+
 def _every_variables(spindle: Spindle) -> list[Variables]:
-    """The pair's, each kinetochore's and each microtubule's; none if no plugin has any."""
-    tips = [tip for kinetochore in spindle.kinetochores for tip in kinetochore.microtubules]
-    owners: list[Any] = [spindle, *spindle.kinetochores, *tips]
+    """Each pair's and each kinetochore's, if any plugin has any; then the tips', if they have."""
+    owners: list[Any] = [*spindle.chromosomes, *spindle.kinetochores]
+    owners += _tips(spindle) if spindle.laws.variable_count(MICROTUBULE) else []
     return [owner.variables for owner in owners] if spindle.laws.has_variables else []

@@ -8,82 +8,117 @@ alters no recorded force has stairs of several samples, because each stair takes
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import attrs
+
+from kinetochore_abm.core.parameters import parameter_at
 from kinetochore_abm.model import Spindle
-from kinetochore_abm.model.samples import Sampling
+from kinetochore_abm.model.parameters import Parameters
 from kinetochore_abm.model.scheduler import Scheduler
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.scenario.keys import Event
+from kinetochore_abm.scenario.keys import POLE_DISTANCE, Event
 from kinetochore_abm.scenario.timeline import Ramp, end_of
 
 _FEWEST_STAIRS = 100
+_FEWEST_OWN_STAIRS = 20  # where each chromosome climbs its own
 _ENOUGH_STAIRS = 1000
 _SHORTEST_STAIR = 1e-3  # s
 
 Stairs = Iterator[tuple[float, Mapping[str, Any]]]
 
 
-def schedule_events(scheduler: Scheduler, scenario: Scenario) -> None:
-    """Apply what lies before the scheduler's time, as on resuming, and schedule the rest."""
-    spindle, sampling = scheduler.spindle, scenario.sampling
-    past: dict[str, Any] = {}
+def schedule_events(scheduler: Scheduler, shared: Scenario, own: Sequence[Scenario]) -> None:
+    """Apply what lies before the scheduler's time, as on resuming, and schedule the rest.
+
+    `shared` has the spindle's events, and `own` each chromosome's.
+    """
+    spindle = scheduler.spindle
+    holders: list[tuple[Parameters, Scenario]] = [(spindle, shared)]
+    holders += [x for x in zip(spindle.chromosomes, own, strict=True) if x[0].laws is not None]
+    fewest = _FEWEST_OWN_STAIRS if len(holders) > 2 else _FEWEST_STAIRS
+    for holder, scenario in holders:
+        _Course(scheduler, holder, fewest).schedule(scenario.events)
+    _schedule_poles(scheduler, shared)
+
+
+def _schedule_poles(scheduler: Scheduler, scenario: Scenario) -> None:
+    """Their ramps need no stairs. A checkpoint has their past."""
+    snapped = scheduler._sampling.snapped
     for event in scenario.events:
-        end = end_of(event, scenario.events)
-        if sampling.snapped(event.at) >= spindle.time:
-            if event.over:
-                scheduler.at(event.at, functools.partial(_begin, scheduler, sampling, event, end))
-        elif sampling.snapped(end) < spindle.time:
-            past |= Ramp.of(event, end, _owners(spindle), past).after
+        if POLE_DISTANCE not in event.set:
             continue
-        else:
-            stairs = _stairs(Ramp.of(event, end, _owners(spindle), past), spindle, sampling)
-            for time, values in stairs:
-                if time >= spindle.time:
-                    _climb(scheduler, itertools.chain([(time, values)], stairs))
-                    break
-                past |= values
-        # Scheduled now, so that it comes before a later event that begins at the same time.
-        scheduler.at(end, functools.partial(Spindle.set, changes=event.set))
-    if past:
-        spindle.set(past)
+        distance = parameter_at(scenario._owners(), POLE_DISTANCE).read(event.set[POLE_DISTANCE])
+        start, end = snapped(event.at), snapped(end_of(event, scenario.events))
+        for time in (start, end):
+            if time >= scheduler.time:
+                move = functools.partial(
+                    Spindle._move_poles, distance=distance, duration=end - time
+                )
+                scheduler._event_at(time, move)
 
 
-def _owners(spindle: Spindle) -> dict[str, Any]:
-    return {**spindle.laws.tables(), "kinetochore": spindle.motion}
+@attrs.frozen
+class _Course:
+    """The changes to the parameters of the spindle, or of one chromosome."""
 
+    scheduler: Scheduler
+    holder: Parameters
+    fewest_stairs: int
 
-def _begin(
-    scheduler: Scheduler, sampling: Sampling, event: Event, end: float, spindle: Spindle
-) -> None:
-    _climb(scheduler, _stairs(Ramp.of(event, end, _owners(spindle), {}), spindle, sampling))
+    def schedule(self, events: Sequence[Event]) -> None:
+        now, snapped = self.scheduler.time, self.scheduler._sampling.snapped
+        past: dict[str, Any] = {}
+        for whole in events:
+            changes = {key: x for key, x in whole.set.items() if key != POLE_DISTANCE}
+            if not changes:
+                continue
+            event, end = attrs.evolve(whole, set=changes), end_of(whole, events)
+            if snapped(event.at) >= now:
+                if event.over:
+                    self.scheduler._event_at(event.at, functools.partial(self._begin, event, end))
+            elif snapped(end) < now:
+                past |= Ramp.of(event, end, self.holder._tables(), past).after
+                continue
+            else:
+                stairs = self._stairs(Ramp.of(event, end, self.holder._tables(), past))
+                for time, values in stairs:
+                    if time >= now:
+                        self._climb(itertools.chain([(time, values)], stairs))
+                        break
+                    past |= values
+            # Scheduled now, so that it comes before a later event that begins at the same time.
+            self.scheduler._event_at(end, functools.partial(self._step_up, changes, iter(())))
+        if past:
+            self.holder._change(past)
 
+    def _begin(self, event: Event, end: float, spindle: Spindle) -> None:
+        self._climb(self._stairs(Ramp.of(event, end, self.holder._tables(), {})))
 
-def _climb(scheduler: Scheduler, stairs: Stairs) -> None:
-    """Each stair schedules the next, so that memory stays flat."""
-    if (stair := next(stairs, None)) is None:
-        return
+    def _climb(self, stairs: Stairs) -> None:
+        """Each stair schedules the next, so that memory stays flat."""
+        if (stair := next(stairs, None)) is not None:
+            self.scheduler._event_at(stair[0], functools.partial(self._step_up, stair[1], stairs))
 
-    def step_up(spindle: Spindle) -> None:
-        spindle.set(stair[1])
-        _climb(scheduler, stairs)
+    def _step_up(self, values: Mapping[str, Any], stairs: Stairs, spindle: Spindle) -> None:
+        self.holder._change(values)
+        self._climb(stairs)
 
-    scheduler.at(stair[0], step_up)
-
-
-def _stairs(ramp: Ramp, spindle: Spindle, sampling: Sampling) -> Stairs:
-    """When each stair begins, and its values. The last one ends with the ramp."""
-    start, end = sampling.snapped(ramp.at), sampling.snapped(ramp.end)
-    if end <= start:
-        return
-    interval, samples = sampling.interval, (end - start) / sampling.interval
-    width = interval / math.ceil(min(_FEWEST_STAIRS / samples, interval / _SHORTEST_STAIR))
-    forces = {law.plugin for law in spindle.laws.implementations("kinetochore_force")}
-    if not any(key.rpartition(".")[0] in forces for key in ramp.after):
-        width *= max(1, samples // _ENOUGH_STAIRS)
-    for number in itertools.count(round(start / width)):
-        time = max(start, sampling.snapped((number - 0.5) * width))
-        if time >= end:
+    def _stairs(self, ramp: Ramp) -> Stairs:
+        """When each stair begins, and its values. The last one ends with the ramp."""
+        sampling = self.scheduler._sampling
+        start, end = sampling.snapped(ramp.at), sampling.snapped(ramp.end)
+        if end <= start:
             return
-        yield time, ramp.values(number * width)
+        interval, samples = sampling.interval, (end - start) / sampling.interval
+        width = interval / math.ceil(min(self.fewest_stairs / samples, interval / _SHORTEST_STAIR))
+        hooks = ("kinetochore_force", "neighbour_force")
+        forces = {law.plugin for hook in hooks for law in self.holder.laws.implementations(hook)}
+        if not any(key.rpartition(".")[0] in forces for key in ramp.after):
+            width *= max(1, samples // _ENOUGH_STAIRS)
+        for number in itertools.count(round(start / width)):
+            time = max(start, sampling.snapped((number - 0.5) * width))
+            if time >= end:
+                return
+            yield time, ramp.values(number * width)

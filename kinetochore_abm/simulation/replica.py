@@ -6,20 +6,17 @@ import sys
 from collections.abc import Callable, Iterator
 from time import monotonic
 
-import numpy as np
-
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.engine.engine import Engine
 from kinetochore_abm.io.trajectory.blocks import Block, Checkpoint
-from kinetochore_abm.model import Chromosome, Kinetochore, Microtubule, Pole, Spindle
-from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
 from kinetochore_abm.model.samples import SampleBuffer
 from kinetochore_abm.model.scheduler import Scheduler
-from kinetochore_abm.model.variable_values import NOISE_INTERVAL
 from kinetochore_abm.scenario import Scenario, as_scenario
+from kinetochore_abm.scenario.draws import for_spindle, has_draws, has_own_laws
 from kinetochore_abm.simulation.checkpoints import checkpoint_of, restore
 from kinetochore_abm.simulation.event_schedule import schedule_events
+from kinetochore_abm.simulation.new_spindle import new_spindle
 
 Steer = Callable[[Scheduler], object]
 
@@ -67,62 +64,18 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) -> Scheduler:
-    scenario = scenario.for_replica(replica)
-    spindle = _spindle(scenario, replica)
+    shared, count = for_spindle(scenario, replica), scenario.spindle.chromosomes or 1
+    own = [shared] * count
+    if has_own_laws(scenario):
+        own = [scenario.for_replica(replica, chromosome) for chromosome in range(count)]
+    spindle = new_spindle(scenario, replica, shared, own)
     engine = Engine(scenario.run.engine, scenario.run.time_step)
     if checkpoint is not None:
         restore(spindle, checkpoint)
     scheduler = Scheduler(spindle, engine, scenario.sampling)
-    schedule_events(scheduler, scenario)
+    schedule_events(scheduler, shared, own)
     engine.prepare(spindle)
     return scheduler
-
-
-def _spindle(scenario: Scenario, replica: int) -> Spindle:
-    kinetochores = [_kinetochore(scenario, replica, side) for side in range(scenario.spindle.sides)]
-    interval = scenario.spindle.noise_interval or NOISE_INTERVAL
-    chromosome = Chromosome(kinetochores=kinetochores, _noise_interval=interval)
-    chromosome._control.start()
-    spindle = Spindle(
-        chromosomes=[chromosome],
-        poles=[Pole(), Pole()],
-        pole_distance=scenario.spindle.pole_distance,
-        laws=scenario.laws(),
-        motion=scenario.kinetochore,
-    )
-    if spindle.laws.has_variables:
-        _start_variables(spindle, scenario, replica)
-    return spindle
-
-
-def _kinetochore(scenario: Scenario, replica: int, side: int) -> Kinetochore:
-    initial, count = scenario.initial, scenario.spindle.microtubules
-    growing = int(initial.growing_fraction * count + 0.5)
-    streams = np.random.SeedSequence(scenario.run.seed, spawn_key=(replica, side))
-    keys = streams.generate_state(2 * count, np.uint64).reshape(count, 2).tolist()
-    microtubules = []
-    for index, (switch_key, bond_key) in enumerate(keys):
-        tip = Microtubule(position=initial.position(side) + initial.extension)
-        tip.growing, tip.linker.attached = index < growing, True
-        tip.clock.start(switch_key)
-        tip.linker.clock.start(bond_key)
-        microtubules.append(tip)
-    return Kinetochore(position=initial.position(side), microtubules=microtubules)
-
-
-def _start_variables(spindle: Spindle, scenario: Scenario, replica: int) -> None:
-    """With random streams of their own, so that the tips' events stay as they are without them."""
-    laws = spindle.laws
-    for side, kinetochore in enumerate(spindle.kinetochores):
-        streams = np.random.SeedSequence(scenario.run.seed, spawn_key=(replica, side, 1))
-        count = 2 + len(kinetochore.microtubules)
-        shared, own, *keys = streams.generate_state(count, np.uint64).tolist()
-        if side == 0:
-            spindle.variables.start(laws, PAIR, side, shared)
-        kinetochore.variables.start(laws, KINETOCHORE, side, own)
-        for tip, key in zip(kinetochore.microtubules, keys, strict=True):
-            if laws.variable_count(MICROTUBULE):
-                tip.variables.start(laws, MICROTUBULE, side, key)
 
 
 class Replica:
@@ -139,9 +92,10 @@ class Replica:
         self._label = f"Replica {index}: " if scenario.run.replicas > 1 else ""
         self._sampling = scenario.sampling
         self._taken = checkpoint.samples_taken if checkpoint else 0
-        if scenario.spread and index == 0 and checkpoint is None:
-            for other in range(scenario.run.replicas):  # Refuse a bad draw before any work.
-                scenario.for_replica(other)
+        if has_draws(scenario) and index == 0 and checkpoint is None:
+            for other in range(1, scenario.run.replicas):  # Refuse a bad draw before any work.
+                for chromosome in range(scenario.spindle.chromosomes or 1):
+                    scenario.for_replica(other, chromosome)
         self._scheduler = _scheduler(scenario, index, checkpoint)
         if steer is not None:
             steer(self._scheduler)

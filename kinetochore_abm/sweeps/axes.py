@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,24 +14,30 @@ from kinetochore_abm.core.errors import InputError, collected, prefixed, suggest
 from kinetochore_abm.core.parameters import Parameter, parameters_of
 from kinetochore_abm.core.units import format_quantity
 from kinetochore_abm.scenario import Scenario, parse_settings
+from kinetochore_abm.scenario.derived_keys import derived_parameters
 from kinetochore_abm.scenario.draft import flatten
 from kinetochore_abm.scenario.keys import PLUGIN_KEYS, TABLES
 from kinetochore_abm.scenario.plugins.sources import anchored, installed_names, installed_plugin
 from kinetochore_abm.scenario.spread import is_unset, widths_of
 
 MOST_POINTS = 100_000
+_TOGETHER = "together"
 _RANGE_KEYS = ("from", "to", "count", "scale")
 _COUNT = Parameter("count", "count", int, "1", 1, {"at least": 1, "at most": MOST_POINTS})
 
 
 @attrs.frozen
 class Axis:
-    """A swept key and its values: all numbers in `unit`, all booleans, or all texts."""
+    """A swept key and its values: all numbers in `unit`, all booleans, or all texts.
+
+    The keys of its `followers` vary together with it, value by value.
+    """
 
     key: str
     unit: str
     values: tuple[Any, ...] = attrs.field(converter=tuple)
     scale: str = "linear"
+    followers: tuple["Axis", ...] = ()
 
     @property
     def is_numeric(self) -> bool:
@@ -67,18 +73,52 @@ def read_axes(scenario: Scenario) -> tuple[Axis, ...]:
             f"{scenario.name}: has no [sweep] table. Add one with a line such as "
             '"linker.stiffness" = ["10 pN/um", "20 pN/um"].'
         )
-    axes: list[Axis] = []
+    axes: dict[str, Axis] = {}
     problems: list[str] = []
     for key, entry in entries.items():
         with collected(problems), prefixed(f"{scenario.name}: sweep: {key}"):
             parameter = _parameter(scenario, key, entries)
             if isinstance(entry, dict):
-                axes.append(_range(key, parameter, entry))
+                axes[key] = _range(key, parameter, entry)
             else:
-                axes.append(_listed(key, parameter, entry, Path(scenario.name).parent))
+                axes[key] = _listed(key, parameter, entry, Path(scenario.name).parent)
     if problems:
         raise InputError(*problems)
-    return tuple(axes)
+    with prefixed(f"{scenario.name}: sweep: {_TOGETHER}"):
+        for group in _groups(scenario.sweep.get(_TOGETHER, []), axes):
+            axes[group[0]] = _joined([axes[group[0]], *map(axes.pop, group[1:])])
+    return tuple(attrs.evolve(axis, values=_distinct(axis.values)) for axis in axes.values())
+
+
+def _groups(entry: Any, swept: Collection[str]) -> list[list[str]]:
+    """The lists of keys that vary together. One list needs no outer brackets."""
+    groups = (
+        entry if isinstance(entry, list) and all(isinstance(x, list) for x in entry) else [entry]
+    )
+    if not all(isinstance(group, list) and len(group) > 1 for group in groups):
+        raise InputError(
+            f'found {entry!r:.80}. Write two or more swept keys, as in ["KEY", "KEY"].'
+        )
+    keys = [key for group in groups for key in group]
+    for key in keys:
+        if not isinstance(key, str) or key not in swept:
+            raise InputError(f"{key} has no values in [sweep]. {suggest(str(key), swept)}")
+        if keys.count(key) > 1:
+            raise InputError(f"{key} stands twice. Put all that vary with it in one list.")
+    return groups
+
+
+def _joined(axes: list[Axis]) -> Axis:
+    leader, *followers = axes
+    for axis in followers:
+        if len(axis.values) != len(leader.values):
+            raise InputError(
+                f"{leader.key} has {len(leader.values)} values and {axis.key} has "
+                f"{len(axis.values)}. Give them equally many."
+            )
+    if _distinct(leader.values) != leader.values:
+        raise InputError(f"{leader.key} repeats a value. Name first a key whose values all differ.")
+    return attrs.evolve(leader, followers=tuple(followers))
 
 
 def swept_keys(scenario: Scenario) -> set[str]:
@@ -90,15 +130,24 @@ def _entries(table: Mapping[str, Any]) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     for dotted, value in flatten(_with_empty_tables_as_lists(table)).items():
         parts = [part.strip("\"' ") for part in dotted.split(".")]
-        is_width = parts[0] == "spread"  # as in spread.TABLE.NAME.sd
-        table_name = parts[1:2] if is_width else parts[:1]
-        length = (3 if table_name == ["plugins"] else 2) + 2 * is_width
+        if parts == [_TOGETHER]:
+            continue
+        length = _key_length(parts)
         key, field = ".".join(parts[:length]), ".".join(parts[length:])
         if field:
             earlier = entries.get(key)
             value = (earlier if isinstance(earlier, dict) else {}) | {field: value}
         entries[key] = value
     return entries
+
+
+def _key_length(parts: list[str]) -> int:
+    """How many of these parts are the key. The rest are a range's."""
+    if parts[0] in ("spread", "radial"):  # as in spread.TABLE.NAME.sd
+        return 2 + _key_length(parts[1:] or [""])
+    if parts[0] == "events":  # as in events.NAME.at and events.NAME.set.TABLE.NAME
+        return 3 + (_key_length(parts[3:] or [""]) if parts[2:3] == ["set"] else 0)
+    return 3 if parts[0] == "plugins" else 2
 
 
 def _with_empty_tables_as_lists(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -130,6 +179,8 @@ def _parameter(scenario: Scenario, key: str, swept: Mapping[str, Any]) -> Parame
             if parameter.kind is float and not varied.startswith("run.")
             for name, width in widths_of(parameter).items()
         }
+    elif key.startswith(("radial.", "events.")):
+        known = derived_parameters(scenario._owners(), scenario.events)
     if key not in known:
         raise InputError(f"this is not a key that can be swept. {suggest(key, known)}")
     return known[key]
@@ -152,9 +203,9 @@ def _listed(key: str, parameter: Parameter, entry: Any, folder: Path) -> Axis:
         raise InputError(*problems)
     if parameter is PLUGIN_KEYS["use"]:
         values = [anchored(str(use).strip(), folder) for use in values]
-    if parameter.kind in (float, int, bool) and all(value is not None for value in values):
-        return Axis(key, parameter.unit, _distinct(values))
-    return Axis(key, "1", _distinct(_text(parameter.write(value)) for value in values))
+    if parameter.kind in (float, int, bool) and all(isinstance(x, int | float) for x in values):
+        return Axis(key, parameter.unit, tuple(values))
+    return Axis(key, "1", tuple(_text(parameter.write(value)) for value in values))
 
 
 def _distinct(values: Iterable[Any]) -> tuple[Any, ...]:
@@ -165,6 +216,7 @@ def _text(value: Any) -> str:
     """The plainest text that `parse_settings` reads as this value."""
     if value is None:
         return "none"
+    value = list(value) if isinstance(value, tuple) else value
     for text in (str(value), json.dumps(value, ensure_ascii=False, default=str)):
         if text and parse_settings([f"key={text}"])["key"] == value:
             return text
@@ -180,7 +232,7 @@ def _range(key: str, parameter: Parameter, entry: Mapping[str, Any]) -> Axis:
         if name not in _RANGE_KEYS
     ]
     read = {}
-    strict = attrs.evolve(parameter, default=attrs.NOTHING)
+    strict = attrs.evolve(parameter, default=attrs.NOTHING, per_side=False)
     for name, reader in (("from", strict), ("to", strict), ("count", _COUNT)):
         if name not in entry:
             problems.append(f"the range lacks '{name}'. It needs from, to and count.")
@@ -203,7 +255,7 @@ def _range(key: str, parameter: Parameter, entry: Mapping[str, Any]) -> Axis:
         values = [math.floor(value + Fraction(1, 2)) for value in inner]
     else:  # 12 digits keep round numbers round: 10, not 10.000000000000002.
         values = [float(f"{float(value):.12g}") for value in inner]
-    return Axis(key, parameter.unit, _distinct([start, *values, end]), scale)
+    return Axis(key, parameter.unit, (start, *values, end)[:count], scale)
 
 
 def _between(start: float, end: float, share: Fraction, scale: str) -> Fraction:

@@ -23,11 +23,17 @@ class Grid:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def keys(self) -> tuple[Axis, ...]:
+        """Each axis, and after it those that vary together with it."""
+        return tuple(key for axis in self.axes for key in (axis, *axis.followers))
+
     def index(self, point: int) -> tuple[int, ...]:
         return tuple(map(int, np.unravel_index(point, self.shape)))
 
     def values(self, point: int) -> dict[str, Any]:
-        return {a.key: a.values[n] for a, n in zip(self.axes, self.index(point), strict=True)}
+        places = zip(self.axes, self.index(point), strict=True)
+        return {a.key: a.values[n] for axis, n in places for a in (axis, *axis.followers)}
 
     def name(self, point: int) -> str:
         """A point's name in file names, padded so that they sort."""
@@ -35,12 +41,12 @@ class Grid:
 
     def describe(self, point: int) -> str:
         values = self.values(point)
-        return f"point {point} ({', '.join(a.describe(values[a.key]) for a in self.axes)})"
+        return f"point {point} ({', '.join(a.describe(values[a.key]) for a in self.keys)})"
 
     def settings(self, point: int) -> list[str]:
         """The KEY=VALUE settings that turn the scenario into this point."""
         values = self.values(point)
-        return [axis.setting(values[axis.key]) for axis in self.axes]
+        return [axis.setting(values[axis.key]) for axis in self.keys]
 
     def rerun_command(self, point: int) -> str:
         """The command that runs a point alone, from within the sweep's folder."""
@@ -49,10 +55,10 @@ class Grid:
         return shlex.join(["kinetochore-abm", "run", "scenario.toml", *words, "-o", output])
 
     def edges(self) -> Iterator[tuple[int, int, Axis]]:
-        """Each point with its neighbour at the next larger value, along each numeric axis."""
+        """Each point with its neighbour at the next larger value, along each lone numeric axis."""
         points = np.arange(self.size).reshape(self.shape)
         for number, axis in enumerate(self.axes):
-            if axis.is_numeric:
+            if axis.is_numeric and not axis.followers:
                 rows = np.moveaxis(points, number, 0)[np.argsort(axis.values)]
                 for point, neighbour in zip(rows[:-1].flat, rows[1:].flat, strict=True):
                     yield int(point), int(neighbour), axis

@@ -21,6 +21,7 @@ from kinetochore_abm.simulation.resume_check import (
     warn_if_other_version,
 )
 from kinetochore_abm.sweeps.axes import Axis
+from kinetochore_abm.sweeps.grid import Grid
 from kinetochore_abm.sweeps.plan import SweepPlan, data_changes
 from kinetochore_abm.sweeps.summary.sweep_summary import FORMAT, FORMAT_VERSION, check_format
 
@@ -48,13 +49,17 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
         text = path.read_bytes()
         check_format(dict(json.loads(text)), path)
         manifest = unsealed(text)
-        manifest["axes"] = tuple(Axis(**fields) for fields in manifest["axes"])
+        manifest["axes"] = tuple(map(_axis, manifest["axes"]))
         int(load_toml(manifest["scenario"], str(path))["run"]["seed"])  # A resume needs it.
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path}: is damaged or not a sweep's. Give another folder.") from None
     return manifest
+
+
+def _axis(fields: Mapping[str, Any]) -> Axis:
+    return Axis(**{**fields, "followers": tuple(map(_axis, fields.get("followers", ())))})
 
 
 def refuse_if_changed(folder: Path, manifest: Mapping[str, Any], plan: SweepPlan) -> None:
@@ -74,7 +79,7 @@ def refuse_if_changed(folder: Path, manifest: Mapping[str, Any], plan: SweepPlan
 
 
 def _axis_changes(before: tuple[Axis, ...], after: tuple[Axis, ...]) -> list[str]:
-    then, now = ({axis.key: axis for axis in axes} for axes in (before, after))
+    then, now = ({axis.key: axis for axis in Grid(axes).keys} for axes in (before, after))
     changes = []
     for key in then | now:
         old, new = then.get(key), now.get(key)
@@ -85,4 +90,6 @@ def _axis_changes(before: tuple[Axis, ...], after: tuple[Axis, ...]) -> list[str
             changes.append(f"sweep: {key} had {old or 'no values'} and now has {new or 'none'}")
     if not changes and list(then) != list(now):
         changes.append(f"sweep: its keys stood in the order {', '.join(then)}")
+    if not changes and [x.key for x in before] != [x.key for x in after]:
+        changes.append("sweep: other keys varied together")
     return changes

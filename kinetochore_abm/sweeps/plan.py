@@ -161,7 +161,7 @@ class SweepPlan:
         """
         return {
             "points": self.points,
-            **{axis.key: str(axis) for axis in self.grid.axes},
+            **{axis.key: str(axis) for axis in self.grid.keys},
             "simulated_time": Estimate(self.simulated_time, "s"),
             "size_on_disk": _Size(self.size),
         }
@@ -191,8 +191,9 @@ class SweepPlan:
             run, spindle = point.run, point.spindle
             self.simulated_time += run.duration * run.replicas
             # To analyse a sample takes about as long as a second of 100 tips does to simulate.
-            tips = spindle.sides * spindle.microtubules
-            self.costs.append(run.replicas * (run.duration * tips + 100 * point.sampling.count))
+            tips = sum(spindle.fibres) or 1
+            pairs = run.replicas * (spindle.chromosomes or 1)
+            self.costs.append(pairs * (run.duration * tips + 100 * point.sampling.count))
             self._sample_bytes.append(layout.file_size(point))
             self.kinds.setdefault((run.engine, *(s.use for s in point.sources.values())), number)
             self.sources |= {source.use: source for source in point.sources.values()}

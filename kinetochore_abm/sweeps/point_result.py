@@ -58,7 +58,7 @@ def analyze_blocks(scenario: Scenario, blocks: Iterable[Block]) -> PointResult:
 
 def analyze_arrays(task: tuple[Scenario, SampleArrays]) -> PointResult:
     scenario, arrays = task
-    interval, microtubules = scenario.sampling.interval, scenario.spindle.microtubules
+    interval, microtubules = scenario.sampling.interval, scenario.sampling.microtubules
     statistics = run_statistics(arrays, interval, scenario.run.warmup, microtubules)
     return PointResult(dict(statistics), *regime_of(scenario))
 

@@ -58,6 +58,10 @@ def gather(path: Path, manifest: Mapping[str, Any]) -> SweepSummary:
         descriptions[name] = {"units": unit, "long_name": long_name}
 
     add("point", "the point's number in the table and in file names", np.arange(grid.size))
+    for axis in grid.axes:
+        for follower in axis.followers:
+            values = np.array([grid.values(point)[follower.key] for point in range(grid.size)])
+            add(follower.key, f"varied together with {axis.key}", values, follower.unit)
     add("status", "done, failed or missing", "missing")
     add("error", "why the point failed", "")
     add("regime", "mean-field regime: monostable, bistable or oscillatory", "")

@@ -21,7 +21,9 @@ from kinetochore_abm.validation.mean_field import (
     assumptions_of,
     need_no_contact_range,
     need_plain_laws,
+    note_on_cell,
     summed,
+    tips_on_a_side,
 )
 
 _TIP_HOOKS = ("tip_velocity", "switch_rate", "linker_tension", "bond_rate")
@@ -149,7 +151,7 @@ def spindle_laws(scenario: Scenario) -> fpe.SpindleLaws:
         summed(laws, "switch_rate"),
         summed(laws, "linker_tension"),
         summed(laws, "kinetochore_force"),
-        spindle.microtubules,
+        tips_on_a_side(scenario),
         scenario.kinetochore.friction,
         spindle.sides,
         bond_rate=summed(laws, "bond_rate") if scenario.linker.detachable else None,
@@ -208,7 +210,7 @@ def _largest_error(statistics: dict[str, Estimate], errors: dict[str, float]) ->
 
 
 def _notes(scenario: Scenario, attractors: tuple[Attractor, ...], error: float) -> list[Note]:
-    notes, first = [], attractors[0]
+    notes, first = [Note(text) for text in note_on_cell(scenario)], attractors[0]
     if scenario.spread:
         notes.append(Note("The dynamic theory leaves out the spread."))
     if scenario.events:

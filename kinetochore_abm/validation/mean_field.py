@@ -100,7 +100,8 @@ def mean_field(scenario: Scenario | StrPath, attached: float | None = None) -> f
     """
     scenario = as_scenario(scenario)
     if attached is None:
-        attached = scenario.spindle.microtubules
+        with assumptions_of(scenario):
+            attached = tips_on_a_side(scenario)
     elif not attached > 0:
         raise InputError(
             f"The number of attached microtubules is {attached}. "
@@ -213,6 +214,38 @@ def _all_equal(forces: list[float]) -> bool:
     return bool(np.ptp(forces) <= 1e-9 * (1 + abs(forces[0])))
 
 
+def tips_on_a_side(scenario: Scenario) -> int:
+    if not isinstance(count := scenario.spindle.microtubules, int):
+        raise fpe.AssumptionError(
+            f"The sides have {count[0]} and {count[1]} microtubules, and the theories need one "
+            "number above zero for both."
+        )
+    return count
+
+
+def beyond_one_pair(scenario: Scenario) -> list[str]:
+    """What a scenario's cell does to a pair, which the theories leave out."""
+    laws = _laws(scenario)
+    has = {
+        "the neighbours' forces": laws.has_neighbours,
+        "the motion of the poles": scenario.sampling.poles_move,
+        "the changes toward the plate's edge": bool(scenario.radial)
+        or bool(
+            scenario.spindle.chromosomes and any("radius" in x.arguments for x in laws.every_law())
+        ),
+    }
+    return [words for words, applies in has.items() if applies]
+
+
+def note_on_cell(scenario: Scenario) -> list[str]:
+    """A sentence on what the theories make of a whole cell, if there is anything to say."""
+    left_out = " and ".join(beyond_one_pair(scenario))
+    if not (left_out or scenario.spindle.chromosomes):
+        return []
+    lone = "The theory is of one pair, on the spindle's axis."
+    return [f"{lone} It leaves out {left_out}." if left_out else lone]
+
+
 def need_plain_laws(laws: Laws, hooks: Iterable[str] = PASSED) -> None:
     """Refuse laws of these hooks that read what the theories do not have, such as a variable."""
     if obstacle := laws.read_from_context(hooks):
@@ -230,7 +263,8 @@ def need_no_contact_range(laws: Laws) -> None:
 
 def _laws(scenario: Scenario) -> Laws:
     """The summed laws. `Scenario.laws` also copies each plugin, which slows a regime map."""
-    return Laws(scenario.microtubule, scenario.linker, scenario.plugins)
+    laws = Laws(scenario.microtubule, scenario.linker, scenario.plugins)
+    return laws.in_cell(0.0, scenario.spindle.pole_distance or math.inf, 0.0)
 
 
 def tip_laws(scenario: Scenario) -> fpe.TipLaws:

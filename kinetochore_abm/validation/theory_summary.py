@@ -23,7 +23,13 @@ from kinetochore_abm.fpe.stationary.mean_field import Point
 from kinetochore_abm.fpe.stationary.oscillation import Oscillation
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
-from kinetochore_abm.validation.mean_field import Forces, NoTheoryError, assumptions_of, mean_field
+from kinetochore_abm.validation.mean_field import (
+    Forces,
+    NoTheoryError,
+    assumptions_of,
+    mean_field,
+    note_on_cell,
+)
 from kinetochore_abm.validation.regimes import Thresholds
 from kinetochore_abm.validation.regimes import threshold as find_thresholds
 
@@ -253,7 +259,7 @@ def _assumptions(scenario: Scenario, attached: float | None) -> tuple[str, ...]:
             scenario.spread
         ),
     }
-    return tuple(text for text, applies in supposed.items() if applies)
+    return (*note_on_cell(scenario), *(text for text, applies in supposed.items() if applies))
 
 
 def _estimate(unit: str, value: Callable[[], float], otherwise: str = _MANY) -> Estimate:

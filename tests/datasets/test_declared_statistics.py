@@ -37,7 +37,7 @@ def test_each_statistic_needs_what_is_declared(run):
 
 
 def test_a_runs_arrays_give_what_its_trajectory_gives(run):
-    arrays = {name: getattr(run, name) for name, x in VARIABLES.items() if not x.per_tip}
+    arrays = {name: getattr(run, name) for name, x in VARIABLES.items() if x.per == "kinetochore"}
     found = run_statistics(arrays, run.sample_interval, run.warmup, run.microtubules)
     names = [x.name for x in STATISTICS.values() if x.needs != "tips" and not x.describes_record]
     whole = analyze(run)

@@ -194,5 +194,6 @@ def test_a_kinetochore_needs_some_motor():
 
 def test_the_inverse_square_ejection_force_is_the_difference_of_both_poles():
     force = InverseSquarePEF(force="2 pN", pole_distance="4 um").kinetochore_force
-    assert [force(x) for x in (-2.0, 0.0, 2.0)] == pytest.approx([8 - 8 / 9, 0, 8 / 9 - 8])
-    assert force(-4.0) == pytest.approx(2 * 40**2 - 0.5)
+    assert [force(x, 0.0) for x in (-2.0, 0.0, 2.0)] == pytest.approx([8 - 8 / 9, 0, 8 / 9 - 8])
+    assert force(-4.0, 0.0) == pytest.approx(2 * 40**2 - 0.5)
+    assert force(-2.0, 2.0) == pytest.approx(2 - 0.5)  # Poles that have moved to 6 µm.

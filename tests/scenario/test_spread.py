@@ -21,7 +21,8 @@ from kinetochore_abm.core.parameters import parameters_of
 from kinetochore_abm.fitting.observation.observation_model import run_model
 from kinetochore_abm.scenario import parse_settings
 from kinetochore_abm.scenario.idle_settings import idle_settings
-from kinetochore_abm.scenario.spread import Spread, random_share
+from kinetochore_abm.scenario.spread import Spread
+from kinetochore_abm.scenario.streams import random_share
 from kinetochore_abm.simulation import to_file
 from kinetochore_abm.sweeps.axes import read_axes
 from support.runs import assert_same_arrays

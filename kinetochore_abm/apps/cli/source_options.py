@@ -62,7 +62,7 @@ show_option = click.option(
     type=click.IntRange(min=0),
     default=0,
     metavar="N",
-    help="The replica or pair to draw against time, counted from 0.",
+    help="The replica or pair to draw against time, counted from 0 through cell after cell.",
 )
 window_option = click.option(
     "--window",

@@ -16,6 +16,7 @@ from kinetochore_abm.apps.explorer.setting import Setting, interventions
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.figures.panels.phase_space import force_and_velocity
 from kinetochore_abm.io.trajectory.blocks import Block
+from kinetochore_abm.io.trajectory.layout import by_track
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation.replica import Replica
 from kinetochore_abm.validation.mean_field import idealised_oscillation
@@ -34,7 +35,7 @@ Proceed = Callable[[float], None]
 
 @attrs.frozen(eq=False)
 class Picture:
-    """Frames of one replica, in µm, s and pN, with the axes (frame, side, microtubule).
+    """Frames of a replica's first pair, in µm, s and pN, with the axes (frame, side, microtubule).
 
     The force and the velocity are means over the window of `analyze`'s speeds. `attached` is the
     mean number on a side, in the later half of the time before anything intervenes.
@@ -84,10 +85,13 @@ def take_picture(setting: Setting, replica: int, span: float, proceed: Proceed) 
     pieces: dict[str, list[NDArray[Any]]] = {}
     filmed = with_run(scenario, replicas=replica + 1, record_tips=True)
     for block in blocks_of(filmed, replica, samples, proceed):
+        first_pair = {
+            name: by_track(name, filmed.sampling, x)[0] for name, x in block.samples.items()
+        }
         for name in ("kinetochore_position", "kinetochore_force", "attached_count"):
-            pieces.setdefault(name, []).append(block.samples[name])
+            pieces.setdefault(name, []).append(first_pair[name].copy())
         for name in ("tip_position", "tip_growing", "tip_attached"):
-            drawn = block.samples[name][-block.first % stride :: stride, :, :MOST_TIPS]
+            drawn = first_pair[name][-block.first % stride :: stride, :, :MOST_TIPS]
             pieces.setdefault(name, []).append(drawn.copy())
     arrays = {name: np.concatenate(parts) for name, parts in pieces.items()}
     tracks = SisterTracks(arrays["kinetochore_position"][None], interval)

@@ -42,7 +42,7 @@ class Setting:
 
     def is_in_use(self, key: str) -> bool:
         """Whether a key belongs to anything but a plugin that is switched off."""
-        table, name, *_ = key.removeprefix("spread.").split(".")
+        table, name, *_ = key.removeprefix("spread.").removeprefix("radial.").split(".")
         return table != "plugins" or self.is_on(name)
 
     def scenario(self) -> Scenario:
@@ -53,6 +53,7 @@ class Setting:
             base,
             events=tuple(event for event in events if event.set),
             spread=self._in_use(base.spread),
+            radial=self._in_use(base.radial),
             ranges=self._in_use(base.ranges),
             sweep={},
         )

@@ -18,7 +18,7 @@ from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
 from kinetochore_abm.plots.force_velocity import branch_velocities
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.plugins.mistakes import laws_of
-from kinetochore_abm.validation.mean_field import NoTheoryError, mean_field
+from kinetochore_abm.validation.mean_field import NoTheoryError, beyond_one_pair, mean_field
 
 _POINTS = 80  # on each branch
 
@@ -56,6 +56,7 @@ def theory_curve(picture: Picture) -> TheoryCurve:
         return TheoryCurve(error.reason)
     except (InputError, fpe.AssumptionError) as error:
         return TheoryCurve(str(error))
+    left_out += beyond_one_pair(scenario)
     left_out += ["the events"] if scenario.events else []
     remark = f"The theory leaves out {' and '.join(left_out)}." if left_out else ""
     return TheoryCurve(remark, field.regime, field.attached, branches, field.turning_points)

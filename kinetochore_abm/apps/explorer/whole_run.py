@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 from kinetochore_abm.analysis.series import stacked
 from kinetochore_abm.apps.explorer.picture import MOST_SAMPLES, Proceed, blocks_of, with_run
 from kinetochore_abm.core.results.estimate import EstimateTable
-from kinetochore_abm.datasets.statistics import run_statistics
+from kinetochore_abm.datasets.statistics import pair_statistics
+from kinetochore_abm.io.trajectory.layout import by_track
 from kinetochore_abm.model.samples import VARIABLES
 from kinetochore_abm.scenario import Scenario
 
 _SECONDS_BETWEEN_ESTIMATES = 1.5
-_ARRAYS = [name for name, recorded in VARIABLES.items() if not recorded.per_tip]
+_ARRAYS = [name for name, recorded in VARIABLES.items() if recorded.per == "kinetochore"]
 
 
 @attrs.frozen(eq=False)
@@ -34,17 +35,19 @@ def statistics_of(scenario: Scenario, proceed: Proceed) -> Iterator[RunStatistic
     """The last is of the whole run, up to `MOST_SAMPLES`. A slow run gives others on the way."""
     run = scenario.run
     first = min(math.ceil(run.warmup / run.sample_interval - 1e-9), scenario.sampling.count - 1)
-    samples = min(scenario.sampling.count, first + MOST_SAMPLES)
-    replicas = min(run.replicas, MOST_SAMPLES // (samples - first))
+    each = scenario.spindle.chromosomes or 1
+    samples = min(scenario.sampling.count, first + MOST_SAMPLES // each)
+    replicas = min(run.replicas, MOST_SAMPLES // each // (samples - first))
     pieces: list[list[dict[str, NDArray[Any]]]] = []
 
     def so_far() -> RunStatistics:
         begun = [parts for parts in pieces if parts]
-        arrays = {
-            name: stacked([np.concatenate([x[name] for x in parts])[None] for parts in begun])
-            for name in _ARRAYS
-        }
-        estimates = run_statistics(arrays, run.sample_interval, 0, scenario.spindle.microtubules)
+        arrays, sampling = {}, scenario.sampling
+        for name in _ARRAYS:
+            rows = (np.concatenate([x[name] for x in parts]) for parts in begun)
+            arrays[name] = stacked([by_track(name, sampling, x) for x in rows])
+        cells = [each] * len(begun)
+        estimates = pair_statistics(arrays, run.sample_interval, sampling.microtubules, cells)
         end = (first + arrays[_ARRAYS[0]].shape[1] - 1) * run.sample_interval
         return RunStatistics(scenario, estimates, len(begun), end)
 

@@ -28,7 +28,7 @@ _UNNAMED = "all"
 
 @attrs.frozen(eq=False)
 class Cell:
-    """One measured cell, or one run, as `CellAnalysis.cells` lists them.
+    """One measured or simulated cell, or one run of lone pairs, as `CellAnalysis.cells` lists them.
 
     Attributes
     ----------
@@ -156,6 +156,18 @@ def _is_repeated(path: Path, entry: _Entry, seen: dict[str, _Entry], notes: list
 
 
 def _cells_of(source: Source, entry: _Entry, notes: list[Note]) -> list[Cell]:
+    if len(replicas := source.simulated_cells()) > 1:
+        names = [f"replica {replica.place(0)[0]}" for replica in replicas]
+        return [
+            Cell(
+                source.label,
+                name,
+                entry.condition,
+                attrs.evolve(one, label=f"{source.label} ({name})"),
+                one.tracks,
+            )
+            for name, one in zip(names, replicas, strict=True)
+        ]
     if not source.cells:
         return [Cell(source.label, "", entry.condition, source, source.tracks)]
     # Some notes belong to no cell that was kept, such as why another was dropped.

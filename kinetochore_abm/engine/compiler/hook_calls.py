@@ -24,9 +24,10 @@ from kinetochore_abm.model.laws.generated_sums import BINDERS, FUNCTIONS, SETTIN
 
 # Nothing else in a method has this type, and its constants are written as a structure's are.
 PLACEHOLDER = ir.VectorType(ir.HalfType(), 1)
-_FLAGS = (*TRAITS, "detachable", "bonds_change", "wall_is_sharp", "has_noise", "holds_noise")
+METHODS = (*FUNCTIONS, "of_chromosome")
+_FLAGS = (*TRAITS, "detachable", "bonds_change", "wall_is_sharp")
 _RESULTS = {
-    **dict.fromkeys(_FLAGS, types.boolean),
+    **dict.fromkeys((*_FLAGS, "has_noise", "holds_noise", "reacts"), types.boolean),
     **dict.fromkeys(("variable_count", "jump_count"), types.int64),
 }
 
@@ -58,7 +59,7 @@ class HookCall(NamedTuple):
         return f"hook.{self.name}({', '.join(map(str, self.arguments))})"
 
     def signature(self, laws: Any) -> Any:
-        is_view = self.name in (*BINDERS, "with_more")
+        is_view = self.name in (*BINDERS, "with_more", "of_chromosome")
         result = laws if is_view else _RESULTS.get(self.name, types.float64)
         return result(laws, *self.arguments)
 
@@ -106,7 +107,7 @@ class _Attributes(AttributeTemplate):  # type: ignore[misc]
         def result_type(*kinds: Any) -> Any:
             return HookCall(name, ()).signature(laws).return_type
 
-        if name in FUNCTIONS:
+        if name in METHODS:
             return types.BoundFunction(template(f"laws.{name}", result_type, laws), laws)
         return result_type() if name in (*SETTINGS, *TRAITS) else None
 
@@ -122,6 +123,6 @@ def _read(context: Any, builder: Any, laws: AnyLaws, value: Any, name: str) -> A
     return _call(name, context, builder, HookCall(name, ()).signature(laws), [value])
 
 
-for _name in FUNCTIONS:
+for _name in METHODS:
     _declare = lower_builtin(f"laws.{_name}", AnyLaws, types.VarArg(types.Any))
     _declare(functools.partial(_call, _name))

@@ -32,10 +32,13 @@ from kinetochore_abm.core.files.locks import waiting_lock
 from kinetochore_abm.core.files.output import write_whole
 from kinetochore_abm.engine.compiler import jit, linking
 from kinetochore_abm.engine.compiler.advice import uncompilable
+from kinetochore_abm.engine.compiler.hook_calls import METHODS
+from kinetochore_abm.engine.compiler.own_parameters import binder_source
 from kinetochore_abm.engine.compiler.probing import disagreement
+from kinetochore_abm.engine.compiler.references import array_in
 from kinetochore_abm.engine.compiler.translate import Translation, translation_of
 from kinetochore_abm.model import Law, Laws
-from kinetochore_abm.model.laws.generated_sums import FUNCTIONS, SETTINGS, TRAITS
+from kinetochore_abm.model.laws.generated_sums import SETTINGS, TRAITS
 from kinetochore_abm.model.laws.ownership import is_ours
 
 _log = logging.getLogger(__name__)
@@ -54,19 +57,25 @@ _MODULE = '''"""Written by kinetochore-abm, which supplies the missing names. Sa
 
 {attributes}
 
+def of_chromosome(laws, chromosome):
+    return {of_chromosome}
+
 def kernel(values, settings, {arguments}):
     return advance(Laws({records}, *settings, {context}), ({arguments},))
 '''
 
 
 def kernel_for(
-    laws: Laws, advance: Callable[..., Any], example: Sequence[Any]
+    laws: Laws, advance: Callable[..., Any], example: Sequence[Any], vary: bool = False
 ) -> Callable[..., Any]:
-    """`advance` bound to these laws. `example` gives the types of its other arguments."""
+    """`advance` bound to these laws. `example` gives the types of its other arguments.
+
+    With `vary`, each chromosome has the values of laws of its own.
+    """
     _refuse_without_jit()
     translations = [translation_of(owner) for owner in laws.tables().values()]
     values = tuple(translation.values for translation in translations)
-    source = _source(laws, translations, len(example))
+    source = _source(laws, translations, len(example), vary)
     name = _name(advance, source, *(translation.key for translation in translations))
     if name not in _kernels:
         translations = [Translation(owner) for owner in laws.tables().values()]
@@ -114,13 +123,14 @@ def _compiled_alone(law: Law, translation: Translation, record: type) -> Any:
     return functools.partial(alone, values)
 
 
-def _source(laws: Laws, translations: Sequence[Translation], arguments: int) -> str:
+def _source(laws: Laws, translations: Sequence[Translation], arguments: int, vary: bool) -> str:
     records = (_record(n, translation, f"Record{n}") for n, translation in enumerate(translations))
     attributes = {name: f"laws.{name}" for name in SETTINGS}
     attributes |= {name: getattr(laws, name) for name in TRAITS}
     return _MODULE.format(
         sums=laws.sums.source,
         attributes="\n".join(f"def {name}(laws): return {x}" for name, x in attributes.items()),
+        of_chromosome=binder_source(laws, translations) if vary else "laws",
         records=", ".join(records),
         context=laws.sums.unbound(),
         arguments=", ".join(f"argument{n}" for n in range(arguments)),
@@ -190,7 +200,7 @@ def _folder_in_use(name: str) -> Iterator[Path]:
 
 
 def _name(advance: Callable[..., Any], *facts: str) -> str:
-    text = "\n".join([_environment(), advance.__module__, *facts])
+    text = "\n".join([_environment(), advance.__module__, advance.__name__, *facts])
     return "kernel_" + hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
@@ -243,8 +253,8 @@ def _import(name: str, path: Path, source: str, translations: Sequence[Translati
     fields = [f"table{n}" for n in range(len(translations))]
     fields += [*SETTINGS, "context"]
     scope["Laws"] = collections.namedtuple(f"Laws_{name}", fields)
-    sums = {name: jit.inlined(scope[name]) for name in (*FUNCTIONS, *SETTINGS, *TRAITS)}
-    scope.update(sums, sums=sums, inf=math.inf, nan=math.nan)
+    sums = {name: jit.inlined(scope[name]) for name in (*METHODS, *SETTINGS, *TRAITS)}
+    scope.update(sums, sums=sums, array_in=array_in, inf=math.inf, nan=math.nan)
     return module
 
 

@@ -15,7 +15,7 @@ from kinetochore_abm.engine.compiler.hook_calls import AnyLaws, template
 from kinetochore_abm.engine.compiler.kernel_cache import kernel_for
 from kinetochore_abm.engine.compiler.references import ObjectType
 from kinetochore_abm.engine.compiler.scalar_math import larger, smaller
-from kinetochore_abm.model import Laws, Spindle, storage
+from kinetochore_abm.model import CoupledSpindle, Laws, Spindle, storage
 from kinetochore_abm.model.microtubule import has_own_step
 from kinetochore_abm.model.samples import NO_RECORDING, Recording
 
@@ -31,21 +31,31 @@ _COMPILERS = {
     **dict.fromkeys(("Microtubule.step", "Fibre.undo"), jit.routine),
     **dict.fromkeys(("Chromosome._probe_laws", "_sensitivity", "_attached_laws"), jit.routine),
     **dict.fromkeys(("diffuse_variables", "Variables._draw", "Variables.jump"), jit.routine),
+    **dict.fromkeys(("Variables.react", "CoupledSpindle._excess"), jit.routine),
 }
 
 
-def compiled_advance(laws: Laws) -> Callable[[Spindle, Recording, int, float, int], int]:
-    """`Spindle._advance`, with these laws."""
-    kernel = kernel_for(laws, _advance, (0, NO_RECORDING, 0, 0.0, 0))
+def compiled_advance(spindle: Spindle) -> Callable[[Spindle, Recording, int, float, int], int]:
+    """`Spindle._advance`, for this kind of spindle and its present laws."""
+    advance = _advance_coupled if isinstance(spindle, CoupledSpindle) else _advance
+    vary = any(chromosome.laws is not None for chromosome in spindle.chromosomes)
+    kernel = kernel_for(spindle.laws, advance, (0, NO_RECORDING, 0, 0.0, 0), vary)
     return lambda spindle, *arguments: kernel(spindle._place.array.ctypes.data, *arguments)
 
 
-_spindle_at = references.object_at(Spindle)
+_spindle_at, _coupled_at = references.object_at(Spindle), references.object_at(CoupledSpindle)
 
 
 @jit.inlined
 def _advance(laws: Laws, address: int, out: Recording, row: int, until: float, work: int) -> int:
     return int(_spindle_at(address)._advance(laws, out, row, until, work))
+
+
+@jit.inlined
+def _advance_coupled(
+    laws: Laws, address: int, out: Recording, row: int, until: float, work: int
+) -> int:
+    return int(_coupled_at(address)._advance(laws, out, row, until, work))
 
 
 @functools.cache

@@ -14,7 +14,7 @@ from numba.core.imputils import RefType, iternext_impl, lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, models, register_model
 
-from kinetochore_abm.model.storage import VECTOR_WIDTH, Field, Members, Part, Series
+from kinetochore_abm.model.storage import VECTOR_WIDTH, Array, Field, Members, Part, Series
 
 _WORD, _NUMBER = ir.IntType(64), ir.DoubleType()
 KINDS = {float: types.float64, int: types.int64, bool: types.boolean}
@@ -69,7 +69,7 @@ def type_of(cls: type, name: str) -> Any:
             return ObjectType(kind)
         case Members(kind=kind, width=width):
             return ListType(kind, width)
-        case Series():
+        case Series() | Array():
             return SeriesType(f"{cls.__name__}.{name}")
     return None
 
@@ -80,6 +80,9 @@ def load(context: Any, builder: Any, cls: Any, owner: Any, name: str) -> Any:
     if isinstance(member, Series):
         first = _row(builder, owner, _WORD(cls._rows + member.number))
         return _struct(builder, first, builder.mul(columns, _WORD(cls._series)))
+    if isinstance(member, Array):
+        word = _load(builder, _row(builder, owner, _WORD(member.row)), _WORD, f"{label}.address")
+        return _struct(builder, builder.inttoptr(word, address.type), _WORD(1))
     if isinstance(member, Part):
         return _struct(builder, _row(builder, owner, _WORD(member.row)), columns)
     if isinstance(member, Members):
@@ -198,6 +201,18 @@ def padded(typing: Any, tile: ListType) -> Any:
         return builder.insert_value(values[0], builder.and_(beyond, _WORD(-VECTOR_WIDTH)), 1)
 
     return tile(tile), lower
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def array_in(typing: Any, series: SeriesType, start: Any, like: Any) -> Any:
+    """An array of the shape of `like`, whose numbers are those of a series from `start` on."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(like)(context, builder, values[2])
+        array.data = _row(builder, *values[:2])
+        return array._getvalue()
+
+    return like(series, types.int64, like), lower
 
 
 def object_at(cls: type) -> Any:

@@ -166,7 +166,7 @@ def translation_of(owner: Any) -> Translation:
     them anew would cost a short replica several times as much as its run.
     """
     if (earlier := _of_our_laws.get(type(owner))) is not None:
-        values = tuple(_as_data(_attribute(owner, name)) for name in earlier.fields)
+        values = tuple(_as_data(getattr(owner, name)) for name in earlier.fields)
         if all(type(x) is type(y) for x, y in zip(values, earlier.values, strict=True)):
             again = copy.copy(earlier)
             again.values = values

@@ -14,7 +14,7 @@ from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.datasets import Dataset, Source, mixes_models
 from kinetochore_abm.plots import style
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.validation.mean_field import mean_field
+from kinetochore_abm.validation.mean_field import beyond_one_pair, mean_field
 
 _MOST_POINTS = 40_000
 # The start of a run, and a few fast steps, would otherwise set the scale.
@@ -28,7 +28,10 @@ def run_scenario(dataset: Dataset, plugin_files: Iterable[StrPath]) -> Scenario:
         raise InputError("The runs have different parameters.")
     if not all(source.is_steady for source in dataset.sources):
         raise InputError("An event or a callback has changed the run's parameters.")
-    return dataset.sources[0].run("the mean field").load_scenario(plugin_files)
+    scenario = dataset.sources[0].run("the mean field").load_scenario(plugin_files)
+    if left_out := beyond_one_pair(scenario):
+        raise InputError(f"The theory is of a lone pair, without {' or '.join(left_out)}.")
+    return scenario
 
 
 def run_mean_field(dataset: Dataset, plugin_files: Iterable[StrPath]) -> fpe.MeanField:

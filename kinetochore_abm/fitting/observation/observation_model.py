@@ -21,7 +21,8 @@ from kinetochore_abm.analysis.tracking_error import (
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.fitting.observation.distance_ceiling import ceiling_of, under_ceiling
-from kinetochore_abm.model.laws.variables import rules_of
+from kinetochore_abm.io.trajectory import layout
+from kinetochore_abm.model.laws.variables import TIP_EVENTS, rules_of
 from kinetochore_abm.model.samples import SampleBuffer
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.idle_settings import idle_settings
@@ -43,7 +44,7 @@ def derived_seed(seed: int, *purpose: int) -> int:
 
 def warn_of_doubtful_settings(scenario: Scenario) -> None:
     """As a run would, but once for all runs, whose length need not be the scenario's."""
-    within = tuple(event for event in scenario.events if event.at <= scenario.run.duration)
+    within = tuple(event for event in scenario.events if event.earliest <= scenario.run.duration)
     scenario = attrs.evolve(scenario, events=within)
     for sentence in idle_settings(scenario):
         warnings.warn(sentence, stacklevel=3)
@@ -55,14 +56,14 @@ def run_model(
     """Each recorded array for `tracks` stretches of `frames` samples, as (track, frame, ...)."""
     warmup = scenario.run.warmup
     settled = warmup if warmup >= _SETTLING_TIME / 2 else _SETTLING_TIME
-    if depends_on_time(scenario):
-        # Each track must meet the events at its own time, so each is a replica.
-        replicas, lead = tracks, max(warmup, start)
-    elif scenario.spread or _keeps_its_start(scenario):  # Each track draws its own values.
-        replicas, lead = tracks, settled
+    replicas, length = math.ceil(tracks / (scenario.spindle.chromosomes or 1)), frames
+    is_cell = scenario.spindle.chromosomes or scenario.sampling.poles_move
+    if depends_on_time(scenario):  # Each track must meet the events at its own time.
+        lead = max(warmup, start)
+    elif is_cell or scenario.spread or _keeps_its_start(scenario):  # Each has its own values.
+        lead = settled
     else:
-        replicas, lead = 1, settled
-    length = tracks // replicas * frames
+        replicas, length, lead = 1, tracks * frames, settled
     first = math.ceil(lead / interval - 1e-9)
     run = attrs.evolve(
         scenario.run,
@@ -72,7 +73,7 @@ def run_model(
         duration=(first + length) * interval,
         record_tips=False,
     )
-    events = tuple(event for event in scenario.events if event.at <= run.duration)
+    events = tuple(event for event in scenario.events if event.earliest <= run.duration)
     scenario = attrs.evolve(scenario, run=run, events=events)
     # A trajectory's records and checkpoints would cost a short replica half as much again.
     recorded = []
@@ -82,10 +83,11 @@ def run_model(
         while not samples.full:
             scheduler.advance(run.duration, samples)
         recorded.append(samples.arrays)
-    return {
-        name: np.stack([x[name][first:] for x in recorded]).reshape(tracks, frames, *like.shape[1:])
-        for name, like in recorded[0].items()
-    }
+    found, sampling = {}, scenario.sampling
+    for name in sampling.arrays.keys() - {"pole_position"}:
+        pairs = np.concatenate([layout.by_track(name, sampling, x[name][first:]) for x in recorded])
+        found[name] = pairs.reshape(-1, frames, *pairs.shape[2:])[:tracks]
+    return found
 
 
 def depends_on_time(scenario: Scenario) -> bool:
@@ -101,6 +103,7 @@ def _keeps_its_start(scenario: Scenario) -> bool:
             rule.variable
             for rule in rules
             if rule.to is not None
+            or rule.role in TIP_EVENTS
             or (rule.role in ("drift", "jump") and rule.variable.name in read[rule.method])
         }
         if {rule.variable for rule in rules} - pulled_back:

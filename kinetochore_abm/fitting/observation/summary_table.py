@@ -78,7 +78,8 @@ class SummaryTable:
         """
         run = scenario.run
         frames = max(1, round((run.duration - run.warmup) / run.sample_interval))
-        recorded = run_model(scenario, seed, run.sample_interval, frames, run.replicas)
+        pairs = run.replicas * (scenario.spindle.chromosomes or 1)
+        recorded = run_model(scenario, seed, run.sample_interval, frames, pairs)
         quick = quick and not _NOT_IN_QUICK_SUMMARY & set(self.values)
         tracks = SisterTracks(recorded["kinetochore_position"], run.sample_interval)
         statistics = summarize(tracks, window=self.window, quick=quick)

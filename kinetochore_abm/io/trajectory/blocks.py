@@ -17,6 +17,7 @@ from kinetochore_abm.io.trajectory.checksums import (
 from kinetochore_abm.io.trajectory.hdf5 import open_hdf5, whole_hdf5
 
 IF_DAMAGED = "To go on from the block before, delete it and its replica's later blocks, and resume."
+_OPTIONAL = ("variables", "poles", "meetings")
 
 
 @attrs.frozen(eq=False)
@@ -26,14 +27,18 @@ class Checkpoint:
     time: float
     samples_taken: int
     finished: bool
-    kinetochores: NDArray[Any]  # (side, number). simulation/checkpoints.py has all the layouts.
-    tips: NDArray[Any]  # (side, microtubule)
+    kinetochores: NDArray[Any]  # simulation/checkpoints.py has the layouts.
+    tips: NDArray[Any]
     engine_memory: NDArray[Any]
+    # These are saved only if they have rows.
     variables: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
+    poles: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
+    meetings: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
 
     @property
     def steps(self) -> int:
-        return int(self.engine_memory["steps"][0])
+        """A chromosome's, on average."""
+        return int(self.engine_memory["steps"].mean())
 
 
 @attrs.frozen(eq=False)
@@ -54,8 +59,7 @@ def mean_step(checkpoints: Iterable[Checkpoint | None]) -> float:
 
 def write_block(path: Path, block: Block) -> None:
     state = attrs.asdict(block.checkpoint, recurse=False)
-    if not len(block.checkpoint.variables):
-        del state["variables"]
+    state = {name: x for name, x in state.items() if name not in _OPTIONAL or len(x)}
     arrays = {f"samples/{name}": rows for name, rows in block.samples.items()}
     arrays |= {f"checkpoint/{name}": np.asarray(value) for name, value in state.items()}
     with whole_hdf5(path) as (file, _):
@@ -68,9 +72,8 @@ def write_block(path: Path, block: Block) -> None:
 def read_checkpoint(path: Path) -> Checkpoint:
     with open_hdf5(path, IF_DAMAGED) as file:
         checksums = Checksums(root_values(file))
-        names = list(attrs.fields_dict(Checkpoint))
-        if "variables" not in file["checkpoint"]:  # No plugin of the run has any.
-            names.remove("variables")
+        lacking = set(_OPTIONAL) - set(file["checkpoint"])
+        names = [name for name in attrs.fields_dict(Checkpoint) if name not in lacking]
         saved: dict[str, Any] = {n: _verified(file, f"checkpoint/{n}", checksums) for n in names}
     return Checkpoint(**{name: x if x.ndim else x.item() for name, x in saved.items()})
 

@@ -5,6 +5,7 @@ a dataset in chunks cannot be mapped into memory.
 """
 
 import json
+import math
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -82,29 +83,32 @@ class Checksums:
         return int(self.datasets[name]["samples"]) if self.datasets else _piece_length(sample_bytes)
 
     def verify_piece(self, name: str, number: int, rows: NDArray[Any]) -> None:
-        """Verify a piece of a dataset. Pieces are numbered through one replica after another."""
+        """Verify a piece of a dataset. Pieces are numbered through one track after another."""
         own = slice(8 * number, 8 * (number + 1))  # Each piece has eight digits.
         if self.datasets and checksum(rows) != self.datasets[name]["pieces"][own]:
             raise ChecksumError(f"its {name}")
 
 
 class PieceChecksums:
-    """Gathers a dataset's checksums from its rows, which come in order and in any lengths."""
+    """Gathers a dataset's checksums from each track's rows, which come in order, in any lengths."""
 
-    def __init__(self, sample_bytes: int) -> None:
-        self._length = _piece_length(sample_bytes)
-        self._sums: list[int] = []
+    def __init__(self) -> None:
+        self._length = 1
+        self._sums: dict[object, list[int]] = {}
 
-    def add(self, first: int, rows: NDArray[Any]) -> None:
-        """Take a replica's rows from sample number `first` on."""
+    def add(self, track: object, first: int, rows: NDArray[Any]) -> None:
+        """Take a track's rows from sample number `first` on."""
+        sums, rows = self._sums.setdefault(track, []), np.ascontiguousarray(rows)
+        self._length = _piece_length(math.prod(rows.shape[1:]) * rows.itemsize)
         while len(rows):
             filled = first % self._length
             part, rows = rows[: self._length - filled], rows[self._length - filled :]
-            self._sums.append(zlib.crc32(part.data, self._sums.pop() if filled else 0))
+            sums.append(zlib.crc32(part.data, sums.pop() if filled else 0))
             first += len(part)
 
     def record(self) -> dict[str, Any]:
-        return {"samples": self._length, "pieces": "".join(f"{x:08x}" for x in self._sums)}
+        pieces = "".join(f"{x:08x}" for sums in self._sums.values() for x in sums)
+        return {"samples": self._length, "pieces": pieces}
 
 
 def _piece_length(sample_bytes: int) -> int:

@@ -1,8 +1,8 @@
-"""The trajectory format, version 1: its axes and its root attributes."""
+"""The trajectory format: its axes and its root attributes."""
 
 import json
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,22 +11,59 @@ from kinetochore_abm._version import __version__
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.engine.engine import method_for
 from kinetochore_abm.model.samples import Recorded, Sampling
-from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario import Scenario, draws
 from kinetochore_abm.scenario.recorded import plugin_records
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. A run that needs nothing of it is written as version 1."""
 
 AXES = {
     "replica": {"units": "1", "long_name": "replica"},
+    "chromosome": {"units": "1", "long_name": "chromosome"},
     "time": {"units": "s", "long_name": "time"},
     "side": {"units": "1", "long_name": "side: 0 left, 1 right"},
     "microtubule": {"units": "1", "long_name": "microtubule"},
+    "lateral": {"units": "1", "long_name": "direction in the plate: 0 y, 1 z"},
 }
 FLAGS = ("tip_growing", "tip_attached")
 
 
-def axes_of(array: Recorded) -> tuple[str, ...]:
-    return tuple(AXES)[: {"pair": 2, "kinetochore": 3, "microtubule": 4}[array.per]]
+class Fixed(NamedTuple):
+    """A dataset that has no time axis."""
+
+    axes: tuple[str, ...]
+    values: NDArray[np.float64]
+    description: dict[str, str]
+
+
+def axes_of(array: Recorded, sampling: Sampling) -> tuple[str, ...]:
+    leading = ("replica", "chromosome") if sampling.chromosome_axis(array) else ("replica",)
+    return (*leading, "time", *("side", "microtubule")[: len(sampling.shape_per(array.per))])
+
+
+def shape_of(name: str, sampling: Sampling, replicas: int) -> tuple[int, ...]:
+    lengths = axis_lengths(sampling, replicas)
+    return tuple(lengths[axis] for axis in axes_of(sampling.arrays[name], sampling))
+
+
+def time_axis(name: str, sampling: Sampling) -> int:
+    return axes_of(sampling.arrays[name], sampling).index("time")
+
+
+def by_track(name: str, sampling: Sampling, rows: NDArray[Any]) -> NDArray[Any]:
+    """A block's rows as (track, time, ...). A track is one chromosome's series, or the cell's."""
+    return rows.swapaxes(0, 1) if time_axis(name, sampling) == 2 else rows[None]
+
+
+def insert(
+    whole: Any, name: str, sampling: Sampling, replica: int, first: int, rows: NDArray[Any]
+) -> None:
+    """Copy a block's rows, from sample number `first` on, into an array or a dataset."""
+    times = slice(first, first + len(rows))
+    if time_axis(name, sampling) == 2:
+        whole[replica, :, times] = rows.swapaxes(0, 1)
+    else:
+        whole[replica, times] = rows
 
 
 def description(array: Recorded) -> dict[str, str]:
@@ -43,7 +80,11 @@ def declared_variables(attributes: Mapping[str, Any]) -> dict[str, Recorded]:
 
 def axis_lengths(sampling: Sampling, replicas: int) -> dict[str, int]:
     lengths = {"replica": replicas, "time": sampling.count, "side": sampling.sides}
-    return lengths | ({"microtubule": sampling.microtubules} if sampling.record_tips else {})
+    if sampling.record_tips:
+        lengths["microtubule"] = sampling.microtubules
+    if sampling.chromosomes:
+        lengths |= {"chromosome": sampling.chromosomes, "lateral": 2}
+    return {axis: lengths[axis] for axis in AXES if axis in lengths}
 
 
 def sample_times(interval: float, start: int, stop: int) -> NDArray[np.float64]:
@@ -66,15 +107,17 @@ def root_attributes(scenario: Scenario, steered: bool) -> dict[str, Any]:
     ]
     note = f"The scenario alone does not reproduce it: {'; '.join(reasons)}." if reasons else ""
     events = [
-        {"time": e.at, "set": e.set} | ({"over": e.over} if e.over else {})
-        for e in scenario.events
-        if e.at <= scenario.run.duration
+        {"time": event.at, "set": event.set}
+        | {name: x for name in ("over", "jitter", "name") if (x := getattr(event, name))}
+        for event in scenario.events
+        if event.earliest <= scenario.run.duration
     ]
     variables = {
         name: description(x) | {"per": x.per} for name, x in scenario.sampling.variables.items()
     }
+    sampling, is_uneven = scenario.sampling, not isinstance(scenario.spindle.microtubules, int)
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if sampling.chromosomes or sampling.poles_move or is_uneven else 1,
         "package_version": __version__,
         "scenario": scenario.to_toml(),
         "plugins": json.dumps(plugin_records(scenario)),
@@ -85,23 +128,47 @@ def root_attributes(scenario: Scenario, steered: bool) -> dict[str, Any]:
         "variables": json.dumps(variables),
         "steered": int(steered),
         "reproducibility": note or "The scenario reproduces it.",
-    } | ({"spread": json.dumps(_drawn(scenario))} if scenario.spread else {})
+    } | _fixed_attributes(scenario)
 
 
-def _drawn(scenario: Scenario) -> dict[str, Any]:
-    drawn: dict[str, Any] = {k: {"units": scenario.unit(k), "values": []} for k in scenario.spread}
-    for own in map(scenario.for_replica, range(scenario.run.replicas)):
-        for key, record in drawn.items():
-            record["values"].append(own.get(key))
-    return drawn
+def _fixed_attributes(scenario: Scenario) -> dict[str, str]:
+    """What the replicas draw, which an unfinished run can thus tell too."""
+    replicas, count = range(scenario.run.replicas), scenario.spindle.chromosomes
+    each = [[_drawn(scenario, replica, n) for n in range(count or 1)] for replica in replicas]
+    spread = {}
+    for key in each[0][0]:
+        values = np.array([[drawn[key] for drawn in cell] for cell in each])
+        units = scenario.unit(key) if key in scenario.spread else "s"
+        spread[key] = {"units": units, "values": (values if count else values[:, 0]).tolist()}
+    places = (
+        [draws.plate_of(scenario, replica)[1].tolist() for replica in replicas] if count else []
+    )
+    found = {"spread": spread, "lateral_position": places}
+    return {name: json.dumps(value) for name, value in found.items() if value}
 
 
-def drawn_values(attributes: Mapping[str, Any]) -> dict[str, tuple[NDArray[Any], dict[str, str]]]:
-    """For each key of a run's spread, the replicas' values and their description."""
-    return {
-        key: (np.array(x["values"], float), {"units": x["units"], "long_name": f"drawn {key}"})
-        for key, x in json.loads(attributes.get("spread", "{}")).items()
-    }
+def _drawn(scenario: Scenario, replica: int, chromosome: int) -> dict[str, float]:
+    values = {key: draws.drawn_value(scenario, replica, chromosome, key) for key in scenario.spread}
+    times = draws.jittered_times(scenario, replica, chromosome)
+    return values | {draws.time_key(scenario, index): time for index, time in times.items()}
+
+
+def fixed_datasets(attributes: Mapping[str, Any]) -> dict[str, Fixed]:
+    """Each `spread/KEY` and any `lateral_position`, by their paths in a file."""
+    found = {}
+    for key, drawn in json.loads(attributes.get("spread", "{}")).items():
+        values = np.array(drawn["values"], float)
+        description = {"units": drawn["units"], "long_name": f"drawn {key}"}
+        found[f"spread/{key}"] = Fixed(
+            ("replica", "chromosome")[: values.ndim], values, description
+        )
+    if "lateral_position" in attributes:
+        found["lateral_position"] = Fixed(
+            ("replica", "chromosome", "lateral"),
+            np.array(json.loads(attributes["lateral_position"]), float),
+            {"units": "um", "long_name": "chromosome's place in the plate"},
+        )
+    return found
 
 
 def check_format(attributes: Mapping[str, Any], label: object) -> None:

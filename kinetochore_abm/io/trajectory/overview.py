@@ -18,21 +18,22 @@ def overview(trajectory: Trajectory) -> dict[str, Any]:
     )
     two_sided = trajectory.sides == 2
     attached = separation = 0.0
-    together = max(1, _SAMPLES_PER_READ // trajectory.samples)
+    length = max(1, _SAMPLES_PER_READ // (trajectory.chromosomes or 1))
+    together = max(1, length // trajectory.samples)
     for replica in range(0, trajectory.replicas, together):
-        replicas = slice(replica, replica + together)
-        for start in range(first, trajectory.samples, _SAMPLES_PER_READ):
-            piece = np.s_[replicas, start : start + _SAMPLES_PER_READ]
+        for start in range(first, trajectory.samples, length):
+            piece = np.s_[replica : replica + together, ..., start : start + length, :]
             attached += float(trajectory.read("attached_count", piece).sum())
             if two_sided:
                 position = trajectory.read("kinetochore_position", piece)
                 separation += float((position[..., 1] - position[..., 0]).sum())
-    count = trajectory.replicas * (trajectory.samples - first)
+    count = trajectory.pairs * (trajectory.samples - first)
     values: dict[str, Any] = {
         "file": str(trajectory.path),
         "title": trajectory.title,
         "seed": trajectory.seed,
         "replicas": trajectory.replicas,
+        **({"chromosomes": trajectory.chromosomes} if trajectory.chromosomes else {}),
         "samples": trajectory.samples,
         "duration": Estimate((trajectory.samples - 1) * trajectory.sample_interval, "s"),
         "method": trajectory.method,
@@ -42,6 +43,8 @@ def overview(trajectory: Trajectory) -> dict[str, Any]:
     if two_sided:
         values["separation"] = Estimate(separation / count, "um")
     elif span := (trajectory.samples - 1 - first) * trajectory.sample_interval:
-        before, after = (trajectory.read("kinetochore_position", np.s_[:, n]) for n in (first, -1))
+        before, after = (
+            trajectory.read("kinetochore_position", np.s_[..., n, :]) for n in (first, -1)
+        )
         values["velocity"] = Estimate(float(np.mean(after - before)) / span, "um/s")
     return values

@@ -7,7 +7,7 @@ from kinetochore_abm.core.files.output import StrPath, require_path
 from kinetochore_abm.io.trajectory.blocks import mean_step
 from kinetochore_abm.io.trajectory.checksums import Checksums, root_values
 from kinetochore_abm.io.trajectory.hdf5 import open_hdf5
-from kinetochore_abm.io.trajectory.layout import check_format, drawn_values
+from kinetochore_abm.io.trajectory.layout import check_format, fixed_datasets, shape_of
 from kinetochore_abm.io.trajectory.partial import SUFFIX, PartialRun
 from kinetochore_abm.io.trajectory.stores import BlockStore, FileStore
 from kinetochore_abm.io.trajectory.trajectory import RunRecord, Trajectory
@@ -72,11 +72,11 @@ def open_finished(path: Path, scenario: Scenario | None = None) -> Trajectory:
         attributes = root_values(file)
         check_format(attributes, path)
         checksums = Checksums(attributes)  # Before anything is made of the scenario.
-        for key in drawn_values(attributes):
-            checksums.verify(f"spread/{key}", file[f"spread/{key}"][()])
+        for name in fixed_datasets(attributes):
+            checksums.verify(name, file[name][()])
         record = RunRecord(attributes, path)
-        for name, shape in record.sampling.shapes.items():
-            whole = (record.replicas, record.sampling.count, *shape)
+        for name in record.sampling.arrays:
+            whole = shape_of(name, record.sampling, record.replicas)
             if name not in file or getattr(file[name], "shape", None) != whole:
                 raise InputError(f"{path}: its {name} is missing or does not fit its scenario.")
         store = FileStore(path, file, record.sampling)

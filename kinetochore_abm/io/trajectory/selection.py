@@ -7,28 +7,30 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Numbers = NDArray[np.intp]
-Stretch = tuple[int, int, NDArray[Any]]  # replica, first sample number, rows
-# Given rising replica numbers and sample numbers, the stretches that hold them.
+# A track is the series of one replica or, if the array has that axis, of one of its chromosomes.
+Stretch = tuple[int, int, NDArray[Any]]  # track, first sample number, rows
+# Given rising track numbers and sample numbers, the stretches that hold them.
 Stretches = Callable[[Numbers, Numbers], Iterable[Stretch]]
 
 
 def select(
-    index: Any, shape: tuple[int, ...], dtype: DTypeLike, stretches: Stretches
+    index: Any, shape: tuple[int, ...], time_axis: int, dtype: DTypeLike, stretches: Stretches
 ) -> NDArray[Any]:
     """What numpy would pick from the whole array. Samples that no stretch holds are NaN."""
     np.broadcast_to(False, shape)[index]  # numpy refuses a bad index, in its own words.
     wanted, within = _narrowed(index, shape)
-    replicas, times, *inner = wanted
-    block = np.empty([positions.size for positions in wanted], dtype)
+    leading, (times, *inner) = wanted[:time_axis], wanted[time_axis:]
+    tracks = np.ravel_multi_index(np.ix_(*leading), shape[:time_axis]).ravel()
+    block = np.empty([positions.size for positions in (tracks, times, *inner)], dtype)
     if block.dtype.kind == "f":
         block.fill(np.nan)
-    for replica, first, rows in stretches(replicas, times) if block.size else ():
+    for track, first, rows in stretches(tracks, times) if block.size else ():
         start, stop = times.searchsorted([first, first + len(rows)])
         for axis, positions in enumerate([times[start:stop] - first, *inner]):
             if positions.size < rows.shape[axis]:
                 rows = rows.take(positions, axis)
-        block[replicas.searchsorted(replica), start:stop] = rows
-    return np.asarray(block[within])
+        block[tracks.searchsorted(track), start:stop] = rows
+    return np.asarray(block.reshape([positions.size for positions in wanted])[within])
 
 
 def _narrowed(index: Any, shape: tuple[int, ...]) -> tuple[list[Numbers], tuple[Any, ...]]:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.io.trajectory.checksums import ATTRIBUTE, Checksums, root_values
 from kinetochore_abm.io.trajectory.hdf5 import open_hdf5
 from kinetochore_abm.io.trajectory.partial import PartialRun
@@ -37,7 +38,7 @@ class Store(Protocol):
 class MemoryStore:
     def __init__(self, arrays: Mapping[str, NDArray[Any]]) -> None:
         self._arrays = arrays
-        self.samples = arrays["kinetochore_position"].shape[1]
+        self.samples = arrays["kinetochore_position"].shape[-2]
 
     def read(self, name: str, index: Any) -> NDArray[Any]:
         return np.array(self._arrays[name][index])
@@ -56,14 +57,16 @@ class FileStore:
         self.attributes = root_values(file)
         self._checksums = Checksums(self.attributes)
         self._layouts = {name: (file[name].shape, file[name].dtype) for name in sampling.shapes}
+        self._sampling = sampling
         self._verified_offsets: dict[str, int] = {}
         self.samples = sampling.count
 
     def read(self, name: str, index: Any) -> NDArray[Any]:
-        return select(index, *self._layouts[name], functools.partial(self.pieces, name))
+        (shape, dtype), axis = self._layouts[name], layout.time_axis(name, self._sampling)
+        return select(index, shape, axis, dtype, functools.partial(self.pieces, name))
 
     def whole(self, name: str) -> NDArray[Any]:
-        offset = self._verified_offset(name) if len(self._layouts[name][0]) == 4 else None
+        offset = self._verified_offset(name) if self._sampling.arrays[name].per_tip else None
         if offset is None:
             return self.read(name, ...)
         shape, dtype = self._layouts[name]
@@ -81,30 +84,36 @@ class FileStore:
                 if (offset := file[name].id.get_offset()) is None:
                     return None
             if self._checksums.datasets:
-                replicas = np.arange(self._layouts[name][0][0])
+                tracks = np.arange(math.prod(self._leading_shape(name)))
                 starts = np.arange(0, self.samples, self._piece_length(name))
-                for _ in self.pieces(name, replicas, starts):
+                for _ in self.pieces(name, tracks, starts):
                     pass
             self._verified_offsets[name] = offset
         return self._verified_offsets[name]
 
-    def pieces(self, name: str, replicas: Numbers, times: Numbers) -> Iterator[Stretch]:
+    def pieces(self, name: str, tracks: Numbers, times: Numbers) -> Iterator[Stretch]:
         """The pieces that hold these samples, each verified."""
         self._refuse_if_replaced()
         length = self._piece_length(name)
-        per_replica = math.ceil(self.samples / length)
-        held = np.diff(times.searchsorted(np.arange(per_replica + 1) * length))
+        per_track, leading = math.ceil(self.samples / length), self._leading_shape(name)
+        held = np.diff(times.searchsorted(np.arange(per_track + 1) * length))
         pieces = np.flatnonzero(held).tolist()
         with open_hdf5(self._path) as file:
             dataset = file[name]
-            for replica, piece in itertools.product(replicas.tolist(), pieces):
-                rows = dataset[replica, piece * length : (piece + 1) * length]
-                self._checksums.verify_piece(name, replica * per_replica + piece, rows)
-                yield replica, piece * length, rows
+            for track, piece in itertools.product(tracks.tolist(), pieces):
+                samples = slice(piece * length, (piece + 1) * length)
+                rows = dataset[*np.unravel_index(track, leading), samples]
+                self._checksums.verify_piece(name, track * per_track + piece, rows)
+                yield track, piece * length, rows
+
+    def _leading_shape(self, name: str) -> tuple[int, ...]:
+        """The lengths of the axes before that of time."""
+        return tuple(self._layouts[name][0][: layout.time_axis(name, self._sampling)])
 
     def _piece_length(self, name: str) -> int:
         shape, dtype = self._layouts[name]
-        return self._checksums.samples_per_piece(name, math.prod(shape[2:]) * dtype.itemsize)
+        sample_bytes = math.prod(shape[len(self._leading_shape(name)) + 1 :]) * dtype.itemsize
+        return self._checksums.samples_per_piece(name, sample_bytes)
 
     def _refuse_if_replaced(self) -> None:
         if (identity := self._current_identity()) == self._identity:
@@ -139,36 +148,49 @@ class BlockStore:
         self.samples = max(self._taken)
 
     def read(self, name: str, index: Any) -> NDArray[Any]:
-        shape = (len(self._taken), self.samples, *self._sampling.shapes[name])
+        axis, whole = (
+            layout.time_axis(name, self._sampling),
+            layout.shape_of(name, self._sampling, len(self._taken)),
+        )
+        shape = (*whole[:axis], self.samples, *whole[axis + 1 :])
         dtype = float if min(self._taken) < self.samples else self._sampling.arrays[name].dtype
         if self._merged is None:
             try:
-                part = select(index, shape, dtype, functools.partial(self._from_blocks, name))
+                part = select(index, shape, axis, dtype, functools.partial(self._from_blocks, name))
                 if self._has_its_blocks():
                     return part
             except InputError:
                 if self._has_its_blocks():
                     raise
             self._merged = self._open_merged()
-        return select(index, shape, dtype, functools.partial(self._from_file, self._merged, name))
+        return select(
+            index, shape, axis, dtype, functools.partial(self._from_file, self._merged, name)
+        )
 
     def whole(self, name: str) -> NDArray[Any]:
         return self.read(name, ...)
 
-    def _from_blocks(self, name: str, replicas: Numbers, times: Numbers) -> Iterator[Stretch]:
-        for replica in replicas.tolist():
+    def _from_blocks(self, name: str, tracks: Numbers, times: Numbers) -> Iterator[Stretch]:
+        each = self._tracks_per_replica(name)
+        for replica in np.unique(tracks // each).tolist():
             span, reached = range(times[0], min(times[-1] + 1, self._taken[replica])), 0
             for first, samples in self._partial.blocks(replica, [name], span) if span else ():
                 reached = first + len(samples[name])
-                yield replica, first, samples[name][: self._taken[replica] - first]
+                rows = samples[name][: self._taken[replica] - first]
+                for track in tracks[tracks // each == replica].tolist():
+                    yield track, first, layout.by_track(name, self._sampling, rows)[track % each]
             if span and reached < span.stop:  # The same run was begun anew, in other blocks.
                 raise _replaced(self._partial.folder)
 
     def _from_file(
-        self, merged: FileStore, name: str, replicas: Numbers, times: Numbers
+        self, merged: FileStore, name: str, tracks: Numbers, times: Numbers
     ) -> Iterator[Stretch]:
-        for replica, first, rows in merged.pieces(name, replicas, times):
-            yield replica, first, rows[: max(0, self._taken[replica] - first)]
+        each = self._tracks_per_replica(name)
+        for track, first, rows in merged.pieces(name, tracks, times):
+            yield track, first, rows[: max(0, self._taken[track // each] - first)]
+
+    def _tracks_per_replica(self, name: str) -> int:
+        return math.prod(self._sampling.chromosome_axis(self._sampling.arrays[name]))
 
     def _has_its_blocks(self) -> bool:
         """A folder loses its manifest before any block, when its run ends or another starts."""
@@ -193,14 +215,16 @@ def _replaced(path: Path) -> InputError:
 
 
 class SampleArrays(dict[str, NDArray[Any]]):
-    """The variables that a scenario records, by name, each with the axes (replica, time, ...)."""
+    """The variables that a scenario records, by name, with the axes that a file gives them."""
 
     def __init__(self, scenario: Scenario) -> None:
-        sampling, replicas = scenario.sampling, scenario.run.replicas
-        for name, shape in sampling.shapes.items():
-            self[name] = np.zeros((replicas, sampling.count, *shape), sampling.arrays[name].dtype)
+        self._sampling = sampling = scenario.sampling
+        for name, array in sampling.arrays.items():
+            self[name] = np.zeros(
+                layout.shape_of(name, sampling, scenario.run.replicas), array.dtype
+            )
 
     def insert(self, replica: int, first: int, samples: Mapping[str, NDArray[Any]]) -> None:
         """Copy in a replica's rows from sample number `first` on."""
         for name, array in self.items():
-            array[replica, first : first + len(samples[name])] = samples[name]
+            layout.insert(array, name, self._sampling, replica, first, samples[name])

@@ -17,6 +17,7 @@ from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.io.trajectory.stores import FileStore, Store
 from kinetochore_abm.model.samples import VARIABLES, Sampling
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.keys import POLE_DISTANCE
 from kinetochore_abm.scenario.recorded import recorded_scenario
 
 if TYPE_CHECKING:
@@ -35,13 +36,16 @@ class RunRecord:
             self.title = str(document["title"])
             self.seed, self.replicas = int(run["seed"]), int(run["replicas"])
             self.warmup = seconds(run["warmup"])
+            counts, events = spindle["microtubules"], document.get("events", [])
+            fibres = counts if isinstance(counts, list) else [counts] * spindle["sides"]
             self.sampling = Sampling(
                 seconds(run["sample_interval"]),
                 seconds(run["duration"]),
-                int(spindle["sides"]),
-                int(spindle["microtubules"]),
+                tuple(map(int, fibres)),
                 bool(run["record_tips"]),
                 layout.declared_variables(attributes),
+                spindle.get("chromosomes"),
+                "poles" in document or any(POLE_DISTANCE in event["set"] for event in events),
             )
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{label}: the scenario recorded in it is damaged.") from None
@@ -52,7 +56,7 @@ class _Variable:
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
-        self.__doc__ = f"{VARIABLES[name].long_name}; axes {layout.axes_of(VARIABLES[name])}"
+        self.__doc__ = VARIABLES[name].long_name
 
     def __get__(self, trajectory: "Trajectory", owner: type | None = None) -> NDArray[Any]:
         if trajectory is None:
@@ -70,6 +74,9 @@ class Trajectory:
     The arrays are read-only. Those of the tips stay on disk until they are indexed, and are
     verified whole when first used; `read` verifies only the part that it reads. Side 0 is the left.
     In an unfinished run, replicas that lag end in NaN, which makes counts and flags floats.
+
+    Where the scenario states `spindle.chromosomes`, the axis `chromosome` follows `replica` in all
+    arrays but `pole_position`. A side with fewer microtubules than the other has NaN for the rest.
 
     Attributes
     ----------
@@ -89,6 +96,10 @@ class Trajectory:
         Whether a tip grows or waits, as opposed to shrinking.
     tip_attached : ndarray of bool, shape (replica, time, side, microtubule)
         Whether a tip is attached.
+    pole_position : ndarray, shape (replica, time, side)
+        Each pole's position in the lab frame, in µm, if the poles can move.
+    lateral_position : ndarray, shape (replica, chromosome, 2)
+        Each chromosome's y and z in the plate, in µm, if there is that axis.
     variables : dict of str to str
         The unit of each recorded variable of a plugin, by its name "PLUGIN_VARIABLE". Each is an
         attribute too, with the axes of its scope. Those of microtubules need `run.record_tips`.
@@ -99,7 +110,11 @@ class Trajectory:
     seed : int
         The seed that was given or drawn.
     replicas, samples, sides, microtubules : int
-        The lengths of the four axes.
+        The lengths of these axes.
+    chromosomes : int or None
+        The length of that axis, or None if there is none.
+    pairs : int
+        The number of sister pairs in all replicas.
     sample_interval : float
         The time between samples, in s.
     warmup : float
@@ -108,6 +123,8 @@ class Trajectory:
         The engine's mean step, in s.
     has_tips : bool
         Whether the tips were recorded.
+    poles_move : bool
+        Whether the poles can move, and so were recorded.
     finished : bool
         Whether the run has reached its end.
     steered : bool
@@ -128,6 +145,7 @@ class Trajectory:
     tip_position = _Variable()
     tip_growing = _Variable()
     tip_attached = _Variable()
+    pole_position = _Variable()
 
     def __init__(
         self,
@@ -141,7 +159,7 @@ class Trajectory:
         self._scenario = scenario
         self._label = str(path or "the trajectory")
         record = RunRecord(attributes, self._label)
-        self._arrays = record.sampling.arrays
+        self._sampling, self._arrays = record.sampling, record.sampling.arrays
         self._known = (*VARIABLES, *record.sampling.variables)
         self.variables = {
             name: x.units for name, x in self._arrays.items() if name not in VARIABLES
@@ -163,6 +181,12 @@ class Trajectory:
         self.sample_interval = record.sampling.interval
         self.sides = record.sampling.sides
         self.microtubules = record.sampling.microtubules
+        self.chromosomes = record.sampling.chromosomes
+        self.pairs = self.replicas * (self.chromosomes or 1)
+        if self.chromosomes:
+            self.lateral_position = layout.fixed_datasets(attributes)["lateral_position"].values
+            self.lateral_position.flags.writeable = False
+        self.poles_move = record.sampling.poles_move
         self.has_tips = record.sampling.record_tips
 
     @property
@@ -172,15 +196,19 @@ class Trajectory:
 
     @property
     def separation(self) -> NDArray[np.float64]:
-        """Right minus left kinetochore position in µm, with shape (replica, time)."""
+        """Right minus left kinetochore position in µm, with their axes but `side`."""
         if self.sides == 1:
             raise InputError(f"{self._label}: has one side, so it has no separation.")
-        return np.diff(self.kinetochore_position, axis=2)[..., 0]
+        return np.diff(self.kinetochore_position, axis=-1)[..., 0]
 
     @property
     def spread(self) -> dict[str, NDArray[np.float64]]:
-        """The values drawn for each key of [spread], in µm, s and pN, with shape (replica,)."""
-        return {key: values for key, (values, _) in layout.drawn_values(self.attributes).items()}
+        """The values drawn for each key of [spread], and for each `events.NAME.at` with a jitter.
+
+        They are in µm, s and pN, with the axis `replica` and any `chromosome`.
+        """
+        fixed = layout.fixed_datasets(self.attributes).items()
+        return {path.removeprefix("spread/"): x.values for path, x in fixed if "/" in path}
 
     def read(self, name: str, index: Any = ...) -> NDArray[Any]:
         """Read just a part of an array.
@@ -199,6 +227,30 @@ class Trajectory:
             A copy of that part, in the array's unit.
         """
         return self._typed(name, self._store.read(self._recorded(name), index))
+
+    def read_pairs(
+        self, name: str, pairs: int | slice = slice(None), samples: slice = slice(None)
+    ) -> NDArray[Any]:
+        """Read an array with one axis of sister pairs in the place of replicas and chromosomes.
+
+        Parameters
+        ----------
+        name : str
+            The array, such as "attached_count". Each pair gets its cell's "pole_position".
+        pairs : int or slice, optional
+            Only these. They count from 0, through one replica after another.
+        samples : slice, optional
+            Only these samples.
+
+        Returns
+        -------
+        ndarray
+            With the axes (pair, time, ...), or without the first for one pair. In the array's unit.
+        """
+        replicas, chromosomes = np.divmod(np.arange(self.pairs)[pairs], self.chromosomes or 1)
+        if self._sampling.chromosome_axis(self._arrays[self._recorded(name)]):
+            return self.read(name, (replicas, chromosomes, samples))
+        return self.read(name, (replicas if self.chromosomes else pairs, samples))
 
     def load_scenario(self, plugin_files: Iterable[StrPath] = ()) -> Scenario:
         """The scenario that was run.
@@ -226,17 +278,21 @@ class Trajectory:
         Returns
         -------
         xarray.Dataset
-            Every recorded array and each `spread.KEY`, with the file's attributes.
+            Every dataset of the file, with the file's attributes.
         """
         with optional_import("to_xarray", "xarray"):
             import xarray
         coordinates = {axis: (axis, x, layout.AXES[axis]) for axis, x in self._axes().items()}
         variables = {
-            name: (layout.axes_of(array), getattr(self, name), layout.description(array))
+            name: (
+                layout.axes_of(array, self._sampling),
+                getattr(self, name),
+                layout.description(array),
+            )
             for name, array in self._arrays.items()
         }
-        for key, drawn in layout.drawn_values(self.attributes).items():
-            variables[f"spread.{key}"] = (("replica",), *drawn)
+        for path, fixed in layout.fixed_datasets(self.attributes).items():
+            variables[path.replace("/", ".")] = (fixed.axes, fixed.values, fixed.description)
         return xarray.Dataset(variables, coordinates, self.attributes)
 
     def to_pandas(self) -> "pandas.DataFrame":
@@ -245,18 +301,21 @@ class Trajectory:
         Returns
         -------
         pandas.DataFrame
-            A row for each `replica`, `time` and `side`, with those columns and one for each array
-            but the tips', which `to_xarray` has. `attrs["units"]` holds each column's unit.
+            A row for each `replica`, any `chromosome`, `time` and `side`, with those columns and
+            one for each array but the tips', which `to_xarray` has. `attrs["units"]` holds each
+            column's unit.
         """
         with optional_import("to_pandas", "pandas"):
             import pandas
-        axes = {axis: x for axis, x in self._axes().items() if axis != "microtubule"}
+        axes = {
+            axis: x for axis, x in self._axes().items() if axis not in ("microtubule", "lateral")
+        }
         table = pandas.MultiIndex.from_product(axes.values(), names=axes).to_frame(index=False)
         units = {axis: layout.AXES[axis]["units"] for axis in axes}
         for name, array in self._arrays.items():
             if not array.per_tip:
                 repeats = self.sides if array.per == "pair" else 1
-                table[name], units[name] = self.read(name).repeat(repeats), array.units
+                table[name], units[name] = self.read_pairs(name).repeat(repeats), array.units
         table.attrs["units"] = units
         return table
 
@@ -272,9 +331,12 @@ class Trajectory:
         if name not in self._known:
             raise InputError(f"A trajectory has no '{name}'. {suggest(name, self._known)}")
         if name not in self._arrays:
-            raise NotRecordedError(
-                f"{self._label}: has no {name}. Run with run.record_tips = true."
+            why = (
+                "Its poles cannot move"
+                if name == "pole_position"
+                else "Run with run.record_tips = true"
             )
+            raise NotRecordedError(f"{self._label}: has no {name}. {why}.")
         return name
 
     @staticmethod
@@ -283,7 +345,9 @@ class Trajectory:
         return array.view(bool) if name in layout.FLAGS and array.dtype == np.int8 else array
 
     def __getattr__(self, name: str) -> NDArray[Any]:
-        """A plugin's variable."""
+        """A plugin's variable, or an array that was not recorded."""
+        if name == "lateral_position":
+            raise NotRecordedError(f"{self._label}: has no plate. Run with spindle.chromosomes.")
         if name in VARIABLES or name in vars(self).get("_known", ()):
             return self._whole(name)
         raise AttributeError(f"'Trajectory' object has no attribute '{name}'")
@@ -296,16 +360,18 @@ class Trajectory:
 
     def __repr__(self) -> str:
         state = "" if self.finished else ", unfinished"
+        cell = f"{self.chromosomes} chromosome(s) × " if self.chromosomes else ""
         return (
-            f"<Trajectory {self.title!r}: {self.replicas} replica(s) × {self.samples} samples × "
-            f"{self.sides} side(s){state}>"
+            f"<Trajectory {self.title!r}: {self.replicas} replica(s) × {cell}{self.samples} "
+            f"samples × {self.sides} side(s){state}>"
         )
 
     def _repr_html_(self) -> str:
         """Lists the arrays without reading any."""
         rows = [("array", "axes", "unit", "meaning")]
         for name, array in self._arrays.items():
-            shape = " × ".join(f"{axis} {self._lengths[axis]}" for axis in layout.axes_of(array))
+            axes = layout.axes_of(array, self._sampling)
+            shape = " × ".join(f"{axis} {self._lengths[axis]}" for axis in axes)
             rows.append((name, shape, array.units, array.long_name))
         return html_table(
             rows,
@@ -315,4 +381,4 @@ class Trajectory:
 
 
 class NotRecordedError(InputError, AttributeError):
-    """The tips were asked for and not recorded. `hasattr` takes it for a no."""
+    """An array was asked for and not recorded. `hasattr` takes it for a no."""

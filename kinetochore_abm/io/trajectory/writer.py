@@ -1,6 +1,5 @@
 """Merging a run's blocks into its trajectory file."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -11,7 +10,6 @@ from kinetochore_abm.io.trajectory.checksums import PieceChecksums, checksum, st
 from kinetochore_abm.io.trajectory.hdf5 import whole_hdf5
 from kinetochore_abm.io.trajectory.partial import PartialRun
 from kinetochore_abm.io.trajectory.trajectory import RunRecord
-from kinetochore_abm.model.samples import Recorded
 from kinetochore_abm.scenario import Scenario
 
 _TIMES_PER_WRITE = 1 << 18
@@ -36,40 +34,35 @@ def merge(
                 file[axis] = np.arange(length, dtype="i4")
             file[axis].attrs.update(layout.AXES[axis])
             file[axis].make_scale(axis)
-        datasets = {
-            name: _create(file, name, sampling.arrays[name], (replicas, sampling.count, *shape))
-            for name, shape in sampling.shapes.items()
-        }
-        checksums = {
-            name: PieceChecksums(math.prod(dataset.shape[2:]) * dataset.dtype.itemsize)
-            for name, dataset in datasets.items()
-        }
+        datasets = {}
+        for name, array in sampling.arrays.items():
+            shape = layout.shape_of(name, sampling, replicas)
+            datasets[name] = file.create_dataset(name, shape, array.dtype)
+            _describe(datasets[name], layout.axes_of(array, sampling), layout.description(array))
+            if name in layout.FLAGS:
+                datasets[name].attrs["dtype"] = "bool"  # xarray's convention for them as bytes
+        checksums = {name: PieceChecksums() for name in datasets}
         for start in range(0, sampling.count, _TIMES_PER_WRITE):
             stop = min(start + _TIMES_PER_WRITE, sampling.count)
             file["time"][start:stop] = layout.sample_times(sampling.interval, start, stop)
         for replica in range(replicas):
             for first, samples in partial.blocks(replica, datasets):
                 for name, dataset in datasets.items():
-                    rows = samples[name]
-                    dataset[replica, first : first + len(rows)] = rows
-                    checksums[name].add(first, rows)
+                    layout.insert(dataset, name, sampling, replica, first, samples[name])
+                    for track, rows in enumerate(layout.by_track(name, sampling, samples[name])):
+                        checksums[name].add((replica, track), first, rows)
                 raise_if_failed()
                 between_blocks()
         records: dict[str, Any] = {name: sums.record() for name, sums in checksums.items()}
-        for key, (values, description) in layout.drawn_values(attributes).items():
-            drawn = file.create_dataset(f"spread/{key}", data=values)
-            drawn.attrs.update(description)
-            drawn.dims[0].attach_scale(file["replica"])
-            file[f"spread.{key}"] = drawn  # A second name, since xarray reads only the root.
-            records[f"spread/{key}"] = checksum(values)
+        for path, (axes, values, description) in layout.fixed_datasets(attributes).items():
+            _describe(file.create_dataset(path, data=values), axes, description)
+            if "/" in path:  # A second name, since xarray reads only the root.
+                file[path.replace("/", ".")] = file[path]
+            records[path] = checksum(values)
         store_checksums(file, records)
 
 
-def _create(file: Any, name: str, array: Recorded, shape: tuple[int, ...]) -> Any:
-    dataset = file.create_dataset(name, shape, array.dtype)
-    dataset.attrs.update(layout.description(array))
-    if name in layout.FLAGS:
-        dataset.attrs["dtype"] = "bool"  # xarray's convention for booleans kept as bytes
-    for dimension, axis in zip(dataset.dims, layout.axes_of(array), strict=True):
-        dimension.attach_scale(file[axis])
-    return dataset
+def _describe(dataset: Any, axes: tuple[str, ...], description: Mapping[str, str]) -> None:
+    dataset.attrs.update(description)
+    for dimension, axis in zip(dataset.dims, axes, strict=True):
+        dimension.attach_scale(dataset.file[axis])

@@ -15,9 +15,24 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from kinetochore_abm.model.laws.hooks import ARGUMENTS, HOOK_ARGUMENTS, HOOK_SCOPES, PASSED, PROJECT
+from kinetochore_abm.model.laws.hooks import (
+    ARGUMENTS,
+    CELL_ARGUMENTS,
+    DRAWS,
+    HOOK_ARGUMENTS,
+    HOOK_SCOPES,
+    PASSED,
+    PROJECT,
+)
 from kinetochore_abm.model.laws.plain_python import as_compiled
-from kinetochore_abm.model.laws.variables import SCOPES, Rule, Variable, rules_of, variables_of
+from kinetochore_abm.model.laws.variables import (
+    SCOPES,
+    TIP_EVENTS,
+    Rule,
+    Variable,
+    rules_of,
+    variables_of,
+)
 
 # Each owner's class, and its method for each hook or None. The sums depend on nothing else.
 Methods = tuple[tuple[type, tuple[Any, ...]], ...]
@@ -27,20 +42,22 @@ FASTEST_VARIABLE = 1e5
 _FINITE = sys.float_info.max
 LIMITS = {
     **dict.fromkeys(PASSED, (-_FINITE, _FINITE)),
-    **dict.fromkeys(("variable_drift", "variable_noise", "bounded"), (-_FINITE, _FINITE)),
+    **dict.fromkeys(("variable_drift", "variable_noise"), (-_FINITE, _FINITE)),
+    **dict.fromkeys(("bounded", "value_after"), (-_FINITE, _FINITE)),
     **dict.fromkeys(("switch_rate", "bond_rate", "jump_rate", "followable"), (0.0, _FINITE)),
     "contact_catastrophe_rate": (0.0, math.inf),
 }
 """The values that each function may have."""
 BINDERS = {
+    "in_cell": CELL_ARGUMENTS,
     "of_pair": ("centre",),
-    "on_side": ("side", "attached_count", "linker_force"),
+    "on_side": ("side", "attached_count", "growing_count", "linker_force"),
     "at_kinetochore": ("position", "separation", "velocity", "separation_velocity"),
     "at_tip": ("growing", "attached", "extension", "length"),
 }
 """What each puts into the context, beside the values of the variables that it holds."""
 _HOLDERS = {"microtubule": "at_tip", "kinetochore": "on_side", "pair": "of_pair"}
-_TOTALS = ("attached_count", "linker_force")
+_TOTALS = ("attached_count", "growing_count", "linker_force")
 _VARIABLE_FUNCTIONS = {
     "variable_count": ("", "0"),
     "variable_drift": ("index, values, time", "0.0"),
@@ -52,6 +69,8 @@ _VARIABLE_FUNCTIONS = {
     "jump_count": ("", "0"),
     "jump_rate": ("index, values, time", "0.0"),
     "take_jump": ("index, values", "0.0"),
+    "reacts": ("index, event", "False"),
+    "value_after": ("index, values, time, event, normal, uniform", "0.0"),
 }
 """Their parameters after `scope`, and what they give for a variable that has no such rule."""
 FUNCTIONS = (*BINDERS, "with_more", *PASSED, *_VARIABLE_FUNCTIONS)
@@ -59,7 +78,7 @@ SETTINGS = ("detachable", "bonds_change", "wall_is_sharp", "contact_range", "cap
 """The attributes of `Laws` that can change without a new kernel."""
 TRAITS = (
     *("tips_stop_at_kinetochore", "detached_tips_respond", "reads_totals", "tips_read_totals"),
-    *("has_variables", "has_white_noise", "tips_have_noise"),
+    *("has_variables", "has_white_noise", "tips_have_noise", "has_neighbours"),
 )
 """The flags of `Laws` that are compiled in."""
 
@@ -140,6 +159,7 @@ class Sums:
             "tips_read_totals": any(name in _read_by(of_tips) for name in _TOTALS),
             "has_variables": bool(self.variables),
             "has_white_noise": self.noisy != self.noisy_forces,
+            "has_neighbours": bool(self.terms["neighbour_force"]),
             "tips_have_noise": any(known.variable.per == "microtubule" for known in self.noisy),
         }
 
@@ -185,6 +205,8 @@ class Sums:
             if (known.owner, known.variable.name) == (owner, name):
                 is_own = known.variable.per == scope
                 return f"float(values[{known.index}])" if is_own else self._slot(known)
+        if name in DRAWS:
+            return name
         if name in passed or name == "base":
             return f"{ARGUMENTS[name].kind.__name__}({name})"
         if name == "tension":  # for a variable, which it may depend on in turn
@@ -227,8 +249,9 @@ class Sums:
         return self._rebinding(binder, [*BINDERS[binder], *held], changes)
 
     def _with_more(self) -> str:
-        changes = {name: f"{self._slot(name)} + {name}" for name in _TOTALS if name in self.context}
-        return self._rebinding("with_more", _TOTALS, changes)
+        names = (*_TOTALS, "separation")
+        changes = {name: f"{self._slot(name)} + {name}" for name in names if name in self.context}
+        return self._rebinding("with_more", names, changes)
 
     def _rebinding(self, name: str, parameters: Sequence[str], changes: dict[Any, str]) -> str:
         result = "laws"
@@ -242,7 +265,7 @@ class Sums:
         """Functions of a scope's number, and of a variable's or a jump's index within it."""
         cases: dict[str, list[str]] = {name: [] for name in _VARIABLE_FUNCTIONS}
 
-        def add(name: str, scope: str, index: int, result: object) -> None:
+        def add(name: str, scope: str, index: int | str, result: object) -> None:
             cases[name].append(f"if scope == {SCOPES.index(scope)} and index == {index}: {result}")
 
         for known in self.variables:
@@ -255,6 +278,11 @@ class Sums:
                 if rule.role in ("drift", "noise"):
                     call = self._call(self.term(known, rule), ["time"], scope)
                     add(f"variable_{rule.role}", scope, known.index, f"return {call}")
+                elif rule.role in TIP_EVENTS:
+                    call = self._call(self.term(known, rule), ["time"], scope)
+                    case = f"{known.index} and event == {TIP_EVENTS.index(rule.role)}"
+                    add("reacts", scope, case, "return True")
+                    add("value_after", scope, case, f"return {call}")
         for number, scope in enumerate(SCOPES):
             count = sum(known.variable.per == scope for known in self.variables)
             cases["variable_count"].append(f"if scope == {number}: return {count}")

@@ -7,6 +7,8 @@ the base law gives, and `linker_force` is the summed tension of a side's linkers
 
 Units are µm, s and pN. Each side has its own frame: 0 at the equator, positive anti-poleward (AP),
 its pole at -pole_distance. `extension` is tip minus kinetochore, so it is negative under tension.
+`radius` is the chromosome's distance from the spindle's axis, and `elongation` is by how much
+`pole_distance` has grown since the start.
 """
 
 from typing import NamedTuple, Protocol
@@ -33,6 +35,10 @@ class Hooks(Protocol):
         side: int,
         time: float,
         attached_count: int,
+        growing_count: int,
+        radius: float,
+        pole_distance: float,
+        elongation: float,
     ) -> float:
         """Force on a kinetochore, AP positive, beside that of its linkers.
 
@@ -50,7 +56,12 @@ class Hooks(Protocol):
         side: int,
         time: float,
         attached_count: int,
+        growing_count: int,
         linker_force: float,
+        separation: float,
+        radius: float,
+        pole_distance: float,
+        elongation: float,
         base: float,
     ) -> float:
         """Velocity of a microtubule's tip, AP positive.
@@ -69,7 +80,12 @@ class Hooks(Protocol):
         side: int,
         time: float,
         attached_count: int,
+        growing_count: int,
         linker_force: float,
+        separation: float,
+        radius: float,
+        pole_distance: float,
+        elongation: float,
         base: float,
     ) -> float:
         """Catastrophe rate if the tip is growing, else rescue rate. The sum may not be negative.
@@ -87,7 +103,12 @@ class Hooks(Protocol):
         side: int,
         time: float,
         attached_count: int,
+        growing_count: int,
         linker_force: float,
+        separation: float,
+        radius: float,
+        pole_distance: float,
+        elongation: float,
         base: float,
     ) -> float:
         """Tension on an attached tip. The kinetochore feels the opposite force.
@@ -106,13 +127,35 @@ class Hooks(Protocol):
         side: int,
         time: float,
         attached_count: int,
+        growing_count: int,
         linker_force: float,
+        separation: float,
+        radius: float,
+        pole_distance: float,
+        elongation: float,
         base: float,
     ) -> float:
         """Detachment rate if attached, else attachment rate. The sum may not be negative.
 
         Called for every tip in every step. Needs detachable linkers.
         """
+
+    @_hookspec
+    def neighbour_force(
+        self, offset: float, offset_velocity: float, distance: float, time: float
+    ) -> float:
+        """Lab-frame force on a chromosome from one other. Its sisters share it equally.
+
+        `offset` is the other's centre less its own, and `distance` is theirs within the plate.
+        Called for all others, or for those within the plugin's `neighbour_range` in µm if it has
+        such a field. Needs `spindle.chromosomes`.
+        """
+
+    @_hookspec
+    def pole_force(
+        self, spindle_length: float, spindle_length_velocity: float, time: float
+    ) -> float:
+        """Outward force on each pole, beside its microtubules' pull. Needs `poles.friction`."""
 
     @_hookspec
     def tips_stop_at_kinetochore(self) -> bool:
@@ -140,7 +183,19 @@ class HookArgument(NamedTuple):
     high: float
 
 
-ARGUMENTS = {
+HIDEABLE_ARGUMENTS = {
+    "growing_count": HookArgument(int, "a whole number", 0, 40),
+    "radius": HookArgument(float, "a number of µm", 0, 5),
+    "pole_distance": HookArgument(float, "a number of µm", 1, 8),
+    "elongation": HookArgument(float, "a number of µm", -0.5, 3),
+    "offset": HookArgument(float, "a number of µm", -3, 4),
+    "offset_velocity": HookArgument(float, "a number of µm/s", -0.1, 0.2),
+    "distance": HookArgument(float, "a number of µm", 0.5, 5),
+    "spindle_length": HookArgument(float, "a number of µm", 2, 16),
+    "spindle_length_velocity": HookArgument(float, "a number of µm/s", -0.02, 0.05),
+}
+"""A plugin may give a variable one of these names. Its laws then read the variable."""
+ARGUMENTS = HIDEABLE_ARGUMENTS | {
     "position": HookArgument(float, "a number of µm", -4, 4),
     "separation": HookArgument(float, "a number of µm", -0.5, 4),
     "centre": HookArgument(float, "a number of µm", -4, 4),
@@ -170,19 +225,26 @@ PASSED = {
     "linker_tension": ("extension", "time"),
     "bond_rate": ("growing", "attached", "tension", "extension", "time"),
     "contact_catastrophe_rate": ("free_rate",),
+    "neighbour_force": HOOK_ARGUMENTS["neighbour_force"],
+    "pole_force": HOOK_ARGUMENTS["pole_force"],
 }
 """The summed hooks, with the arguments that their sums take."""
+CELL_HOOKS = ("neighbour_force", "pole_force")
+"""Their laws belong to the cell, and are the same for all its chromosomes."""
+CELL_ARGUMENTS = ("radius", "pole_distance", "elongation")
+"""Where a chromosome is in its cell. Between fixed poles they never change."""
 HOOK_SCOPES = dict.fromkeys(
     ("tip_velocity", "switch_rate", "linker_tension", "bond_rate"), "microtubule"
 ) | {"kinetochore_force": "kinetochore"}
-"""The narrowest scope of the variables that each hook may read. The boundary's hooks read none."""
+"""The narrowest scope of the variables that each hook may read. Other hooks read none."""
 RULE_ARGUMENTS = {
     "microtubule": tuple(name for name in HOOK_ARGUMENTS["tip_velocity"] if name != "base"),
     "kinetochore": (*HOOK_ARGUMENTS["kinetochore_force"], "linker_force"),
-    "pair": ("centre", "separation", "time"),
+    "pair": ("centre", "separation", "time", *CELL_ARGUMENTS),
 }
 """What is on offer to the drift, the noise and the jumps of a variable of each scope."""
-START_ARGUMENTS = ("normal", "uniform", "side")
+DRAWS = ("normal", "uniform")
+START_ARGUMENTS = (*DRAWS, "side")
 
 
 def is_law(member: object) -> bool:

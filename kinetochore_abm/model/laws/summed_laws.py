@@ -21,11 +21,15 @@ from kinetochore_abm.model.laws.generated_sums import (
     methods_of,
     sums_for,
 )
-from kinetochore_abm.model.laws.hooks import ARGUMENTS, PASSED, HookArgument
-from kinetochore_abm.model.laws.variables import SCOPES, Variable, variables_of
+from kinetochore_abm.model.laws.hooks import ARGUMENTS, CELL_ARGUMENTS, PASSED, HookArgument
+from kinetochore_abm.model.laws.variables import SCOPES, TIP_EVENTS, Variable, variables_of
 
 # µm. With a shorter contact range, the time in contact hangs on each small leap of the kinetochore.
 _SHARP_WALL = 0.004
+_DRAWS = {
+    "normal": HookArgument(float, "a random number", -3, 3),
+    "uniform": HookArgument(float, "a random number", 0, 1),
+}
 
 
 class LawError(RunError):
@@ -54,25 +58,26 @@ class Law:
                 reach = 2 + abs(known.initial)
                 low, high = max(known.low, -reach), min(known.high, reach)
                 return HookArgument(float, f"a variable for each {known.per}", low, high)
-        return ARGUMENTS[name]
+        return _DRAWS[name] if name in _DRAWS else ARGUMENTS[name]
 
 
 class Laws:
     """One method for each hook, which gives the checked sum of all contributions.
 
-    A hook offers more than its method takes. `of_pair`, `on_side`, `at_kinetochore` and `at_tip`
-    give a view of the laws that knows the rest.
+    A hook offers more than its method takes. `in_cell`, `of_pair`, `on_side`, `at_kinetochore` and
+    `at_tip` give a view of the laws that knows the rest.
 
     A plugin with a `cuts_from`, the time in s before which its laws give 0, frees even permanent
     linkers. `cuts` holds those times by scenario table.
     """
 
     detached_tips_respond: bool  # whether a tip's velocity or switching reads its extension
-    reads_totals: bool  # whether any law reads `attached_count` or `linker_force`
+    reads_totals: bool  # whether any law reads a fibre's counts or its `linker_force`
     tips_read_totals: bool
     has_variables: bool
     has_white_noise: bool
     tips_have_noise: bool
+    has_neighbours: bool
 
     def __init__(
         self, microtubule: MicrotubuleLaws, linker: LinkerLaws, plugins: Mapping[str, object]
@@ -145,12 +150,13 @@ class Laws:
         return known.variable.initial
 
     def read_from_context(self, hooks: Iterable[str] = PASSED) -> str | None:
-        """The first thing that a law of these hooks reads and its method does not take."""
+        """The first thing that a law of these hooks reads, and that changes unknown to its sum."""
         for hook in hooks:
             for law in self.implementations(hook):
+                variables = [known.name for known in variables_of(type(law.owner))]
                 for name in law.arguments:
-                    if name not in (*PASSED[hook], "base"):
-                        read = name if name in ARGUMENTS else f"the variable {name}"
+                    if name in variables or name not in (*PASSED[hook], *CELL_ARGUMENTS, "base"):
+                        read = f"the variable {name}" if name in variables else name
                         return f"the {law.name} of [{law.plugin}] reads {read}"
         return None
 
@@ -188,15 +194,37 @@ class Laws:
     def contact_catastrophe_rate(self, free_rate: float) -> float:
         return self._checked("contact_catastrophe_rate", free_rate)
 
+    def neighbour_force(
+        self, offset: float, offset_velocity: float, distance: float, time: float
+    ) -> float:
+        return self._checked("neighbour_force", offset, offset_velocity, distance, time)
+
+    def pole_force(
+        self, spindle_length: float, spindle_length_velocity: float, time: float
+    ) -> float:
+        return self._checked("pole_force", spindle_length, spindle_length_velocity, time)
+
+    def of_chromosome(self, chromosome: Any) -> "Laws":
+        """Its own laws, if it has any. Compiled, these with the values in its `_parameters`."""
+        own: Laws | None = chromosome.laws
+        return self if own is None else own._with(_is_strict=self._is_strict)
+
+    def in_cell(self, radius: float, pole_distance: float, elongation: float) -> Self:
+        return self._view("in_cell", radius, pole_distance, elongation)
+
     def of_pair(self, centre: float, values: Any) -> Self:
         """`values` are those of the pair's variables, as below of a kinetochore's or a tip's."""
         return self._view("of_pair", centre, values)
 
-    def on_side(self, side: int, attached_count: int, linker_force: float, values: Any) -> Self:
-        return self._view("on_side", side, attached_count, linker_force, values)
+    def on_side(
+        self, side: int, attached_count: int, growing_count: int, linker_force: float, values: Any
+    ) -> Self:
+        return self._view("on_side", side, attached_count, growing_count, linker_force, values)
 
-    def with_more(self, attached_count: float, linker_force: float) -> Self:
-        return self._view("with_more", attached_count, linker_force)
+    def with_more(
+        self, attached_count: float, growing_count: float, linker_force: float, separation: float
+    ) -> Self:
+        return self._view("with_more", attached_count, growing_count, linker_force, separation)
 
     def at_kinetochore(
         self, position: float, separation: float, velocity: float, separation_velocity: float
@@ -242,6 +270,21 @@ class Laws:
     def take_jump(self, scope: int, index: int, values: Any) -> None:
         self._functions["take_jump"](self._bound, scope, index, values)
 
+    def reacts(self, scope: int, index: int, event: int) -> bool:
+        return bool(self._functions["reacts"](self._bound, scope, index, event))
+
+    def value_after(
+        self,
+        scope: int,
+        index: int,
+        values: Any,
+        time: float,
+        event: int,
+        normal: float,
+        uniform: float,
+    ) -> float:
+        return self._checked("value_after", scope, index, values, time, event, normal, uniform)
+
     def _view(self, binder: str, *values: Any) -> Self:
         bound = self._functions[binder](self._bound, *values)
         return self if bound is self._bound else self._with(_bound=bound)
@@ -281,8 +324,11 @@ class Laws:
         if name == "followable":
             return _too_fast(label, values[2])
         if name != "jump_rate":
-            rule = next(rule for rule in known.rules if name == f"variable_{rule.role}")
-        given = {"values": values[2], "time": values[3]}
+            role = TIP_EVENTS[values[4]] if name == "value_after" else name.partition("_")[2]
+            rule = next(rule for rule in known.rules if rule.role == role)
+        given = dict(
+            zip(("values", "time", "event", "normal", "uniform"), values[2:], strict=False)
+        )
         fault, parts = self._each_alone(name, [self.sums.term(known, rule)], given, scope)
         if fault or (rate := sum(parts.values())) < 0:
             return fault or f"the rate of a jump cannot be negative: {_listed(parts)}."

@@ -15,6 +15,9 @@ Scope = Literal["microtubule", "kinetochore", "pair"]
 SCOPES: tuple[Scope, ...] = get_args(Scope)
 """From the narrowest to the widest."""
 MICROTUBULE, KINETOCHORE, PAIR = range(len(SCOPES))
+TipEvent = Literal["catastrophe", "rescue", "attach", "detach"]
+TIP_EVENTS: tuple[TipEvent, ...] = get_args(TipEvent)
+CATASTROPHE, RESCUE, ATTACH, DETACH = range(len(TIP_EVENTS))
 
 _RULES = "kinetochore_abm_rules"
 
@@ -23,7 +26,7 @@ class Rule(NamedTuple):
     """A method's part in a variable's motion. A jump goes to `to` if that is set."""
 
     variable: "Variable"
-    role: Literal["drift", "noise", "jump", "start"]
+    role: Literal["drift", "noise", "jump", "start"] | TipEvent
     method: str = ""
     by: float = 0.0
     to: float | None = None
@@ -103,6 +106,28 @@ class Variable:
         rule = Rule(self, "jump", by=value) if to is None else Rule(self, "jump", to=value)
         return lambda method: _marked(method, rule)
 
+    def on(self, event: TipEvent) -> Callable[[Method], Method]:
+        """Mark a method that returns a microtubule's variable's new value at an event of its tip.
+
+        The method sees the state just before the event. It may also take `normal` and `uniform`,
+        one standard draw each.
+
+        Parameters
+        ----------
+        event : {"catastrophe", "rescue", "attach", "detach"}
+            The event. Those at a pole and at the kinetochore count too.
+
+        Returns
+        -------
+        callable
+            The decorator.
+        """
+        if event not in TIP_EVENTS:
+            raise InputError(f'@v.on takes one of {", ".join(TIP_EVENTS)}, as in @v.on("rescue")')
+        if self.per != "microtubule":
+            raise InputError('@v.on needs a variable with per="microtubule"')
+        return lambda method: _marked(method, Rule(self, event))
+
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
@@ -127,8 +152,8 @@ def variable(
 ) -> Variable:
     """Declare a plugin's variable, in its class and without an annotation.
 
-    Methods marked with its `drift`, `noise`, `jump` and `start` say how it moves. Any law of the
-    plugin reads it by naming it as an argument, if its scope is the law's own or wider.
+    Methods marked with its `drift`, `noise`, `jump`, `on` and `start` say how it moves. Any law of
+    the plugin reads it by naming it as an argument, if its scope is the law's own or wider.
 
     Parameters
     ----------

@@ -9,11 +9,20 @@ from kinetochore_abm.core.errors import suggest
 from kinetochore_abm.core.units import working_unit_problem
 from kinetochore_abm.model.laws.hooks import (
     ARGUMENTS,
+    DRAWS,
+    HIDEABLE_ARGUMENTS,
     HOOK_ARGUMENTS,
     RULE_ARGUMENTS,
     START_ARGUMENTS,
 )
-from kinetochore_abm.model.laws.variables import SCOPES, Rule, Variable, rules_of, variables_of
+from kinetochore_abm.model.laws.variables import (
+    SCOPES,
+    TIP_EVENTS,
+    Rule,
+    Variable,
+    rules_of,
+    variables_of,
+)
 
 
 def variable_mistakes(cls: type) -> Iterator[str]:
@@ -26,7 +35,9 @@ def variable_mistakes(cls: type) -> Iterator[str]:
             )
     for variable in variables:
         name, own = variable.name, [rule for rule in rules if rule.variable is variable]
-        if name in (*ARGUMENTS, *HOOK_ARGUMENTS, *START_ARGUMENTS, "self"):
+        if name in {*ARGUMENTS, *HOOK_ARGUMENTS, *START_ARGUMENTS, "self"} - set(
+            HIDEABLE_ARGUMENTS
+        ):
             yield f"the variable '{name}' has the name of a hook or of an argument. Rename it."
         if problem := working_unit_problem(variable.unit):
             yield f"the variable '{name}': {problem}"
@@ -54,7 +65,7 @@ def offered_to(rule: Rule) -> tuple[tuple[str, ...], str | None]:
     per = rule.variable.per
     if rule.role == "start":
         return tuple(name for name in START_ARGUMENTS if name != "side" or per != "pair"), None
-    return RULE_ARGUMENTS[per], per
+    return (*RULE_ARGUMENTS[per], *(DRAWS if rule.role in TIP_EVENTS else ())), per
 
 
 def argument_mistake(
@@ -64,7 +75,7 @@ def argument_mistake(
     scopes = () if scope is None else SCOPES[list(map(str, SCOPES)).index(scope) :]
     variables = {variable.name: variable.per for variable in variables_of(cls)}
     readable = [name for name, per in variables.items() if per in scopes]
-    if argument in (*offered, *readable):
+    if argument in (readable if argument in variables else offered):
         return None
     if argument in variables:
         reach = f"only those for each {' or '.join(scopes)}" if scopes else "no variable"

@@ -23,7 +23,7 @@ def write_table(path: Path, summary: SweepSummary) -> None:
         temporary.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")
-        swept = [column_heading(axis.key, axis.unit) for axis in grid.axes]
+        swept = [column_heading(axis.key, axis.unit) for axis in grid.keys]
         headings = [column_heading(name, summary.descriptions[name]["units"]) for name in names]
         writer.writerow(["point", *swept, *headings, "rerun"])
         for point in range(grid.size):

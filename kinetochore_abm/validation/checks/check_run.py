@@ -27,7 +27,14 @@ from kinetochore_abm.validation.checks.record import FEWEST_SAMPLES, Record, swi
 from kinetochore_abm.validation.checks.scaled import compare_scaled
 from kinetochore_abm.validation.checks.sisters import compare_sisters
 from kinetochore_abm.validation.checks.tip_balance import compare_tips
-from kinetochore_abm.validation.mean_field import Forces, NoTheoryError, master_curve, mean_field
+from kinetochore_abm.validation.mean_field import (
+    Forces,
+    NoTheoryError,
+    beyond_one_pair,
+    master_curve,
+    mean_field,
+    tips_on_a_side,
+)
 
 _UNSETTLED = "The run is too short to forget how it began, and the theory is of a stationary state."
 _DETACHMENT = "linkers let go, and the theory's never do"
@@ -81,6 +88,8 @@ def check(
             f"The run is {_kind(ran)}, and the changes make the theory's side {_kind(supposed)}. "
             "Leave spindle.sides as it is, and do not add or remove kinetochore.clamp_velocity."
         )
+    if supposed.spindle.chromosomes != ran.spindle.chromosomes:
+        raise InputError("The theory's side needs the run's own spindle.chromosomes.")
     record = Record.of(trajectory)
     if obstacle := _obstacle(record):
         parts = [Check((), (obstacle,))]
@@ -107,18 +116,25 @@ def _check_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
 
 
 def _check_stationary(record: Record, ran: Scenario, supposed: Scenario) -> Check:
+    if left_out := beyond_one_pair(ran) or beyond_one_pair(supposed):
+        return Check(
+            (), (f"The stationary theory is of a lone pair, without {' or '.join(left_out)}.",)
+        )
     if ran.spread or supposed.spread:
-        first = record.replicas[0]
-        own = ran.for_replica(first)
-        theirs = own if supposed is ran else supposed.for_replica(first)
-        found = _check_stationary(attrs.evolve(record, replicas=[first]), own, theirs)
+        first = record.pairs[0]
+        place = divmod(first, ran.spindle.chromosomes or 1)
+        own = ran.for_replica(*place)
+        theirs = own if supposed is ran else supposed.for_replica(*place)
+        found = _check_stationary(attrs.evolve(record, pairs=[first]), own, theirs)
+        noun = "pair" if ran.spindle.chromosomes else "replica"
         note = (
-            "With a spread each replica has a stationary state of its own, so the stationary "
-            f"theory is held to replica {first} alone, with the values that it drew."
+            f"With a spread each {noun} has a stationary state of its own, so the stationary "
+            f"theory is held to {noun} {first} alone, with the values that it drew."
         )
         return attrs.evolve(found, notes=(note, *found.notes))
     try:
         _need_no_events(record, ran)
+        tips_on_a_side(ran)
         if (clamp := supposed.kinetochore.clamp_velocity) is not None:
             return _check_clamped(record, ran, master_curve(supposed).stationary(clamp))
         return _check_free(record, ran, supposed)
@@ -146,7 +162,7 @@ def _obstacle(record: Record) -> str | None:
 
 
 def _need_no_events(record: Record, ran: Scenario) -> None:
-    if events := [event.at for event in ran.events if event.at < record.time[-1]]:
+    if events := [event.at for event in ran.events if event.earliest < record.time[-1]]:
         raise fpe.AssumptionError(
             f"An event at {min(events):g} s changes the parameters, which the theory holds fixed."
         )
@@ -164,10 +180,11 @@ def _need_clear_poles(record: Record, ran: Scenario, state: Stationary) -> None:
 
 
 def _used(record: Record) -> str:
+    noun = "pair" if record.trajectory.chromosomes else "replica"
     unfinished = "" if record.trajectory.finished else " of an unfinished run"
     return (
         f"Compared from {record.time[0]:g} s to {record.time[-1]:g} s, "
-        f"in {len(record.replicas)} replica(s){unfinished}."
+        f"in {len(record.pairs)} {noun}(s){unfinished}."
     )
 
 

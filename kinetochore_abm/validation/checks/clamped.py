@@ -30,7 +30,7 @@ _TIP_SAMPLES_AT_A_TIME = 1_000_000
 def settle(record: Record, state: Stationary) -> Record | None:
     """The part of the run that is stationary."""
     # What the tips do anyway is no sign of a transient, however rare it is.
-    usual = 2 / math.sqrt(len(record.replicas) * record.trajectory.microtubules)
+    usual = 2 / math.sqrt(len(record.pairs) * record.trajectory.microtubules)
     share_sd = math.sqrt(max(state.growing_share * (1 - state.growing_share), 0.0))
     return record.settled(
         switching_time(state),
@@ -92,7 +92,7 @@ class _Tips:
         false_alarm: float = FALSE_ALARM,
     ) -> CheckRow:
         """`sd` is that of one tip, and `rarity` the share of samples that make up its variance."""
-        tips = len(self.record.replicas) * self.record.trajectory.microtubules
+        tips = len(self.record.pairs) * self.record.trajectory.microtubules
         # Rare values come with rare switches, and are seen only if a sample catches them.
         mixing = max(self.state.growing_share * (1 - self.state.growing_share), rarity, 1e-300)
         switches = self.state.switch_frequency * self.record.interval
@@ -151,17 +151,17 @@ def _compare_densities(tips: _Tips) -> list[CheckRow]:
 
 
 def _measured_shares(record: Record, points: list[Floats]) -> list[Floats]:
-    """For each state, the share of tips in it at or below each point: (point, replica, time)."""
+    """For each state, the share of tips in it at or below each point: (point, pair, time)."""
     trajectory = record.trajectory
-    shares = [np.empty((len(each), len(record.replicas), len(record))) for each in points]
+    shares = [np.empty((len(each), len(record.pairs), len(record))) for each in points]
     step = max(_TIP_SAMPLES_AT_A_TIME // trajectory.microtubules, 1)
-    for row, replica in enumerate(record.replicas):
+    for row, pair in enumerate(record.pairs):
         for first in range(0, len(record), step):
             start = record.start + first
-            part = np.s_[replica, start : min(start + step, record.stop), 0]
-            kinetochore = trajectory.kinetochore_position[part]
-            extension = trajectory.read("tip_position", part) - kinetochore[:, None]
-            growing = trajectory.read("tip_growing", part)
+            part = pair, slice(start, min(start + step, record.stop))
+            kinetochore = record.whole("kinetochore_position")[part]
+            extension = trajectory.read_pairs("tip_position", *part)[:, 0] - kinetochore
+            growing = trajectory.read_pairs("tip_growing", *part)[:, 0]
             for share, each, in_state in zip(shares, points, (growing, ~growing), strict=True):
                 for index, x in enumerate(each):
                     below = in_state & (extension <= x)

@@ -3,7 +3,7 @@
 import collections
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.model import Law, Laws
+from kinetochore_abm.model.laws.hooks import CELL_ARGUMENTS
 from kinetochore_abm.validation.mean_field import need_plain_laws
 
 Flags = NDArray[np.bool_]
@@ -53,10 +54,19 @@ class TipStates:
 
 
 class LawTables:
-    """Sums of laws. Those of one variable are tabulated, and the rest called for every tip."""
+    """Sums of laws. Those of one variable are tabulated, and the rest called for every tip.
 
-    def __init__(self, laws: Laws) -> None:
+    `place` has those of the `CELL_ARGUMENTS` that stay as they are.
+    """
+
+    def __init__(self, laws: Laws, place: Mapping[str, float] = {}) -> None:
         need_plain_laws(laws, _HOOKS)
+        for law in (law for hook in _HOOKS for law in laws.implementations(hook)):
+            if changing := set(law.arguments) & set(CELL_ARGUMENTS) - set(place):
+                raise fpe.AssumptionError(
+                    f"The {law.name} of [{law.plugin}] reads {min(changing)}, which keeps changing."
+                )
+        self._place = place
         self.laws = laws
         self._tables: dict[tuple[str, str], Floats] = {}
         self._groups: dict[str, dict[frozenset[str], list[Law]]] = {}
@@ -125,7 +135,9 @@ class LawTables:
         shape = tips.growing.shape
         columns: dict[str, list[Any]] = {}
         for name in {name for law in laws for name in law.arguments}:
-            if name == "base":
+            if name in self._place:
+                values = np.asarray(self._place[name])
+            elif name == "base":
                 values = self._called(hook, self.laws.implementations(hook)[:1], tips)
             else:
                 values = self._tension(tips) if name == "tension" else getattr(tips, name)

@@ -22,10 +22,10 @@ def switching_time(state: Stationary) -> float:
 
 @attrs.frozen
 class Record:
-    """Some replicas of a trajectory, over the samples from `start` up to `stop`."""
+    """Some pairs of a trajectory, over the samples from `start` up to `stop`."""
 
     trajectory: Trajectory
-    replicas: list[int]
+    pairs: list[int]
     start: int
     stop: int
 
@@ -33,14 +33,18 @@ class Record:
     def of(cls, trajectory: Trajectory) -> "Record":
         """All after the warm-up. Of an unfinished run, the largest block that is whole."""
         start = int(np.searchsorted(trajectory.time, trajectory.warmup))
-        lengths = np.isfinite(trajectory.kinetochore_position[..., 0]).sum(axis=1)
+        lengths = np.isfinite(trajectory.kinetochore_position[..., 0]).sum(axis=-1).ravel()
         stop = max(set(lengths.tolist()), key=lambda n: (n - start) * np.sum(lengths >= n))
         return cls(trajectory, np.flatnonzero(lengths >= stop).tolist(), start, stop)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        """A recorded array, with the axes (replica, time, side)."""
-        values: NDArray[Any] = getattr(self.trajectory, name)[self.replicas, self.start : self.stop]
-        return values
+        """A recorded array, with the axes (pair, time, side)."""
+        return self.whole(name)[self.pairs, self.start : self.stop]
+
+    def whole(self, name: str) -> NDArray[Any]:
+        """The same for all of the trajectory's pairs and samples."""
+        array: NDArray[Any] = getattr(self.trajectory, name)
+        return array.reshape(-1, *array.shape[-2:])
 
     def __len__(self) -> int:
         return max(self.stop - self.start, 0)

@@ -14,7 +14,13 @@ from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation import simulate
 from kinetochore_abm.validation.checks.check_result import Check, CheckRow, range_used
 from kinetochore_abm.validation.dynamic import dynamic_theory, statistics_of
-from kinetochore_abm.validation.mean_field import Forces, NoTheoryError
+from kinetochore_abm.validation.mean_field import (
+    Forces,
+    NoTheoryError,
+    assumptions_of,
+    beyond_one_pair,
+    tips_on_a_side,
+)
 
 _FACTOR = 200
 _FEWEST_TIPS, _MOST_TIPS = 4000, 10_000
@@ -38,13 +44,16 @@ _WIDER_THAN_95 = 1.7  # makes an interval one of 99.9 %
 
 def compare_scaled(ran: Scenario, supposed: Scenario) -> Check:
     """Rows named `scaled_...`. The run is of `ran`, and the theory of `supposed`."""
+    if lacking := beyond_one_pair(ran):
+        return Check((), (f"A scaled run is of a lone pair, without {' or '.join(lacking)}.",))
     left_out = ["Both leave out the spread."] if ran.spread or supposed.spread else []
     ran = attrs.evolve(ran, spread={})
     try:
         theory = dynamic_theory(supposed)
+        with assumptions_of(ran):
+            count = tips_on_a_side(ran)
     except NoTheoryError as error:
         return Check((), (f"There is no dynamic theory to hold a scaled run to. {error.reason}",))
-    count = ran.spindle.microtubules
     first = math.ceil(np.clip(_FACTOR, _FEWEST_TIPS / count, _MOST_TIPS / count))
     for factor in (first, _ENLARGEMENT * first):
         try:
@@ -74,8 +83,9 @@ def _scaled_statistics(ran: Scenario, factor: int, attractor: Attractor) -> dict
         warmup = min(began, _LONGEST_RUN)
         duration = 2 * warmup
     changes = {"run.engine": "compiled", "run.replicas": 1, "run.record_tips": False, "events": []}
+    changes |= {"spindle.chromosomes": None, "spindle.plate_radius": None}
     numbers = {
-        "spindle.microtubules": factor * ran.spindle.microtubules,
+        "spindle.microtubules": factor * tips_on_a_side(ran),
         "run.warmup": warmup,
         "run.duration": duration,
         "run.sample_interval": min(1.0, (attractor.cycle_length or math.inf) / 200),

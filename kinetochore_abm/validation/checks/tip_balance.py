@@ -12,10 +12,13 @@ from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.model import Laws, Spindle
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.draws import has_draws
+from kinetochore_abm.scenario.keys import POLE_DISTANCE, Event
 from kinetochore_abm.validation.checks.check_result import FALSE_ALARM, Check, CheckRow
 from kinetochore_abm.validation.checks.law_tables import LawTables, TipStates
 from kinetochore_abm.validation.checks.record import Record
 from kinetochore_abm.validation.checks.tip_windows import Stretch, Sums, relation_sums
+from kinetochore_abm.validation.mean_field import beyond_one_pair
 
 # Each row's unit, and what it is of.
 RELATIONS = {
@@ -48,22 +51,24 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
     trajectory, interval = record.trajectory, record.interval
     tips = trajectory.sides * trajectory.microtubules
     length = 2 * max(_TIP_SAMPLES_AT_A_TIME // (2 * tips), 1)
-    calls = LawTables(supposed.laws()).calls_per_tip * tips * len(record) * len(record.replicas)
+    tables = LawTables(supposed.laws(), _place(record, supposed, 0))
+    calls = tables.calls_per_tip * tips * len(record) * len(record.pairs)
     stride = max(math.ceil(calls / _MOST_CALLS), 1)
     jitter = float(np.diff(record.position, n=2, axis=1).std())
     totals: dict[str, _Total] = collections.defaultdict(_Total)
-    varies = bool(ran.spread or supposed.spread)
-    for alike in [[each] for each in record.replicas] if varies else [record.replicas]:
-        own = supposed.for_replica(alike[0])
-        for first, last, laws in _between_events(record, own, ran.for_replica(alike[0])):
-            held = LawTables(laws[0])
-            tables = (held, held if supposed is ran else LawTables(laws[1]))
+    varies = any(has_draws(x) or beyond_one_pair(x) for x in (ran, supposed))
+    for alike in [[each] for each in record.pairs] if varies else [record.pairs]:
+        numbers = divmod(alike[0], trajectory.chromosomes or 1)
+        own, place = supposed.for_replica(*numbers), _place(record, supposed, alike[0])
+        for first, last, laws in _between_events(record, own, ran.for_replica(*numbers)):
+            held = LawTables(laws[0], place)
+            both = (held, held if supposed is ran else LawTables(laws[1], place))
             starts = [(each, n) for each in alike for n in range(first, last - 1, length)]
-            for replica, start in starts[::stride]:
+            for pair, start in starts[::stride]:
                 stop = start + min(length, (last - start) // 2 * 2) + 1
-                stretch = _read(record, own, replica, start, stop, jitter)
-                for name, sums in relation_sums(stretch, *tables).items():
-                    totals[name].add(sums)
+                for stretch in _read(record, own, pair, start, stop, jitter):
+                    for name, sums in relation_sums(stretch, *both).items():
+                        totals[name].add(sums)
     rows = [_row(name, totals[name], record, supposed) for name in RELATIONS if name in totals]
     note = (
         "The tips' velocities and rates are balance relations of the Fokker-Planck equation, which "
@@ -71,20 +76,43 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
         "rate leaves out the events that are undone within that time."
     )
     thinned = f"Laws of several variables are slow, so 1 in {stride} stretches of the run was used."
-    ramps = any(e.over and e.at < record.time[-1] for e in (*ran.events, *supposed.events))
+    events = [*_changes_of_laws(ran), *_changes_of_laws(supposed)]
+    ramps = any(event.over and event.earliest < record.time[-1] for event in events)
+    noun = "chromosome" if trajectory.chromosomes else "replica"
     notes = {
         note: True,
         thinned: stride > 1,
-        "Each replica's tips are held to the values that it drew.": varies,
+        f"Each {noun}'s tips are held to the values that it drew.": has_draws(ran)
+        or has_draws(supposed),
         "The samples during a ramp are left out, since its laws keep changing.": ramps,
     }
     return Check(tuple(rows), tuple(text for text, applies in notes.items() if applies))
 
 
+def _place(record: Record, scenario: Scenario, pair: int) -> dict[str, float]:
+    """What a tip's laws may read of a pair's place in its cell, as far as that stays the same."""
+    trajectory = record.trajectory
+    replica, chromosome = divmod(pair, trajectory.chromosomes or 1)
+    lateral = trajectory.lateral_position[replica, chromosome] if trajectory.chromosomes else ()
+    distance = scenario.for_replica(replica, chromosome).spindle.pole_distance or math.inf
+    of_poles = {} if trajectory.poles_move else {"pole_distance": distance, "elongation": 0.0}
+    return {"radius": math.hypot(*lateral), **of_poles}
+
+
+def _changes_of_laws(scenario: Scenario) -> Iterator[Event]:
+    """The events that interrupt the tips' steady laws. A ramp of the poles does not."""
+    for event in scenario.events:
+        changes = {key: x for key, x in event.set.items() if key != POLE_DISTANCE}
+        if changes or not event.over:
+            yield attrs.evolve(event, set=changes)
+
+
 def _between_events(record: Record, *scenarios: Scenario) -> Iterator[tuple[int, int, list[Laws]]]:
     """The first and last sample of each part without an event, and each scenario's laws in it."""
     spindles, first = [Spindle(laws=scenario.laws()) for scenario in scenarios], record.start + 1
-    events = [(event, n) for n, scenario in enumerate(scenarios) for event in scenario.events]
+    events = [
+        (event, n) for n, scenario in enumerate(scenarios) for event in _changes_of_laws(scenario)
+    ]
     for event, n in sorted(events, key=lambda each: each[0].at):
         before, done = (
             math.floor(scenarios[n].sampling.snapped(time) / record.interval)
@@ -98,23 +126,34 @@ def _between_events(record: Record, *scenarios: Scenario) -> Iterator[tuple[int,
 
 
 def _read(
-    record: Record, supposed: Scenario, replica: int, start: int, stop: int, jitter: float
-) -> Stretch:
-    trajectory, part = record.trajectory, np.s_[replica, start:stop]
-    to_own_frame = np.array([[1.0], [-1.0]])[: trajectory.sides]
-    position = trajectory.read("tip_position", part) * to_own_frame
-    path = trajectory.kinetochore_position[replica, start - 1 : stop, :, None] * to_own_frame
-    pole = -(supposed.spindle.pole_distance or math.inf)
-    tips = TipStates(
-        trajectory.read("tip_growing", part).astype(bool),
-        trajectory.read("tip_attached", part).astype(bool),
-        position - path[1:],
-        (position - pole).clip(min=0),
-        np.asarray(record.interval * np.arange(start, stop).reshape(-1, 1, 1)),
+    record: Record, supposed: Scenario, pair: int, start: int, stop: int, jitter: float
+) -> Iterator[Stretch]:
+    """Both sides as one stretch or, if their numbers of microtubules differ, each as its own."""
+    trajectory, samples, from_before = record.trajectory, slice(start, stop), slice(start - 1, stop)
+    position, growing, attached = (
+        trajectory.read_pairs(f"tip_{name}", pair, samples)
+        for name in ("position", "growing", "attached")
     )
-    last_move = np.diff(path, axis=0)[:-2:2]
+    path = record.whole("kinetochore_position")[pair, from_before, :, None]
+    pole = -(supposed.spindle.pole_distance or math.inf)
+    if trajectory.poles_move:  # The laws give a tip's velocity in the frame of its pole.
+        poles = trajectory.read_pairs("pole_position", pair, from_before)[:, :, None]
+        position, path, pole = position - poles[1:], path - poles, 0.0
+    to_own_frame = np.array([[1.0], [-1.0]])[: trajectory.sides]
+    position, path = position * to_own_frame, path * to_own_frame
+    time = np.asarray(record.interval * np.arange(start, stop).reshape(-1, 1, 1))
     steps = (_time_step(record), _STEP_ERROR[_order(record, supposed)])
-    return Stretch(tips, position, path[1:], last_move, jitter, pole, record.interval, *steps)
+    fibres = trajectory._sampling.fibres
+    parts = [(slice(side, side + 1), count) for side, count in enumerate(fibres) if count]
+    for sides, count in [(slice(None), fibres[0])] if len(set(fibres)) == 1 and parts else parts:
+        own, kinetochore = np.s_[:, sides, :count], path[:, sides]
+        flags = growing[own].astype(bool), attached[own].astype(bool)
+        lengths = (position[own] - pole).clip(min=0)
+        tips = TipStates(*flags, position[own] - kinetochore[1:], lengths, time)
+        last_move = np.diff(kinetochore, axis=0)[:-2:2]
+        yield Stretch(
+            tips, position[own], kinetochore[1:], last_move, jitter, pole, record.interval, *steps
+        )
 
 
 def _time_step(record: Record) -> float:

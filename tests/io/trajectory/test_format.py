@@ -59,7 +59,7 @@ def test_a_file_that_cannot_be_read_gets_a_plain_message(path, tmp_path):
     (tmp_path / "cut").write_bytes(path.read_bytes()[:20_000])
     h5py.File(tmp_path / "foreign", "w").close()
     with h5py.File(shutil.copy(path, tmp_path / "newer"), "a") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     with h5py.File(shutil.copy(path, tmp_path / "edited"), "a") as file:
         del file["mean_extension"]
     assert "no such file" in message("absent")

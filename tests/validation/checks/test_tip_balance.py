@@ -7,7 +7,6 @@ import pytest
 
 from kinetochore_abm import Trajectory, hookimpl, load_scenario, quantity, simulate
 from kinetochore_abm.io.trajectory.stores import MemoryStore
-from kinetochore_abm.model.samples import VARIABLES
 from kinetochore_abm.scenario.catalogue import scenario_titles
 from kinetochore_abm.validation.checks import check, tip_balance
 from kinetochore_abm.validation.checks.law_tables import LawTables, TipStates
@@ -144,7 +143,7 @@ def test_walls_and_leaps_raise_no_alarm(changes, relations):
 
 def test_an_unfinished_runs_tips_are_used_as_far_as_they_got():
     whole = run("ptk1", "30 min", {"run.replicas": 2})
-    arrays = {name: whole.read(name).astype(float) for name in VARIABLES}
+    arrays = {name: whole.read(name).astype(float) for name in whole._arrays}
     for array in arrays.values():
         array[1, 1500:] = np.nan
     found = balance(Trajectory(whole.attributes, MemoryStore(arrays), finished=False))

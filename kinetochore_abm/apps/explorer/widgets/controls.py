@@ -124,7 +124,9 @@ def _parameters(scenario: Scenario) -> Iterator[tuple[str, Parameter, Any]]:
         "kinetochore": scenario.kinetochore,
         "initial": scenario.initial,
     }
-    left_out = {"spindle.sides"}
+    left_out = {"spindle.sides", "spindle.chromosomes", "spindle.plate_radius"}
+    if not isinstance(scenario.spindle.microtubules, int):
+        left_out.add("spindle.microtubules")
     if scenario.spindle.sides == 2:
         left_out.add("kinetochore.clamp_velocity")
     if not (scenario.sampling.variables or "spindle.noise_interval" in scenario.ranges):

@@ -132,8 +132,12 @@ def notes(now: Results, pinned: Picture | None, measured: Measured | None) -> It
             yield f"The run ends before the ablation at {time_text(at)}."
     if picture.setting.cut_at is not None:
         yield from (f"The cut leaves {name} as it is." for name in uncut_plugins(scenario))
-    if scenario.spindle.microtubules > MOST_TIPS:
-        yield f"{MOST_TIPS} of a side's {scenario.spindle.microtubules} microtubules are drawn."
+    if scenario.spindle.chromosomes:
+        yield f"The first of the cell's {scenario.spindle.chromosomes} chromosomes is drawn."
+    if scenario.sampling.poles_move:
+        yield "The poles move, and are drawn where they start."
+    if scenario.sampling.microtubules > MOST_TIPS:
+        yield f"{MOST_TIPS} of a side's {scenario.sampling.microtubules} microtubules are drawn."
     yield from idle_settings(scenario)
     if measured:
         yield f"Measured: {measured.title}, with a tracking error that the model here lacks."

@@ -36,6 +36,7 @@ _POSITIONS = (
     ("position",),
     ("kinetochoreposition",),
 )
+_OUR_POSITION = ("position", "y", "z")
 _SISTER = ("sisterid", "sister", "side")
 _TRACK = (
     *("trackid", "track", "parent", "particle", "kinetochore", "kinetochoreid"),
@@ -164,9 +165,11 @@ def find_layout(table: Table, options: TrackOptions) -> Layout:
         frame = choose("frame", *_SLICE)
     if time is not None and frame is None and _counts_frames(table, time, name, options):
         time, frame = None, time
-    pair = choose("pair", *_PAIR)
+    is_simulated = _is_simulated_cell(table)
+    pair = choose("pair", *(("chromosome",) if is_simulated else _PAIR))
+    cell = choose("cell", *(("replica",) if is_simulated else _CELL))
     by_name = _TRACK + _SISTER if options.pairs or pair is None else _SISTER + _TRACK
-    layout = Layout(name, time, frame, choose("cell", *_CELL), pair, choose("track", *by_name))
+    layout = Layout(name, time, frame, cell, pair, choose("track", *by_name))
     parts = {role: columns for role, columns in named.items() if len(columns) > 1}
     movie, cell = choose("cell", "movieid", "movie"), choose("cell", "cellid", "cell")
     if movie is not None and cell is not None and _subdivides(table, movie, cell):
@@ -216,6 +219,11 @@ def _lacks_track_column(table: Table, layout: Layout, options: TrackOptions) -> 
     return len(set(moments)) < 0.75 * len(moments)
 
 
+def _is_simulated_cell(table: Table) -> bool:
+    """Whether it is our export of whole cells, which is read as a filmed cell's table is."""
+    return all(table.find(key) is not None for key in ("replica", "chromosome", *_OUR_POSITION))
+
+
 def _tracker(table: Table) -> str:
     def has(*keys: str) -> bool:
         return all(table.find(key) is not None for key in keys)
@@ -247,7 +255,7 @@ def _position_columns(table: Table, options: TrackOptions, tracker: str) -> tupl
         and not table.titles[second - 1]
     ):
         return tuple(i for i in (second - 1, second, table.find("position3")) if i is not None)
-    for keys in _POSITIONS:
+    for keys in [_OUR_POSITION] if _is_simulated_cell(table) else _POSITIONS:
         if table.find(keys[0]) is not None:
             found = [column for key in keys if (column := table.find(key)) is not None]
             # Going through the title refuses a name that two different columns share.

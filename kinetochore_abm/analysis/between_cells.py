@@ -1,0 +1,62 @@
+"""Intervals for simulated cells, whose pairs share poles and neighbours."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+
+import attrs
+import numpy as np
+from scipy import special
+
+from kinetochore_abm.analysis.statistics import STATISTICS
+from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
+
+_MOST_BATCHES = 16
+_PARTS_OF_ONE_CELL = 4
+_SIGNED = ("separation", "mean_velocity", "kinetochore_force", "mean_extension", "sister_phase")
+_TOO_FEW = "no interval: too few cells give a value, and a cell's pairs are not independent"
+
+# Gives the statistics of some of the pairs in some of the frames.
+Measure = Callable[[slice, slice], Mapping[str, Estimate]]
+
+
+def between_cells(measure: Measure, cells: Sequence[int], frames: int) -> EstimateTable:
+    """The statistics of all pairs, with intervals at least as wide as the cells' scatter says.
+
+    `cells` has each one's number of pairs. Many cells are taken in 16 batches, and of a single
+    cell the four quarters of its time stand for cells.
+    """
+    whole = measure(slice(None), slice(None))
+    if max(cells) == 1:
+        return EstimateTable(whole)
+    if len(cells) > 1:
+        batches = np.array_split(np.array(cells), min(len(cells), _MOST_BATCHES))
+        ends = np.cumsum([0, *(batch.sum() for batch in batches)])
+        parts = [measure(slice(*pairs), slice(None)) for pairs in pairwise(ends)]
+    else:
+        ends = np.unique(np.linspace(0, frames, _PARTS_OF_ONE_CELL + 1).astype(int))
+        parts = [measure(slice(None), slice(*times)) for times in pairwise(ends)]
+    return EstimateTable(
+        {
+            name: _widened(name, found, [part[name] for part in parts])
+            for name, found in whole.items()
+        }
+    )
+
+
+def _widened(name: str, pooled: Estimate, parts: list[Estimate]) -> Estimate:
+    if pooled.value is None or pooled.low is None or pooled.high is None:
+        return pooled
+    deviations = np.array([part.value - pooled.value for part in parts if part.value is not None])
+    if len(deviations) < 2:
+        return Estimate(pooled.value, pooled.unit, reason=_TOO_FEW)
+    if pooled.unit == "deg":
+        deviations = (deviations + 180) % 360 - 180
+    quantile = float(special.stdtrit(len(deviations) - 1, 0.975))
+    half = quantile * float(deviations.std(ddof=1)) / math.sqrt(len(deviations))
+    low, high = min(pooled.low, pooled.value - half), max(pooled.high, pooled.value + half)
+    widened = attrs.evolve(pooled, low=low, high=high)
+    if name.endswith("_share") or name == "alternation":
+        return widened.clipped(0.0, 1.0)
+    is_size = name in STATISTICS and name not in _SIGNED and pooled.low >= 0
+    return widened.clipped(0.0) if is_size else widened

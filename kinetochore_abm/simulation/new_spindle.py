@@ -1,0 +1,86 @@
+"""A replica's spindle at time 0."""
+
+import math
+
+import numpy as np
+
+from kinetochore_abm.model import (
+    Chromosome,
+    CoupledSpindle,
+    Kinetochore,
+    Microtubule,
+    Pole,
+    Spindle,
+)
+from kinetochore_abm.model.laws.summed_laws import Laws
+from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
+from kinetochore_abm.model.variable_values import NOISE_INTERVAL
+from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.draws import has_own_laws, plate_of, radial_factors
+from kinetochore_abm.scenario.streams import fibre_stream
+
+
+def new_spindle(scenario: Scenario, replica: int, shared: Scenario, own: list[Scenario]) -> Spindle:
+    """`shared` has the draws of the whole spindle, and `own` those of each chromosome."""
+    laws, friction = shared.laws(), shared.poles.friction
+    spindle = Spindle()
+    if laws.has_neighbours or friction is not None:
+        spindle = CoupledSpindle(pole_friction=friction or math.inf)
+    spindle.laws, spindle.motion, spindle.poles = laws, shared.kinetochore, [Pole(), Pole()]
+    for number, place in enumerate(plate_of(scenario, replica)[1].tolist()):
+        chromosome = _chromosome(own[number], replica, number)
+        chromosome.lateral_position = tuple(place)
+        if has_own_laws(scenario):
+            chromosome.laws, chromosome.motion = own[number].laws(), own[number].kinetochore
+            chromosome._radial_factors = radial_factors(scenario, replica, number)
+        if laws.has_variables:
+            _start_variables(chromosome, chromosome.laws or laws, scenario, replica, number)
+        spindle.chromosomes.append(chromosome)
+    spindle.pole_distance = shared.spindle.pole_distance
+    return spindle
+
+
+def _chromosome(scenario: Scenario, replica: int, number: int) -> Chromosome:
+    shape = scenario.spindle
+    chromosome = Chromosome(
+        kinetochores=[_kinetochore(scenario, replica, number, side) for side in range(shape.sides)],
+        _poles=[Pole(), Pole()],
+        _first_pole_distance=shape.pole_distance or math.inf,
+        _noise_interval=shape.noise_interval or NOISE_INTERVAL,
+    )
+    chromosome._control.start()
+    return chromosome
+
+
+def _kinetochore(scenario: Scenario, replica: int, number: int, side: int) -> Kinetochore:
+    initial, count = scenario.initial, scenario.spindle.fibres[side]
+    growing = int(initial.growing_fraction * count + 0.5)
+    streams = np.random.SeedSequence(
+        scenario.run.seed, spawn_key=fibre_stream(replica, number, side)
+    )
+    keys = streams.generate_state(2 * count, np.uint64).reshape(count, 2).tolist()
+    microtubules = []
+    for index, (switch_key, bond_key) in enumerate(keys):
+        tip = Microtubule(position=initial.position(side) + initial.extension)
+        tip.growing, tip.linker.attached = index < growing, True
+        tip.clock.start(switch_key)
+        tip.linker.clock.start(bond_key)
+        microtubules.append(tip)
+    return Kinetochore(position=initial.position(side), microtubules=microtubules)
+
+
+def _start_variables(
+    chromosome: Chromosome, laws: Laws, scenario: Scenario, replica: int, number: int
+) -> None:
+    """With random streams of their own, so that the tips' events stay as they are without them."""
+    for side, kinetochore in enumerate(chromosome.kinetochores):
+        spawn_key = (*fibre_stream(replica, number, side), 1)
+        streams = np.random.SeedSequence(scenario.run.seed, spawn_key=spawn_key)
+        count = 2 + len(kinetochore.microtubules)
+        shared, own, *keys = streams.generate_state(count, np.uint64).tolist()
+        if side == 0:
+            chromosome.variables.start(laws, PAIR, side, shared)
+        kinetochore.variables.start(laws, KINETOCHORE, side, own)
+        for tip, key in zip(kinetochore.microtubules, keys, strict=True):
+            if laws.variable_count(MICROTUBULE):
+                tip.variables.start(laws, MICROTUBULE, side, key)
