@@ -34,6 +34,7 @@ tutorial: .venv/installed
 # These two need a C compiler, for the published algorithm.
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/whole_cell.py
 
 accuracy: .venv/installed
 	$(BIN)/python benchmarks/accuracy.py

@@ -36,7 +36,7 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
-  - Simulating: [model.md, scenarios.md, running.md, explorer.md, plugins.md, sweeps.md, file-format.md]
+  - Simulating: [model.md, scenarios.md, whole-cell.md, running.md, explorer.md, plugins.md, sweeps.md, file-format.md]
   - Analysing: [analysis.md, plots.md, theory.md, tracks.md, cleaning.md, conditions.md, fitting.md]
   - Background: [paper.md, earlier-models.md, engines.md, architecture.md]
   - Reference:

@@ -21,6 +21,7 @@ from kinetochore_abm.model import (
     Microtubule,
     Spindle,
 )
+from kinetochore_abm.model.chromosome import SHORTEST_STEP
 from kinetochore_abm.model.coupled_spindle import TooStiffError
 from kinetochore_abm.model.laws.summed_laws import LawError
 from kinetochore_abm.model.samples import Recording, SampleBuffer
@@ -163,8 +164,8 @@ def _blame_a_law(spindle: Spindle, error: Exception, method: str) -> NoReturn:
                 for kinetochore in chromosome.kinetochores:
                     chromosome._plugin_force(laws.of_chromosome(chromosome), kinetochore)
             for factor in (1, 10, 1000):
-                suspect._control.next_step = factor * step
-                suspect._step(own, spindle.poles, suspect._time + factor * step, step)
+                suspect._control.next_step = longer = factor * max(step, SHORTEST_STEP)
+                suspect._step(own, spindle.poles, suspect._time + longer, step)
     except LawError:
         raise
     except RunError:

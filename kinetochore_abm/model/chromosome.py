@@ -31,7 +31,7 @@ _TOO_FAST = (
     "the spindle changes faster than any step can follow. Look for a force, velocity or rate that "
     "is far too large."
 )
-_SHORTEST_STEP = 1e-11  # s. With a shorter one the clock soon could not advance.
+SHORTEST_STEP = 1e-11  # s. With a shorter one the clock soon could not advance.
 _SETTLED = 1e-4  # response lengths
 _MOST_ITERATIONS = 60
 # Tips see their fibre's totals only as predicted. If they read them, events and misses count more.
@@ -109,7 +109,7 @@ class Chromosome(Parameters):
             control.learn(step, error, roughness, tips, self._busy_share(laws, tips), interval)
         else:
             self._undo(laws)
-        if control.next_step < _SHORTEST_STEP * (1 + 1e-3 * self._time):
+        if control.next_step < SHORTEST_STEP * (1 + 1e-3 * self._time):
             if have_moved and not is_balanced:
                 raise RunError(_RUNAWAY)
             raise RunError(_TOO_FAST)
@@ -144,7 +144,7 @@ class Chromosome(Parameters):
             pole = self._poles[fibre.pole].position
             length, step = response_of(fibre, here, kinetochore.position, pole, self._time)
             control.response_length = min(control.response_length, length)
-            control.longest_step = min(control.longest_step, max(step, _SHORTEST_STEP / 4))
+            control.longest_step = min(control.longest_step, max(step, SHORTEST_STEP / 4))
 
     def _undo(self, laws: Laws) -> None:
         for kinetochore in self.kinetochores:

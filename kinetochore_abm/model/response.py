@@ -13,6 +13,8 @@ LONGEST_RESPONSE_LENGTH = 0.2
 # Response lengths in a step. Where a tip leaves the wall is known only to within this growth.
 _LARGEST_GROWTH_AT_WALL = 0.12
 _NEGLIGIBLE_RATE = 1e-5  # 1/s. However sharply a rate below this responds, nothing happens.
+# µm/s. A tip that is faster, as one would be if it shrank under a great push, is so only briefly.
+_FASTEST_TIP = 10.0
 _TINY = 1e-300
 
 
@@ -27,7 +29,7 @@ def response_of(
     pace = _TINY
     if pole > -math.inf:
         per_length, speed = _sensitivity(fibre, laws, kinetochore, pole, time, 0.0, _PROBE)
-        pace = max(pace, per_length * speed / LARGEST_MOVE)
+        pace = max(pace, per_length * min(speed, _FASTEST_TIP) / LARGEST_MOVE)
     if laws.tips_stop_at_kinetochore:
         tip = fibre.microtubules[0]
         growth, _, _ = _attached_laws(tip, laws, True, 0.0, kinetochore - pole, time)

@@ -35,9 +35,10 @@ def animate_cell(
     `height` is each pair's y in the plate, and the pair with the number `marked` has a ring.
     """
     shown = position if poles is None else np.append(position, poles)
-    reach, top = 1.08 * float(np.nanmax(np.abs(shown))) + 0.1, 1.15 * np.abs(height).max() + 0.2
+    reach = 1.08 * float(np.nanmax(np.abs(shown))) + 0.1
+    top = max(1.15 * float(np.abs(height).max()), reach / 2)
     ax.set(xlim=(-reach, reach), ylim=(-top, top), xlabel="position (µm)", ylabel="y (µm)")
-    ax.set_aspect("equal", adjustable="datalim")
+    ax.set_aspect("equal")
     sides = range(position.shape[2])
     fibres = [LineCollection([], colors=style.LIGHT_GREY, linewidths=0.5) for _ in sides]
     for fibre in fibres:

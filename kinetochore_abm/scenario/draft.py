@@ -118,6 +118,7 @@ class Draft:
         events = self.document.get("events", [])
         if not isinstance(events, list):
             return  # The check reports it.
+        events = self.document["events"] = list(map(copy.copy, events))  # They may be a caller's.
         named = {
             x["name"]: x for x in events if isinstance(x, dict) and isinstance(x.get("name"), str)
         }
@@ -128,7 +129,7 @@ class Draft:
                     "new one needs `at` and `set`."
                 )
             named[name] = {"name": name}
-            self.document["events"] = [*events, named[name]]
+            events.append(named[name])
         event, old, new = named[name], named[name].get("set"), table.get("set")
         event.update(table)
         if isinstance(old, dict) and isinstance(new, dict):

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from kinetochore_abm import fpe
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.wording import listed
 from kinetochore_abm.fpe.stationary.mean_field import Drift
 from kinetochore_abm.fpe.stationary.oscillation import Oscillation, separation_at
 from kinetochore_abm.model import Laws
@@ -21,6 +22,7 @@ _TIP_HOOKS = ("tip_velocity", "switch_rate", "linker_tension")
 # Where a force law is probed for what it depends on, in µm. No two are mirror images.
 _POSITIONS = (-11.3, -4.1, -1.7, -0.6, -0.13, 0.37, 1.1, 2.9, 7.3)
 _SEPARATIONS = (0.31, 1.0, 2.7)
+_LONE_PAIR = "The theory is of one pair, on the spindle's axis."
 _TIMES_PROBED = 2001
 
 
@@ -226,24 +228,21 @@ def tips_on_a_side(scenario: Scenario) -> int:
 def beyond_one_pair(scenario: Scenario) -> list[str]:
     """What a scenario's cell does to a pair, which the theories leave out."""
     laws = _laws(scenario)
+    reads_radius = any("radius" in law.arguments for law in laws.every_law())
     has = {
         "the neighbours' forces": laws.has_neighbours,
         "the motion of the poles": scenario.sampling.poles_move,
-        "the changes toward the plate's edge": bool(scenario.radial)
-        or bool(
-            scenario.spindle.chromosomes and any("radius" in x.arguments for x in laws.every_law())
-        ),
+        "the changes toward the plate's edge": scenario.radial
+        or (reads_radius and scenario.spindle.chromosomes),
     }
     return [words for words, applies in has.items() if applies]
 
 
 def note_on_cell(scenario: Scenario) -> list[str]:
     """A sentence on what the theories make of a whole cell, if there is anything to say."""
-    left_out = " and ".join(beyond_one_pair(scenario))
-    if not (left_out or scenario.spindle.chromosomes):
-        return []
-    lone = "The theory is of one pair, on the spindle's axis."
-    return [f"{lone} It leaves out {left_out}." if left_out else lone]
+    if not (left_out := beyond_one_pair(scenario)):
+        return [_LONE_PAIR] if scenario.spindle.chromosomes else []
+    return [f"{_LONE_PAIR} It leaves out {listed(left_out)}."]
 
 
 def need_plain_laws(laws: Laws, hooks: Iterable[str] = PASSED) -> None:

@@ -7,6 +7,7 @@ from kinetochore_abm import load_scenario, simulate
 from kinetochore_abm.apps.paper.earlier_models import MODELS
 from kinetochore_abm.scenario.plugins.sources import installed_names, installed_plugin
 from kinetochore_abm.testing import assert_engines_agree
+from support.cells import SMALL_CELL
 from support.runs import arrays
 
 # Faster switching, so that a short run sees many events.
@@ -110,6 +111,7 @@ def test_the_earlier_models_run_alike_compiled_and_plain(name):
 
 def test_the_cases_cover_every_built_in_plugin():
     cases = [*CASES.items(), ("ptk1", STATEFUL), *((name, {}) for name in EARLIER_MODELS)]
+    cases.append(("fission_yeast", SMALL_CELL))  # in test_whole_cell.py
     used = {plugin for name, x in cases for plugin in load_scenario(name, x).plugins}
     ours = {
         n for n in installed_names() if installed_plugin(n).origin.startswith("kinetochore-abm")

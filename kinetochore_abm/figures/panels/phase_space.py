@@ -14,7 +14,7 @@ from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.datasets import Dataset, Source, mixes_models
 from kinetochore_abm.plots import style
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.validation.mean_field import beyond_one_pair, mean_field
+from kinetochore_abm.validation.mean_field import beyond_one_pair, mean_field, note_on_cell
 
 _MOST_POINTS = 40_000
 # The start of a run, and a few fast steps, would otherwise set the scale.
@@ -29,8 +29,8 @@ def run_scenario(dataset: Dataset, plugin_files: Iterable[StrPath]) -> Scenario:
     if not all(source.is_steady for source in dataset.sources):
         raise InputError("An event or a callback has changed the run's parameters.")
     scenario = dataset.sources[0].run("the mean field").load_scenario(plugin_files)
-    if left_out := beyond_one_pair(scenario):
-        raise InputError(f"The theory is of a lone pair, without {' or '.join(left_out)}.")
+    if beyond_one_pair(scenario):
+        raise InputError(*note_on_cell(scenario))
     return scenario
 
 

@@ -33,6 +33,7 @@ from kinetochore_abm.validation.mean_field import (
     beyond_one_pair,
     master_curve,
     mean_field,
+    note_on_cell,
     tips_on_a_side,
 )
 
@@ -116,10 +117,9 @@ def _check_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
 
 
 def _check_stationary(record: Record, ran: Scenario, supposed: Scenario) -> Check:
-    if left_out := beyond_one_pair(ran) or beyond_one_pair(supposed):
-        return Check(
-            (), (f"The stationary theory is of a lone pair, without {' or '.join(left_out)}.",)
-        )
+    for scenario in (ran, supposed):
+        if beyond_one_pair(scenario):
+            return Check((), (f"{note_on_cell(scenario)[0]} So no stationary state is compared.",))
     if ran.spread or supposed.spread:
         first = record.pairs[0]
         place = divmod(first, ran.spindle.chromosomes or 1)

@@ -19,6 +19,7 @@ from kinetochore_abm.validation.mean_field import (
     NoTheoryError,
     assumptions_of,
     beyond_one_pair,
+    note_on_cell,
     tips_on_a_side,
 )
 
@@ -44,8 +45,8 @@ _WIDER_THAN_95 = 1.7  # makes an interval one of 99.9 %
 
 def compare_scaled(ran: Scenario, supposed: Scenario) -> Check:
     """Rows named `scaled_...`. The run is of `ran`, and the theory of `supposed`."""
-    if lacking := beyond_one_pair(ran):
-        return Check((), (f"A scaled run is of a lone pair, without {' or '.join(lacking)}.",))
+    if beyond_one_pair(ran):
+        return Check((), (f"{note_on_cell(ran)[0]} So no scaled run is made.",))
     left_out = ["Both leave out the spread."] if ran.spread or supposed.spread else []
     ran = attrs.evolve(ran, spread={})
     try:
