@@ -31,8 +31,8 @@ def report(name: str, duration: float) -> None:
         ratios.append((cell / pairs, large / cell, 1e6 * cell / duration))
     coupled, larger, cost = map(statistics.median, zip(*ratios, strict=True))
     print(
-        f"{name}: 46 coupled take {cost:.0f} µs for a simulated second, {coupled:.2f} times as long "
-        f"as 46 independent pairs. 460 take {larger:.1f} times as long as 46.",
+        f"{name}: 46 coupled take {cost:.0f} µs for a simulated second, {coupled:.2f} times as "
+        f"long as 46 independent pairs. 460 take {larger:.1f} times as long as 46.",
         flush=True,
     )
 
@@ -45,9 +45,8 @@ def main() -> None:
         for name in ("rpe1", "ptk1"):
             report(name, 10_000)
         short, long = (run("rpe1", x, *CASES["46 coupled"], repeats=1) for x in (4e4, 4e5))
-        print(
-            f"46 coupled, ten times as long: {long.megabytes / short.megabytes:.2f} times the memory"
-        )
+        growth = long.megabytes / short.megabytes
+        print(f"46 coupled, ten times as long: {growth:.2f} times the memory")
 
 
 if __name__ == "__main__":

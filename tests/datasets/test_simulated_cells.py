@@ -75,7 +75,8 @@ def test_check_holds_each_chromosome_to_its_own_laws_in_its_poles_frame(cells):
 
 def test_the_theory_says_what_it_leaves_out(cells):
     result = cli("theory", "ptk1", "--set", "spindle.microtubules=[3, 0]")
-    assert result.exit_code == 2 and "The sides have 3 and 0 microtubules" in result.output
+    assert result.exit_code == 2
+    assert "The sides have 3 and 0 microtubules" in result.output
     changes = ("spindle.chromosomes=46", "plugins.neighbour_springs.stiffness=1 pN/um")
     result = cli("theory", "ptk1", *(f"--set={change}" for change in changes))
     assert (
@@ -107,7 +108,8 @@ def test_a_sweep_varies_keys_together_and_takes_a_cell(tmp_path):
     scenario = kabm.load_scenario("fission_yeast", SMALL_CELL | {"sweep": table})
     kabm.run_sweep(scenario, tmp_path / "scan", workers=1)
     summary = kabm.open_sweep(tmp_path / "scan")
-    assert summary.finished and summary["separation"].shape == (3, 2)
+    assert summary.finished
+    assert summary["separation"].shape == (3, 2)
     np.testing.assert_array_equal(summary[keys[1]][:, 1], [0.5, 0.5, 2])
     last = kabm.plan_sweep(scenario).point(5)
     assert [last.get(key) for key in (*keys, "spindle.microtubules")] == [3, 2, (3, 1)]
@@ -115,7 +117,8 @@ def test_a_sweep_varies_keys_together_and_takes_a_cell(tmp_path):
     found = [summary[name][2, 1] for name in ("separation", "separation_high")]
     assert found == pytest.approx([expected.value, expected.high])
     *_, row = csv.DictReader((tmp_path / "scan" / "summary.csv").read_text().splitlines())
-    assert row[keys[1]] == "2.0" and f"{keys[1]}=2" in row["rerun"]
+    assert row[keys[1]] == "2.0"
+    assert f"{keys[1]}=2" in row["rerun"]
     for changes, message in [
         ({keys[1]: [1, 2]}, "has 3 values and .* has 2"),
         ({"together": keys[::-1]}, "repeats a value"),

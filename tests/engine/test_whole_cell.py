@@ -152,7 +152,7 @@ def test_loaded_poles_follow_the_pull_of_their_microtubules():
 def test_poles_that_meet_or_are_held_too_stiffly_stop_the_run():
     changes = FREE_POLES | {"run.engine": "agents", "initial.separation": "0 um"}
     scenario = load_scenario("minimal", changes)
-    with pytest.raises(InputError, match="Raise poles.friction"):
+    with pytest.raises(InputError, match=r"Raise poles\.friction"):
         simulate(scenario.with_plugin("spring", PoleSpring(1e6)))
     with pytest.raises(RunError, match="poles have met"):
         simulate(scenario.with_plugin("spring", PoleSpring(-50)))
@@ -183,7 +183,8 @@ def test_the_ejection_forces_follow_poles_that_move_and_drift():
     }
     run = simulate(plain_python("minimal", 6, changes))
     left, (near, far) = run.kinetochore_position[0, :, 0], run.pole_position[0].T
-    assert near[-1] > -2.8 and far[-1] == pytest.approx(3, abs=1e-9)
+    assert near[-1] > -2.8
+    assert far[-1] == pytest.approx(3, abs=1e-9)
     expected = 2 * 9 * ((left - near) ** -2 - (far - left) ** -2)
     np.testing.assert_allclose(run.kinetochore_force[0, :, 0], expected, rtol=1e-9)
 
@@ -231,7 +232,8 @@ def test_a_callback_reaches_every_chromosome_and_keeps_the_radial_factors():
     spindle.set({"linker.stiffness": "0.04 pN/nm"})
     after = [chromosome.laws.linker.stiffness for chromosome in spindle.chromosomes]
     np.testing.assert_allclose(after, 2 * np.array(before))
-    assert len(set(after)) == 4 and len(spindle.kinetochores) == 8
+    assert len(set(after)) == 4
+    assert len(spindle.kinetochores) == 8
     with pytest.raises(InputError, match=r"spindle.chromosomes\[n\].separation"):
         _ = spindle.separation
 

@@ -53,7 +53,8 @@ def test_the_jitter_is_normal_and_independent_between_chromosomes():
     scenario = cell()
     times = np.array([[jittered_times(scenario, r, c)[0] for c in range(46)] for r in range(40)])
     assert stats.kstest(times.ravel(), "norm", (100, 9)).pvalue > 0.001
-    assert stats.f_oneway(*times).pvalue > 0.001 and stats.f_oneway(*times.T).pvalue > 0.001
+    assert stats.f_oneway(*times).pvalue > 0.001
+    assert stats.f_oneway(*times.T).pvalue > 0.001
 
 
 def test_each_chromosome_is_cut_at_the_time_that_is_recorded_for_it():

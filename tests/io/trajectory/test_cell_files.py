@@ -44,7 +44,8 @@ def test_workers_and_files_change_no_number_and_xarray_finds_the_axes(scenario, 
         assert file.lateral_position.shape == (2, 3, 2)
         assert file["spread.events.anaphase.at"].dims == ("replica", "chromosome")
         xarray.testing.assert_equal(file, run.to_xarray())
-    assert np.isnan(run.tip_position[..., 1, 2]).all() and not run.tip_attached[..., 1, 2].any()
+    assert np.isnan(run.tip_position[..., 1, 2]).all()
+    assert not run.tip_attached[..., 1, 2].any()
     row = run.to_pandas().set_index(["replica", "chromosome", "time", "side"]).loc[1, 2, 7.0, 1]
     assert row.kinetochore_position == run.kinetochore_position[1, 2, 7, 1]
     assert row.pole_position == run.pole_position[1, 7, 1]
