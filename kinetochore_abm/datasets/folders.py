@@ -20,7 +20,7 @@ _DATA_SUFFIXES = (*TRAJECTORY_SUFFIXES, *_TABLE_SUFFIXES, ".xls", ".ods", ".mat"
 # How our tables of cells, comparisons, fitted parameters, sweeps and tips begin.
 _OUR_RESULTS = re.compile(
     rb"file,cell,condition,flags,|statistic,unit,|key,unit,value,|point,.*,status,regime,"
-    rb"|replica,time_s,side,microtubule,"
+    rb"|replica,(chromosome,)?time_s,side,microtubule,"
 )
 _OUR_EXPORT = re.compile(rb"(replica|replica,chromosome|pair),time_s,side,position_um")
 

@@ -54,6 +54,10 @@ class Engine:
         _refuse_idle_overrides(spindle, self._method)
         spindle._prepare()
         self.follow_parameters(spindle)
+        if self._own and self._method != "agents":  # A plugin that is not frozen may have changed.
+            self._rows.forget()
+            for number in self._own:
+                self._rows.load(spindle, number)
 
     def follow_parameters(self, spindle: Spindle) -> None:
         spindle._pass_on_parameters()
@@ -67,6 +71,11 @@ class Engine:
         current, before = [spindle.laws, *fields], self._bound
         if len(current) == len(before) and all(map(operator.is_, current, before)):
             return
+        if before and spindle.laws is before[0] and self._own:
+            raise InputError(
+                "A callback changed a plugin of the spindle, but each chromosome has its own. "
+                "Change it with spindle.set."
+            )
         if self._method == "agents":
             self._advance = _advance_in_python
         else:

@@ -13,7 +13,7 @@ import numpy as np
 from kinetochore_abm.core.errors import RunError
 from kinetochore_abm.model.chromosome import Chromosome
 from kinetochore_abm.model.laws.summed_laws import Laws
-from kinetochore_abm.model.neighbours import smaller_change
+from kinetochore_abm.model.neighbours import FASTER, SHIFT, smaller_change
 from kinetochore_abm.model.spindle import Spindle
 from kinetochore_abm.model.storage import Field
 
@@ -26,7 +26,7 @@ _LARGEST_DELAY = 0.05
 _LARGEST_POLE_RELAXATION = 0.1  # an interval, as a share of the time in which the length settles
 # By how much a prediction may miss: a share of the neighbours' force, and moves in µm.
 _MISSED_SHARE, _MISSED_MOVE, _MISSED_POLE_MOVE = 0.05, 5e-4, 1e-3
-_SHIFT, _FASTER = 1e-3, 1e-4  # µm and µm/s, over which a law's slopes are taken
+_LARGEST_LENGTHENING = 0.01  # µm in an interval, since a pole_force may change without warning
 _FASTEST_POLE = 1e3  # µm/s
 _TINY = 1e-300
 
@@ -54,7 +54,8 @@ class CoupledSpindle(Spindle):
     def _pass_on_parameters(self) -> None:
         super()._pass_on_parameters()
         plugins = (law.owner for law in self.laws.implementations("neighbour_force"))
-        reach = max((getattr(x, "neighbour_range", math.inf) for x in plugins), default=-1.0)
+        ranges = (getattr(plugin, "neighbour_range", None) for plugin in plugins)
+        reach = max((math.inf if x is None else x for x in ranges), default=-1.0)
         if reach != self._neighbour_range:
             self._find_neighbours(reach)
 
@@ -127,11 +128,13 @@ class CoupledSpindle(Spindle):
             all_linkers += linkers
         if pace * _SHORTEST > 1:
             raise TooStiffError(
-                "the neighbour_force is too stiff: chromosomes would have to meet more than 1000 "
-                "times a second. Weaken it or shorten its reach, or raise kinetochore.friction."
+                "the neighbour_force is too stiff: it would have to be worked out more than 1000 "
+                "times a second. Weaken it or shorten its reach, or raise kinetochore.friction by "
+                "a factor of ten or more."
             )
         error = math.sqrt(misses / allowed)
         if self.pole_friction < math.inf:
+            all_linkers *= 2 / len(self.chromosomes[0].kinetochores)
             pace = max(pace, self._pace_of_poles(laws, time, all_linkers))
             missed = max(abs(self.poles[0]._impulse), abs(self.poles[1]._impulse))
             error = max(error, missed / self.pole_friction / _MISSED_POLE_MOVE)
@@ -152,23 +155,25 @@ class CoupledSpindle(Spindle):
         return stiffness
 
     def _pace_of_poles(self, laws: Laws, time: float, linkers: float) -> float:
-        """The least number of meetings a second that the `pole_force` needs."""
+        """The least number of meetings a second that the poles need."""
         length = self._length_at(time)
         velocity = -(self.poles[0].velocity + self.poles[1].velocity)
         force = laws.pole_force(length, velocity, time)
-        shorter = laws.pole_force(length - _SHIFT, velocity, time)
-        longer = laws.pole_force(length + _SHIFT, velocity, time)
-        slower = laws.pole_force(length, velocity - _FASTER, time)
-        faster = laws.pole_force(length, velocity + _FASTER, time)
-        stiffness = abs(smaller_change(shorter, force, longer)) / _SHIFT
-        drag = self.pole_friction / 2 + abs(smaller_change(slower, force, faster)) / _FASTER
-        pace = stiffness / drag / _LARGEST_POLE_RELAXATION
-        if max(pace, linkers / self.pole_friction) * _SHORTEST > 1:
+        long = laws.pole_force(length + SHIFT, velocity, time)
+        longer = laws.pole_force(length + 2 * SHIFT, velocity, time)
+        fast = laws.pole_force(length, velocity + FASTER, time)
+        faster = laws.pole_force(length, velocity + 2 * FASTER, time)
+        stiffness = abs(smaller_change(force, long, longer)) / SHIFT
+        drag = self.pole_friction / 2 + abs(smaller_change(force, fast, faster)) / FASTER
+        # The poles take the linkers' pull explicitly, which is stable at this pace.
+        pace = max(stiffness / drag / _LARGEST_POLE_RELAXATION, linkers / self.pole_friction)
+        if pace * _SHORTEST > 1:
             raise TooStiffError(
-                "the poles are held too stiffly, by the linkers or by the pole_force: they would "
-                "have to meet the chromosomes more than 1000 times a second. Raise poles.friction."
+                "the poles are held too stiffly, by the linkers or by the pole_force: their "
+                "motion would have to be worked out more than 1000 times a second. Raise "
+                "poles.friction."
             )
-        return pace
+        return max(pace, abs(velocity) / _LARGEST_LENGTHENING)
 
     def _move_free_poles(self, laws: Laws, time: float, span: float, interval: float) -> None:
         """Each obeys friction × v = pole_force − its microtubules' pull, with v outward.
@@ -177,6 +182,8 @@ class CoupledSpindle(Spindle):
         So the poles follow the pull's whole integral, however it jumps.
         """
         left, right = self.poles[0], self.poles[1]
+        if len(self.chromosomes[0].kinetochores) == 1:  # It is the left half of a whole spindle.
+            right._pull, right._impulse = left._pull, left._impulse
         for pole in self.poles:
             pole._pull += pole._impulse / interval
             pole._impulse -= pole._pull * span
@@ -193,7 +200,7 @@ class CoupledSpindle(Spindle):
         It is found by bisection, since a motor's law may have a kink or a jump.
         """
         sign = math.copysign(1.0, self._excess(laws, time, span, 0.0))
-        slow, fast = 0.0, sign * _FASTER
+        slow, fast = 0.0, sign * FASTER
         while sign * self._excess(laws, time, span, fast) > 0:
             slow, fast = fast, 2 * fast
             if abs(fast) > _FASTEST_POLE:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Motion = tuple[float, float]  # a position and a velocity
 
-_SHIFT, _FASTER = 1e-3, 1e-4  # µm and µm/s, over which a law's slopes are taken
+SHIFT, FASTER = 1e-3, 1e-4  # µm and µm/s, over which a law's slopes are taken
 
 
 class Neighbours(Stored):
@@ -65,12 +65,12 @@ class Neighbours(Stored):
             other, distance = chromosomes[int(self.numbers[link])]._neighbours, self.distances[link]
             offset, parting = other.centre - self.centre, other.velocity - self.velocity
             here = laws.neighbour_force(offset, parting, distance, time)
-            farther = laws.neighbour_force(offset + _SHIFT, parting, distance, time)
-            nearer = laws.neighbour_force(offset - _SHIFT, parting, distance, time)
-            faster = laws.neighbour_force(offset, parting + _FASTER, distance, time)
-            slower = laws.neighbour_force(offset, parting - _FASTER, distance, time)
-            spring = smaller_change(nearer, here, farther) / _SHIFT
-            dashpot = smaller_change(slower, here, faster) / _FASTER
+            far = laws.neighbour_force(offset + SHIFT, parting, distance, time)
+            farther = laws.neighbour_force(offset + 2 * SHIFT, parting, distance, time)
+            fast = laws.neighbour_force(offset, parting + FASTER, distance, time)
+            faster = laws.neighbour_force(offset, parting + 2 * FASTER, distance, time)
+            spring = smaller_change(here, far, farther) / SHIFT
+            dashpot = smaller_change(here, fast, faster) / FASTER
             force += here
             trend += spring * other.velocity
             stiffness += spring
@@ -93,6 +93,6 @@ class Neighbours(Stored):
         self.velocity += self.velocity_change
 
 
-def smaller_change(before: float, here: float, after: float) -> float:
-    """Of those on the two sides of a point, so that a jump in a law does not pass for a slope."""
-    return here - before if abs(here - before) < abs(after - here) else after - here
+def smaller_change(first: float, second: float, third: float) -> float:
+    """Of the two between these values, so that a jump in a law does not pass for a slope."""
+    return second - first if abs(second - first) < abs(third - second) else third - second

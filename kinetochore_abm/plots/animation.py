@@ -45,17 +45,14 @@ class Film:
         The microtubule tips in µm, (frame, side, microtubule).
     attached : numpy.ndarray, optional
         1 where a tip is attached, in the shape of `tips`. Tips are drawn only with it.
-    pole_distance : float, optional
-        From the equator to each pole, in µm.
     poles : numpy.ndarray, optional
-        In its place, the poles in µm, (frame, side).
+        The poles in µm, (frame, side).
     """
 
     time: Floats
     position: Floats
     tips: Floats | None = None
     attached: Floats | None = None
-    pole_distance: float | None = None
     poles: Floats | None = None
 
 
@@ -79,8 +76,6 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
     low, high = float(np.nanmin(shown)), float(np.nanmax(shown))
     margin = 0.12 * (high - low) + 0.2
     limits = (low - margin, high + margin)
-    pole = film.pole_distance
-    fixed_roots = limits if pole is None else (-pole, pole)
     ax.set(xlim=limits, ylim=(-1.1, 1.25), yticks=[], xlabel="position (µm)")
     ax.spines["left"].set_visible(False)
     ax.axvline(0, color=style.GREY, linewidth=0.6, linestyle=":", ymax=0.9)
@@ -105,7 +100,7 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
                 continue
             tips, bound = film.tips[frame, side], film.attached[frame, side] == 1
             tips, bound = tips[~np.isnan(tips)], bound[~np.isnan(tips)]
-            roots = fixed_roots if film.poles is None else film.poles[frame]
+            roots = limits if film.poles is None else film.poles[frame]
             height = 1.9 * ((np.arange(tips.size) + 0.5) / tips.size - 0.5)
             fibres[side].set_segments(_rows(roots[side], tips, height))
             fibres[side].set_color([colors[side] if b else style.LIGHT_GREY for b in bound])

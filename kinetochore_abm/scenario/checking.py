@@ -263,6 +263,11 @@ class _Checker:
         if not (isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries)):
             self.report("events", "write each event under [[events]], with two brackets.")
             return ()
+        whole = [x.get("name") for x in entries if {"at", "set"} <= x.keys()]
+        if lone := [x["name"] for x in entries if "name" in x and x["name"] not in whole]:
+            known = suggest(str(lone[0]), [name for name in whole if isinstance(name, str)])
+            self.report(f"events.{lone[0]}", f"a new event needs `at` and `set`. {known}")
+            return ()
         built = {
             f"events[{number}]": self.build(f"events[{number}]", Event, entry)
             for number, entry in enumerate(entries, start=1)

@@ -123,11 +123,6 @@ class Draft:
             x["name"]: x for x in events if isinstance(x, dict) and isinstance(x.get("name"), str)
         }
         if name not in named:
-            if not {"at", "set"} <= table.keys():
-                raise InputError(
-                    f"{origin}: events.{name}: no event has this name. {suggest(name, named)} A "
-                    "new one needs `at` and `set`."
-                )
             named[name] = {"name": name}
             events.append(named[name])
         event, old, new = named[name], named[name].get("set"), table.get("set")

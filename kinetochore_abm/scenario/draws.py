@@ -116,7 +116,11 @@ def _own_events(
 ) -> Iterator[Event]:
     times, of_cell = jittered_times(scenario, replica, chromosome), _of_cell(scenario)
     for index, event in enumerate(scenario.events):
-        own = dict(event.set)
+        at = times.get(index, event.at)
+        # An event that is meant to come later has the last word, even if it has come earlier.
+        later = enumerate(scenario.events[index + 1 :], index + 1)
+        overtaken = {key for n, other in later if times.get(n, other.at) < at for key in other.set}
+        own = {key: x for key, x in event.set.items() if key not in overtaken - of_cell}
         for key in own.keys() & factors:
             parameter = parameter_at(scenario._owners(), key)
             own[key] = parameter.write(parameter.read(own[key]) * factors[key])
@@ -125,7 +129,7 @@ def _own_events(
         ):
             yield Event(at=event.at, over=event.over, set=shared)
         if own:
-            yield attrs.evolve(event, at=times.get(index, event.at), jitter=None, set=own)
+            yield attrs.evolve(event, at=at, jitter=None, set=own)
 
 
 def _checked(scenario: Scenario, values: Mapping[str, float], events: list[Event]) -> Scenario:

@@ -89,12 +89,15 @@ class _Course:
                         break
                     past |= values
             # Scheduled now, so that it comes before a later event that begins at the same time.
-            self.scheduler._event_at(end, functools.partial(self._step_up, changes, iter(())))
+            self.scheduler._event_at(end, functools.partial(self._finish, changes))
         if past:
             self.holder._change(past)
 
     def _begin(self, event: Event, end: float, spindle: Spindle) -> None:
         self._climb(self._stairs(Ramp.of(event, end, self.holder._tables(), {})))
+
+    def _finish(self, changes: Mapping[str, Any], spindle: Spindle) -> None:
+        self.holder._change(changes)
 
     def _climb(self, stairs: Stairs) -> None:
         """Each stair schedules the next, so that memory stays flat."""

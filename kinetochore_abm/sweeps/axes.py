@@ -26,6 +26,10 @@ _RANGE_KEYS = ("from", "to", "count", "scale")
 _COUNT = Parameter("count", "count", int, "1", 1, {"at least": 1, "at most": MOST_POINTS})
 
 
+def _as_tuple(values: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(values)
+
+
 @attrs.frozen
 class Axis:
     """A swept key and its values: all numbers in `unit`, all booleans, or all texts.
@@ -35,7 +39,7 @@ class Axis:
 
     key: str
     unit: str
-    values: tuple[Any, ...] = attrs.field(converter=tuple)
+    values: tuple[Any, ...] = attrs.field(converter=_as_tuple)
     scale: str = "linear"
     followers: tuple["Axis", ...] = ()
 
@@ -204,8 +208,8 @@ def _listed(key: str, parameter: Parameter, entry: Any, folder: Path) -> Axis:
     if parameter is PLUGIN_KEYS["use"]:
         values = [anchored(str(use).strip(), folder) for use in values]
     if parameter.kind in (float, int, bool) and all(isinstance(x, int | float) for x in values):
-        return Axis(key, parameter.unit, tuple(values))
-    return Axis(key, "1", tuple(_text(parameter.write(value)) for value in values))
+        return Axis(key, parameter.unit, values)
+    return Axis(key, "1", [_text(parameter.write(value)) for value in values])
 
 
 def _distinct(values: Iterable[Any]) -> tuple[Any, ...]:

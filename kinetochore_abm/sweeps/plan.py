@@ -21,6 +21,10 @@ from kinetochore_abm.sweeps.grid import Grid
 from kinetochore_abm.sweeps.point_result import without_tips
 
 _MOST_PROBLEMS = 20
+_MIXED = (
+    "An event comes after the warm-up, so the statistics mix the times before and after it. "
+    "run.warmup and run.duration choose one part."
+)
 # Measured on finished folders: the plots and small files, and a point's share of the rest.
 _FOLDER_BYTES = 450_000
 _POINT_BYTES = 7_000
@@ -201,6 +205,8 @@ class SweepPlan:
                 if label not in self.fingerprints:
                     self.fingerprints[label] = fingerprint(plugin)
             idle |= dict.fromkeys(idle_settings(point))
+            if any(run.warmup < event.at < run.duration for event in point.events):
+                idle[_MIXED] = None
         if problems:
             raise InputError(*self._named(problems))
         for sentence in idle:

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from kinetochore_abm import fpe
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.results.wording import listed
 from kinetochore_abm.fpe.stationary.mean_field import Drift
 from kinetochore_abm.fpe.stationary.oscillation import Oscillation, separation_at
 from kinetochore_abm.model import Laws
@@ -242,7 +241,7 @@ def note_on_cell(scenario: Scenario) -> list[str]:
     """A sentence on what the theories make of a whole cell, if there is anything to say."""
     if not (left_out := beyond_one_pair(scenario)):
         return [_LONE_PAIR] if scenario.spindle.chromosomes else []
-    return [f"{_LONE_PAIR} It leaves out {listed(left_out)}."]
+    return [f"{_LONE_PAIR} It leaves out {', '.join(left_out)}."]
 
 
 def need_plain_laws(laws: Laws, hooks: Iterable[str] = PASSED) -> None:

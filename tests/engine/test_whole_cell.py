@@ -42,6 +42,15 @@ class PoleSpring:
         return self.stiffness * (9 - spindle_length)
 
 
+@attrs.define
+class Push:
+    force: float = 0.0
+
+    @hookimpl
+    def kinetochore_force(self):
+        return self.force
+
+
 def test_the_first_of_uncoupled_chromosomes_is_the_lone_pair_and_the_others_are_like_it():
     lone = load_scenario("ptk1", {"run.duration": "2 h", "run.replicas": 24})
     pairs = simulate(lone)
@@ -147,6 +156,73 @@ def test_loaded_poles_follow_the_pull_of_their_microtubules():
     outward = (run.pole_position[0, -1] - run.pole_position[0, 0]) * [-1, 1]
     push = 58 * (80 - outward.sum() / 0.02)
     np.testing.assert_allclose(500 * outward, push - np.trapezoid(pull, run.time, axis=0), atol=2)
+
+
+def test_poles_with_little_friction_do_not_depend_on_the_step():
+    changes = {"poles.friction": "4 pN s/um", "run.duration": "4 s", "run.warmup": "0 s"}
+    scenario = load_scenario("fission_yeast", changes | {"run.replicas": 4, "events": []})
+    usual, fine = (simulate(scenario.replace({"run.time_step": x})) for x in (None, "0.2 ms"))
+    np.testing.assert_allclose(usual.pole_position, fine.pole_position, atol=2e-3)
+
+
+def test_poles_stop_where_their_force_ends():
+    @attrs.frozen
+    class UpTo:
+        @hookimpl
+        def pole_force(self, spindle_length):
+            return 58.0 if spindle_length < 7 else 0.0
+
+    run = simulate(plain_python("minimal", 9, FREE_POLES).with_plugin("mine", UpTo()))
+    assert np.diff(run.pole_position[0, -1]) == pytest.approx(7, abs=0.01)
+
+
+def test_one_side_is_the_left_half_of_a_spindle_with_free_poles():
+    still = {"microtubule.growth_velocity": "0 nm/s", "microtubule.catastrophe_rate": "0 /s"}
+    changes = {"spindle.pole_distance": "3 um", "poles.friction": "500 pN s/um"}
+    changes |= {"plugins.interpolar_motors": {"stall_force": "58 pN", "velocity": "1.2 um/min"}}
+    run = simulate(
+        plain_python("one_sided", 9, still | changes | {"plugins.external_force.force": "4 pN"})
+    )
+    velocity = np.diff(run.pole_position[0, -2:, 0])
+    assert -velocity == pytest.approx((58 - 4) / (500 + 1 + 2 * 58 / 0.02), rel=1e-3)
+
+
+@attrs.frozen
+class Contact:
+    force: float = quantity("pN")
+    neighbour_range: float | None = quantity("um", default=None)
+
+    @hookimpl
+    def neighbour_force(self, offset):
+        return self.force * np.sign(offset)
+
+
+def test_each_neighbour_law_keeps_its_own_range_and_may_jump():
+    changes = NO_TIPS | {"spindle.chromosomes": 8, "kinetochore.friction": "100 pN s/um"}
+    scenario = load_scenario("minimal", changes | {"run.duration": "2 s"})
+    scenario = scenario.with_plugin("near", Contact(-1, 1.5)).with_plugin("all", Contact(0.01))
+    assert not simulate(scenario).kinetochore_force.any()
+    run = simulate(scenario.replace({"spread.initial.centre.sd": "1 um"}))
+    places, centre = run.lateral_position[0], run.kinetochore_position[0, :, 0].mean(axis=1)
+    is_near = np.linalg.norm(places[:, None] - places, axis=2) <= 1.5
+    expected = ((0.01 - is_near) * np.sign(centre - centre[:, None])).sum(axis=1) / 2
+    np.testing.assert_allclose(run.kinetochore_force[0, :, 0, 0], expected, atol=1e-12)
+
+
+def test_a_plugin_that_is_changed_in_place_is_followed_or_refused():
+    changes = NO_TIPS | {"spindle.chromosomes": 2, "spread.linker.stiffness.cv": 0.1}
+    scenario = load_scenario("minimal", changes | {"run.duration": "1 s"}).with_plugin("p", Push())
+
+    def pushing(owner):
+        def change(spindle):
+            owner(spindle).laws.plugins["p"].force = 7.0
+
+        return simulate(scenario, steer=lambda scheduler: scheduler.at(1, change))
+
+    run = pushing(lambda spindle: spindle.chromosomes[1])
+    np.testing.assert_array_equal(run.kinetochore_force[0, :, 1, 0], [0, 7])
+    with pytest.raises(InputError, match=r"spindle\.set"):
+        pushing(lambda spindle: spindle)
 
 
 def test_poles_that_meet_or_are_held_too_stiffly_stop_the_run():

@@ -85,6 +85,13 @@ def test_an_event_that_comes_early_takes_its_key_over_from_a_ramp():
     assert float(ramp.set[COHESIN].split()[0]) == pytest.approx(20 + cut.at)
 
 
+def test_a_later_event_has_the_last_word_even_where_it_comes_first():
+    scenario = cell(**{"events.soften.at": "95 s", f"events.soften.set.{COHESIN}": "5 pN/um"})
+    courses = [scenario.for_replica(0, number).events for number in range(46)]
+    assert {len(course) for course in courses} == {1, 2}
+    assert {course[-1].set[COHESIN] for course in courses} == {"0 pN/um"}
+
+
 def test_a_named_events_values_are_keys(tmp_path):
     target = f"events.cut.set.{COHESIN}"
     scenario = cell(ranges={"events.cut.jitter": ["1 s", "20 s"]})
@@ -101,7 +108,7 @@ def test_a_named_events_values_are_keys(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"events.cutt.at": "5 s"}, "no event has this name. Did you mean 'cut'"),
+        ({"events.cutt.at": "5 s"}, "a new event needs `at` and `set`. Did you mean 'cut'"),
         ({"events": [CUT, CUT]}, "two events are named"),
         ({"events.cut.name": "a.b"}, "a word of your own"),
         ({"events.cut.jitter": "-1 s"}, "at least 0"),

@@ -1,7 +1,5 @@
 """Estimates and their names as text."""
 
-from collections.abc import Sequence
-
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 
 
@@ -18,11 +16,6 @@ def brief(estimate: Estimate, with_unit: bool = False) -> str:
 def titled(name: str, unit: str) -> str:
     """A name with its unit, as in "separation (µm)". The unit "1" is left out."""
     return name if unit == "1" else f"{name} ({pretty_unit(unit)})"
-
-
-def listed(words: Sequence[str]) -> str:
-    """As in "a, b and c"."""
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def one_line(text: str) -> str:

@@ -66,7 +66,7 @@ class Translation:
         values: dict[str, Any] = {}
         others: dict[str, Any] = {}
         rules = (rule.method for rule in rules_of(type(owner)) if rule.role != "start")
-        names = list(dict.fromkeys([*PASSED, *rules]))
+        names = list(dict.fromkeys([*PASSED, *rules, "neighbour_range"]))
         for name in names:  # The list grows by every name that a method found in it uses.
             member = inspect.getattr_static(type(owner), name, None)
             if isinstance(member, staticmethod):

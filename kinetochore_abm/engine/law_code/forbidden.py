@@ -17,7 +17,8 @@ from kinetochore_abm.model.laws.ownership import module_of
 _WHY = "since the engines call it many times in a step, also in states that they then discard"
 RANDOM = (
     f"draws random numbers. A law must not be random, {_WHY}. For a fluctuating force, declare "
-    "a variable() with a noise or a jump, for which the engine draws the numbers."
+    "a variable() with a noise or a jump, for which the engine draws the numbers. Under @v.start "
+    "or @v.on, take the argument `normal` or `uniform`."
 )
 _OUTSIDE = (
     "reads the machine's clock or its process. A law must depend on nothing but its arguments, "

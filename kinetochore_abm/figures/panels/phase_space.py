@@ -24,7 +24,9 @@ _SHOWN_QUANTILES = (0.001, 0.999)
 def run_scenario(dataset: Dataset, plugin_files: Iterable[StrPath]) -> Scenario:
     """The one scenario that holds throughout the runs."""
     drawn = any(source.trajectory and source.trajectory.spread for source in dataset.sources)
-    if drawn or mixes_models(dataset.sources):
+    if drawn:
+        raise InputError("The pairs have different parameters, which each has drawn.")
+    if mixes_models(dataset.sources):
         raise InputError("The runs have different parameters.")
     if not all(source.is_steady for source in dataset.sources):
         raise InputError("An event or a callback has changed the run's parameters.")

@@ -13,6 +13,7 @@ import types
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import attrs
 import pluggy
 
 from kinetochore_abm.model.laws.hooks import (
@@ -73,7 +74,7 @@ _VARIABLE_FUNCTIONS = {
     "value_after": ("index, values, time, event, normal, uniform", "0.0"),
 }
 """Their parameters after `scope`, and what they give for a variable that has no such rule."""
-FUNCTIONS = (*BINDERS, "with_more", *PASSED, *_VARIABLE_FUNCTIONS)
+FUNCTIONS = (*BINDERS, "with_more", "is_within", *PASSED, *_VARIABLE_FUNCTIONS)
 SETTINGS = ("detachable", "bonds_change", "wall_is_sharp", "contact_range", "capture_range")
 """The attributes of `Laws` that can change without a new kernel."""
 TRAITS = (
@@ -183,7 +184,10 @@ class Sums:
     def source(self) -> str:
         """It builds tuples as `Laws(...)`, and calls method M of owner n as `law{n}_M`."""
         binders = [*map(self._binder, BINDERS), self._with_more()]
-        return "\n\n".join([*binders, *map(self._sum, PASSED), *self._of_variables()])
+        within = _function(
+            "is_within", "distance, reach", ["return reach is None or distance <= reach"]
+        )
+        return "\n\n".join([*binders, within, *map(self._sum, PASSED), *self._of_variables()])
 
     def unbound(self) -> tuple[float, ...]:
         """The context before anything is known. A law that reads it then has no value."""
@@ -230,6 +234,11 @@ class Sums:
             for number, term in enumerate(self.terms[hook]):
                 if term.owner not in self.cutters:
                     calls[number] = f"({calls[number]} if {detachable} or not attached else 0.0)"
+        for number, term in enumerate(self.terms[hook] if hook == "neighbour_force" else ()):
+            cls = self._classes[term.owner]
+            if hasattr(cls, "neighbour_range") or "neighbour_range" in attrs.fields_dict(cls):
+                is_near = f"is_within(laws, distance, laws[{term.owner}].neighbour_range)"
+                calls[number] = f"({calls[number]} if {is_near} else 0.0)"
         if "base" in HOOK_ARGUMENTS[hook]:
             lines, calls[0] = [f"base = {calls[0]}"], "base"
         nothing = "free_rate" if hook == "contact_catastrophe_rate" else "0.0"
