@@ -18,14 +18,13 @@ def overview(trajectory: Trajectory) -> dict[str, Any]:
     )
     two_sided = trajectory.sides == 2
     attached = separation = 0.0
-    length = max(1, _SAMPLES_PER_READ // (trajectory.chromosomes or 1))
-    together = max(1, length // trajectory.samples)
-    for replica in range(0, trajectory.replicas, together):
-        for start in range(first, trajectory.samples, length):
-            piece = np.s_[replica : replica + together, ..., start : start + length, :]
-            attached += float(trajectory.read("attached_count", piece).sum())
+    together = max(1, _SAMPLES_PER_READ // trajectory.samples)
+    for pair in range(0, trajectory.pairs, together):
+        for start in range(first, trajectory.samples, _SAMPLES_PER_READ):
+            piece = slice(pair, pair + together), slice(start, start + _SAMPLES_PER_READ)
+            attached += float(trajectory.read_pairs("attached_count", *piece).sum())
             if two_sided:
-                position = trajectory.read("kinetochore_position", piece)
+                position = trajectory.read_pairs("kinetochore_position", *piece)
                 separation += float((position[..., 1] - position[..., 0]).sum())
     count = trajectory.pairs * (trajectory.samples - first)
     values: dict[str, Any] = {
