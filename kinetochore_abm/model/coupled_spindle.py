@@ -15,7 +15,7 @@ from kinetochore_abm.model.chromosome import Chromosome
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.neighbours import FASTER, SHIFT, smaller_change
 from kinetochore_abm.model.spindle import Spindle
-from kinetochore_abm.model.storage import Field
+from kinetochore_abm.model.storage import Field, fetch_ahead
 
 # Intervals are powers of two, in s, so that they end where noise is drawn and samples are taken.
 _LONGEST, _FRESH, _SHORTEST = 1.0, 2.0**-6, 2.0**-10
@@ -89,7 +89,11 @@ class CoupledSpindle(Spindle):
         """Take all chromosomes to their next meeting."""
         work, time = 0, self._time
         end, interval = self._plan(laws, time, stop, interval)
-        for chromosome in self.chromosomes:
+        for number in range(len(self.chromosomes)):
+            # Hundreds of chromosomes do not fit in the cache.
+            for kinetochore in self.chromosomes[(number + 1) % len(self.chromosomes)].kinetochores:
+                fetch_ahead(kinetochore._fibre.microtubules)
+            chromosome = self.chromosomes[number]
             own = laws.of_chromosome(chromosome)
             chromosome._poles[0]._impulse = chromosome._poles[1]._impulse = 0.0
             while chromosome._time < end:

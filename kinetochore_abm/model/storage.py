@@ -224,6 +224,10 @@ class Members(_Rows, Generic[Kind]):
             place.move_to(table, column)
 
 
+def fetch_ahead(members: list[Kind]) -> None:
+    """Compiled, this asks the processor to bring the list's first table into its cache."""
+
+
 def fields_of(objects: Sequence[Stored], paths: Iterable[str]) -> list[NDArray[Any]]:
     """For each path, such as "linker.attached", its value in all these objects of one kind."""
     table, columns = np.array([one._place.array for one in objects]), []

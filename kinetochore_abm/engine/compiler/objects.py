@@ -21,6 +21,7 @@ from kinetochore_abm.model.samples import NO_RECORDING, Recording
 
 _STAND_INS: dict[Any, Any] = {
     has_own_step: jit.inlined(lambda tip: False),
+    storage.fetch_ahead: references.fetch_ahead,
     storage.padded: references.padded,
     storage.tiles: references.tiles,
 }

@@ -17,6 +17,7 @@ from numba.extending import intrinsic, models, register_model
 from kinetochore_abm.model.storage import VECTOR_WIDTH, Array, Field, Members, Part, Series
 
 _WORD, _NUMBER = ir.IntType(64), ir.DoubleType()
+_LINE = 8  # numbers in a line of the cache
 KINDS = {float: types.float64, int: types.int64, bool: types.boolean}
 
 
@@ -201,6 +202,25 @@ def padded(typing: Any, tile: ListType) -> Any:
         return builder.insert_value(values[0], builder.and_(beyond, _WORD(-VECTOR_WIDTH)), 1)
 
     return tile(tile), lower
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def fetch_ahead(typing: Any, members: ListType) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address, length, table_size = cgutils.unpack_tuple(builder, values[0], 3)
+        width, flag = _WORD(members.width), ir.IntType(32)
+        columns = builder.select(builder.icmp_signed("<", length, width), length, width)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
+        prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        with (
+            cgutils.for_range_slice(builder, _WORD(0), table_size, width) as (row, _),
+            cgutils.for_range_slice(builder, _WORD(0), columns, _WORD(_LINE)) as (column, _),
+        ):
+            line = builder.gep(address, [builder.add(row, column)])
+            builder.call(prefetch, [line, flag(0), flag(2), flag(1)])  # to read, level 2, data
+        return context.get_dummy_value()
+
+    return types.none(members), lower
 
 
 @intrinsic  # type: ignore[untyped-decorator]
