@@ -241,7 +241,8 @@ def test_a_day_of_ptk1_shows_an_error_of_a_fifth(key, factor):
 @pytest.mark.parametrize("name", [x for x in scenario_titles() if not x.startswith("after_")])
 def test_every_bundled_scenario_agrees(name):
     """The earlier models replace these laws, and meet exact results of their own."""
-    closer = {"run.sample_interval": "0.5 s"} if name == "rpe1" else {}  # as `check` advises
+    is_coarse = name in ("rpe1", "fission_yeast")
+    closer = {"run.sample_interval": "0.5 s"} if is_coarse else {}  # as `check` advises
     found = check(simulate(load_scenario(name, {"run.record_tips": True} | closer)))
     if name == "ablation":
         assert (found.verdict, "reads side" in found.notes[-1]) == ("no verdict", True)
