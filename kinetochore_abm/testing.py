@@ -74,7 +74,9 @@ def assert_engines_agree(
         for engine in ("compiled", "agents")
     )
     for name in ("kinetochore_position", "tip_position"):
-        gaps = np.nan_to_num(np.abs(compiled.read_pairs(name) - agents.read_pairs(name)))
+        first, second = compiled.read_pairs(name), agents.read_pairs(name)
+        absent = np.isnan(first) & np.isnan(second)  # the tips that a smaller side lacks
+        gaps = np.where(absent, 0.0, np.abs(first - second))
         gaps = gaps.swapaxes(0, 1).reshape(compiled.samples, -1)
         apart = np.flatnonzero(~(gaps.max(axis=1) <= parse_quantity(tolerance, "um")))
         if apart.size:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from kinetochore_abm import load_scenario, simulate
+from kinetochore_abm import Trajectory, load_scenario, simulate
 from kinetochore_abm.apps.paper.earlier_models import MODELS
 from kinetochore_abm.scenario.plugins.sources import installed_names, installed_plugin
 from kinetochore_abm.testing import assert_engines_agree
@@ -123,3 +123,15 @@ def test_the_helper_fails_when_the_paths_differ():
     scenario = load_scenario("kinesin8", BUSY | TOGETHER)
     with pytest.raises(AssertionError, match="differs by"):  # by rounding
         assert_engines_agree(scenario, duration="4 s", tolerance="1e-12 nm")
+
+
+def test_the_helper_fails_when_one_engine_alone_gives_nan(monkeypatch):
+    read_pairs = Trajectory.read_pairs
+
+    def spoiled(run, name):
+        values = read_pairs(run, name)
+        return values * np.nan if 'engine = "agents"' in run.scenario_text else values
+
+    monkeypatch.setattr(Trajectory, "read_pairs", spoiled)
+    with pytest.raises(AssertionError, match="differs by nan"):
+        assert_engines_agree(load_scenario("kinesin8", BUSY | TOGETHER), duration="4 s")
