@@ -13,7 +13,6 @@ from kinetochore_abm.analysis import (
     summarize,
     track_features,
 )
-from kinetochore_abm.analysis.between_cells import between_cells
 from kinetochore_abm.analysis.intervals import ratio_estimate
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.side_by_side import is_interpolated
@@ -22,6 +21,7 @@ from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time, load_dataset
+from kinetochore_abm.datasets.between_cells import between_cells
 from kinetochore_abm.datasets.dataset import at_pooled_frames
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.tracks.track_file import have_one_setting

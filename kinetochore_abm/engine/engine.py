@@ -47,22 +47,22 @@ class Engine:
         self._limit = time_step or (_FIXED_STEP if self._method == "fixed_step" else math.inf)
         self._bound: list[object] = []
         self._own: dict[int, Laws] = {}
+        self._rows: Any = None
         self._advance: Callable[[Spindle, Recording, int, float, int], int]
 
     def prepare(self, spindle: Spindle) -> None:
         """Follow the spindle's laws and lists: compile or load a kernel, or refuse them."""
         _refuse_idle_overrides(spindle, self._method)
         spindle._prepare()
-        self.follow_parameters(spindle)
-        if self._own and self._method != "agents":  # A plugin that is not frozen may have changed.
-            self._rows.forget()
-            for number in self._own:
-                self._rows.load(spindle, number)
+        self._follow_spindle(spindle)
+        self._follow_chromosomes(spindle)
+        self._rows = None  # A plugin that is not frozen may have changed, so all are read anew.
+        self._load_rows(spindle, list(self._own))
 
     def follow_parameters(self, spindle: Spindle) -> None:
         spindle._pass_on_parameters()
         self._follow_spindle(spindle)
-        self._follow_chromosomes(spindle)
+        self._load_rows(spindle, self._follow_chromosomes(spindle))
 
     def _follow_spindle(self, spindle: Spindle) -> None:
         # A plugin that is not frozen can change within the same `Laws`.
@@ -87,22 +87,24 @@ class Engine:
         if before:
             _probe_anew(spindle, spindle.chromosomes)
 
-    def _follow_chromosomes(self, spindle: Spindle) -> None:
-        """Those that have laws of their own."""
+    def _follow_chromosomes(self, spindle: Spindle) -> list[int]:
+        """Returns the numbers of those that have new laws of their own."""
+        changed = []
         for number, chromosome in enumerate(spindle.chromosomes):
-            before = self._own.get(number)
-            if chromosome.laws is not before:
-                self._own[number] = chromosome.laws
-                if before is not None:
+            if chromosome.laws is not self._own.get(number):
+                if number in self._own:
                     _probe_anew(spindle, [chromosome])
-                if self._method != "agents":
-                    self._rows.load(spindle, number)
+                self._own[number] = chromosome.laws
+                changed.append(number)
+        return changed
 
-    @functools.cached_property
-    def _rows(self) -> Any:
-        from kinetochore_abm.engine.compiler.own_parameters import Rows
+    def _load_rows(self, spindle: Spindle, numbers: list[int]) -> None:
+        if numbers and self._method != "agents":
+            from kinetochore_abm.engine.compiler.own_parameters import Rows
 
-        return Rows()
+            self._rows = self._rows or Rows()
+            for number in numbers:
+                self._rows.load(spindle, number)
 
     def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
         time = spindle.time

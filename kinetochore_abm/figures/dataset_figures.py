@@ -89,19 +89,18 @@ class DatasetFigures:
         has_plane = run is not None and not (is_cell or self.dataset.is_clamped)
         columns = 2 if is_cell or has_plane else 1
         figure, axes = self._new(1, columns, (2 + 4 * columns, 4))
+        poles = source.poles(pair, frames) if run else None
         if run and run.has_tips:
             tips, attached = (
                 source.recorded(n, pair, frames) for n in ("tip_position", "tip_attached")
             )
-            film = attrs.evolve(
-                film, tips=tips, attached=attached, poles=source.poles(pair, frames)
-            )
+            film = attrs.evolve(film, tips=tips, attached=attached, poles=poles)
         elif run:
             self._omit("The microtubules are not drawn: that needs run.record_tips = true.")
         panels = [animate_spindle(axes[0], film)]
         if run and is_cell:
             (replica, chromosome), cell = source.place(pair), _cell_of(source, pair)
-            height, poles = run.lateral_position[replica, :, 0], source.poles(pair, frames)
+            height = run.lateral_position[replica, :, 0]
             panels.append(animate_cell(axes[1], cell[:, frames], height, poles, chromosome))
         if has_plane:
             draw_phase_space(axes[1], self.dataset, self.window, self._mean_field(), faint=True)

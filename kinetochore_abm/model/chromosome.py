@@ -18,7 +18,12 @@ from kinetochore_abm.model.neighbours import Neighbours
 from kinetochore_abm.model.parameters import Parameters
 from kinetochore_abm.model.pole import Pole, between_poles
 from kinetochore_abm.model.response import LONGEST_RESPONSE_LENGTH, response_of
-from kinetochore_abm.model.step_control import BUSY_SHARE, STEPS_BETWEEN_PROBES, StepControl
+from kinetochore_abm.model.step_control import (
+    BUSY_SHARE,
+    STEPS_BETWEEN_PROBES,
+    StepControl,
+    even_step,
+)
 from kinetochore_abm.model.storage import Array, Field, Members, Part
 from kinetochore_abm.model.variable_values import Variables
 
@@ -89,10 +94,7 @@ class Chromosome(Parameters):
             self._probe_laws(laws)
         if laws.has_variables:
             stop = next_stop_for_variables(self, laws, stop)
-        step, end = stop - self._time, stop
-        if step > control.wanted() * (1 + 1e-6):
-            step /= math.ceil(step / control.wanted() - 1e-6)
-            end = self._time + step
+        step, end = even_step(self._time, stop, control.wanted())
         diffuse_variables(self, laws, self._time + step / 2)
 
         have_moved = self._move_tips(laws, poles, step)

@@ -15,6 +15,7 @@ from kinetochore_abm.model.chromosome import Chromosome
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.neighbours import FASTER, SHIFT, smaller_change
 from kinetochore_abm.model.spindle import Spindle
+from kinetochore_abm.model.step_control import even_step
 from kinetochore_abm.model.storage import Field, fetch_ahead
 
 # Intervals are powers of two, in s, so that they end where noise is drawn and samples are taken.
@@ -109,9 +110,7 @@ class CoupledSpindle(Spindle):
         interval = min(self._next_interval(laws, time), longest)
         for chromosome in self.chromosomes:
             interval = min(interval, chromosome._control.limit)
-        end = stop
-        if stop - time > interval * (1 + 1e-6):
-            end = time + (stop - time) / math.ceil((stop - time) / interval - 1e-6)
+        end = even_step(time, stop, interval)[1]
         if self.pole_friction < math.inf:
             self._move_free_poles(laws, time, end - time, interval)
         return end, interval

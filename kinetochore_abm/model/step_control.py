@@ -103,6 +103,15 @@ class StepControl(Stored):
         self.next_step = min(self.next_step, min(sudden, steady))
 
 
+def even_step(time: float, stop: float, longest: float) -> tuple[float, float]:
+    """The first of the fewest equal steps that reach `stop`: its length, and when it ends."""
+    step = stop - time
+    if step <= longest * (1 + 1e-6):
+        return step, stop
+    step /= math.ceil(step / longest - 1e-6)
+    return step, time + step
+
+
 def next_length(length: float, roughness: float) -> float:
     """The length to try after a trial of this roughness, which is NaN if it failed."""
     return length * min(max(0.1, _SAFETY / (roughness + _TINY)), 4.0)

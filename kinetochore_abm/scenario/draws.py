@@ -29,14 +29,14 @@ def has_draws(scenario: Scenario) -> bool:
 
 def has_own_laws(scenario: Scenario) -> bool:
     """Whether a chromosome's parameters are at any time other than its spindle's."""
-    own_spread = scenario.spindle.chromosomes and scenario.spread.keys() - _of_cell(scenario)
+    own_spread = scenario.spindle.chromosomes and scenario.spread.keys() - cell_keys(scenario)
     return bool(own_spread or scenario.radial) or any(x.jitter for x in scenario.events)
 
 
 def for_spindle(scenario: Scenario, replica: int) -> Scenario:
     """With the draws that all chromosomes of a replica share."""
     if has_own_laws(scenario):
-        spread = {key: scenario.spread[key] for key in scenario.spread.keys() & _of_cell(scenario)}
+        spread = {key: scenario.spread[key] for key in scenario.spread.keys() & cell_keys(scenario)}
         events = tuple(attrs.evolve(event, jitter=None) for event in scenario.events)
         scenario = attrs.evolve(scenario, spread=spread, radial={}, events=events)
     return for_chromosome(scenario, replica, 0)
@@ -66,7 +66,7 @@ def for_chromosome(scenario: Scenario, replica: int, chromosome: int) -> Scenari
 
 def drawn_value(scenario: Scenario, replica: int, chromosome: int, key: str) -> float:
     """The value that a key of [spread] draws, before any radial factor."""
-    own = 0 if key in _of_cell(scenario) else chromosome
+    own = chromosome if chromosome and key not in cell_keys(scenario) else 0
     share = random_share(_seed(scenario), replica, key, own)
     parameter = parameter_at(scenario._owners(), key)
     return scenario.spread[key].quantile(share, scenario.get(key), parameter)
@@ -114,7 +114,7 @@ def time_key(scenario: Scenario, index: int) -> str:
 def _own_events(
     scenario: Scenario, replica: int, chromosome: int, factors: Mapping[str, float]
 ) -> Iterator[Event]:
-    times, of_cell = jittered_times(scenario, replica, chromosome), _of_cell(scenario)
+    times, of_cell = jittered_times(scenario, replica, chromosome), cell_keys(scenario)
     for index, event in enumerate(scenario.events):
         at = times.get(index, event.at)
         # An event that is meant to come later has the last word, even if it has come earlier.
@@ -145,7 +145,7 @@ def _checked(scenario: Scenario, values: Mapping[str, float], events: list[Event
     return attrs.evolve(scenario, **tables, plugins=plugins, events=course, spread={}, radial={})
 
 
-def _of_cell(scenario: Scenario) -> set[str]:
+def cell_keys(scenario: Scenario) -> set[str]:
     """Of the keys that are spread or that events set, those that belong to the cell."""
     tables = cell_tables({name: source.cls for name, source in scenario.sources.items()})
     keys = {*scenario.spread, *(key for event in scenario.events for key in event.set)}

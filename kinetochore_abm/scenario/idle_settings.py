@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kinetochore_abm.core.parameters import written_values
 from kinetochore_abm.model import LinkerLaws
-from kinetochore_abm.scenario.consistency import cell_tables
+from kinetochore_abm.scenario.draws import cell_keys
 from kinetochore_abm.scenario.scenario import Scenario
 
 _DEFAULT_LINKER = written_values(LinkerLaws())
@@ -38,10 +38,9 @@ def idle_settings(scenario: Scenario) -> Iterator[str]:
         if any(key in e.set and e.at == 0 and not e.over for e in scenario.events):
             yield f"spread.{key} has no effect: the event at 0 s gives every pair one value."
     keys += scenario.radial
-    of_cell = cell_tables({name: source.cls for name, source in scenario.sources.items()})
     for event in scenario.events:
         keys += event.set
-        if event.jitter and all(key.rpartition(".")[0] in of_cell for key in event.set):
+        if event.jitter and event.set.keys() <= cell_keys(scenario):
             yield f"The jitter at {event.at:g} s has no effect: that event changes the whole cell."
         if event.earliest > scenario.run.duration:
             yield f"The run ends before its event at {event.at:g} s."

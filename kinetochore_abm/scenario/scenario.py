@@ -190,8 +190,10 @@ class Scenario:
         Laws
             An object with a method for each hook, which takes all of that hook's arguments.
         """
-        copies = {name: attrs.evolve(plugin) for name, plugin in self.plugins.items()}
-        laws = Laws(self.microtubule, self.linker, copies)
+        return self._laws_with({name: attrs.evolve(x) for name, x in self.plugins.items()})
+
+    def _laws_with(self, plugins: Mapping[str, Any]) -> Laws:
+        laws = Laws(self.microtubule, self.linker, plugins)
         return laws.in_cell(0.0, self.spindle.pole_distance or math.inf, 0.0)
 
     def seeded(self) -> "Scenario":

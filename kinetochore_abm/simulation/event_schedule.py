@@ -51,7 +51,7 @@ def _schedule_poles(scheduler: Scheduler, scenario: Scenario) -> None:
             continue
         distance = parameter_at(scenario._owners(), POLE_DISTANCE).read(event.set[POLE_DISTANCE])
         start, end = snapped(event.at), snapped(end_of(event, scenario.events))
-        for time in (start, end):
+        for time in sorted({start, end}):
             if time >= scheduler.time:
                 move = functools.partial(
                     Spindle._move_poles, distance=distance, duration=end - time

@@ -27,10 +27,11 @@ def new_spindle(scenario: Scenario, replica: int, shared: Scenario, own: list[Sc
     if laws.has_neighbours or friction is not None:
         spindle = CoupledSpindle(pole_friction=friction or math.inf)
     spindle.laws, spindle.motion, spindle.poles = laws, shared.kinetochore, [Pole(), Pole()]
+    have_own_laws = has_own_laws(scenario)
     for number, place in enumerate(plate_of(scenario, replica)[1].tolist()):
         chromosome = _chromosome(own[number], replica, number)
         chromosome.lateral_position = tuple(place)
-        if has_own_laws(scenario):
+        if have_own_laws:
             chromosome.laws, chromosome.motion = own[number].laws(), own[number].kinetochore
             chromosome._radial_factors = radial_factors(scenario, replica, number)
         if laws.has_variables:

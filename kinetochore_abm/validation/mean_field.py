@@ -261,8 +261,7 @@ def need_no_contact_range(laws: Laws) -> None:
 
 def _laws(scenario: Scenario) -> Laws:
     """The summed laws. `Scenario.laws` also copies each plugin, which slows a regime map."""
-    laws = Laws(scenario.microtubule, scenario.linker, scenario.plugins)
-    return laws.in_cell(0.0, scenario.spindle.pole_distance or math.inf, 0.0)
+    return scenario._laws_with(scenario.plugins)
 
 
 def tip_laws(scenario: Scenario) -> fpe.TipLaws:

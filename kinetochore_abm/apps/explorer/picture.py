@@ -84,10 +84,9 @@ def take_picture(setting: Setting, replica: int, span: float, proceed: Proceed) 
     stride = math.ceil((samples - 1) / (_MOST_FRAMES - 1))
     pieces: dict[str, list[NDArray[Any]]] = {}
     filmed = with_run(scenario, replicas=replica + 1, record_tips=True)
+    sampling = filmed.sampling
     for block in blocks_of(filmed, replica, samples, proceed):
-        first_pair = {
-            name: by_track(name, filmed.sampling, x)[0] for name, x in block.samples.items()
-        }
+        first_pair = {name: by_track(name, sampling, x)[0] for name, x in block.samples.items()}
         for name in ("kinetochore_position", "kinetochore_force", "attached_count"):
             pieces.setdefault(name, []).append(first_pair[name].copy())
         for name in ("tip_position", "tip_growing", "tip_attached"):

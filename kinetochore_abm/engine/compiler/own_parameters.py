@@ -20,9 +20,6 @@ class Rows:
     def __init__(self) -> None:
         self._last: dict[tuple[int, str], _Parts] = {}
 
-    def forget(self) -> None:
-        self._last.clear()
-
     def load(self, spindle: Spindle, number: int) -> None:
         """Fill this chromosome's `_parameters` from its own laws."""
         chromosome, row = spindle.chromosomes[number], []

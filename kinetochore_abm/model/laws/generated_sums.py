@@ -234,11 +234,8 @@ class Sums:
             for number, term in enumerate(self.terms[hook]):
                 if term.owner not in self.cutters:
                     calls[number] = f"({calls[number]} if {detachable} or not attached else 0.0)"
-        for number, term in enumerate(self.terms[hook] if hook == "neighbour_force" else ()):
-            cls = self._classes[term.owner]
-            if hasattr(cls, "neighbour_range") or "neighbour_range" in attrs.fields_dict(cls):
-                is_near = f"is_within(laws, distance, laws[{term.owner}].neighbour_range)"
-                calls[number] = f"({calls[number]} if {is_near} else 0.0)"
+        if hook == "neighbour_force":
+            calls = list(map(self._within_range, self.terms[hook], calls))
         if "base" in HOOK_ARGUMENTS[hook]:
             lines, calls[0] = [f"base = {calls[0]}"], "base"
         nothing = "free_rate" if hook == "contact_catastrophe_rate" else "0.0"
@@ -248,6 +245,13 @@ class Sums:
             lines.append(f"total = {total}")
             total = "0.0 if abs(total) < 1e-14 * base else total"
         return _function(hook, ", ".join(PASSED[hook]), [*lines, f"return {total}"])
+
+    def _within_range(self, term: Term, call: str) -> str:
+        cls = self._classes[term.owner]
+        if not (hasattr(cls, "neighbour_range") or "neighbour_range" in attrs.fields_dict(cls)):
+            return call
+        is_near = f"is_within(laws, distance, laws[{term.owner}].neighbour_range)"
+        return f"({call} if {is_near} else 0.0)"
 
     def _binder(self, binder: str) -> str:
         changes: dict[Any, str] = {name: f"1.0 * {name}" for name in BINDERS[binder]}

@@ -24,6 +24,8 @@ from kinetochore_abm.model.laws.variables import (
     variables_of,
 )
 
+_RESERVED = {*ARGUMENTS, *HOOK_ARGUMENTS, *START_ARGUMENTS, "self"} - set(HIDEABLE_ARGUMENTS)
+
 
 def variable_mistakes(cls: type) -> Iterator[str]:
     variables, rules = variables_of(cls), rules_of(cls)
@@ -35,9 +37,7 @@ def variable_mistakes(cls: type) -> Iterator[str]:
             )
     for variable in variables:
         name, own = variable.name, [rule for rule in rules if rule.variable is variable]
-        if name in {*ARGUMENTS, *HOOK_ARGUMENTS, *START_ARGUMENTS, "self"} - set(
-            HIDEABLE_ARGUMENTS
-        ):
+        if name in _RESERVED:
             yield f"the variable '{name}' has the name of a hook or of an argument. Rename it."
         if problem := working_unit_problem(variable.unit):
             yield f"the variable '{name}': {problem}"

@@ -122,7 +122,7 @@ def _check_stationary(record: Record, ran: Scenario, supposed: Scenario) -> Chec
             return Check((), (f"{note_on_cell(scenario)[0]} So no stationary state is compared.",))
     if ran.spread or supposed.spread:
         first = record.pairs[0]
-        place = divmod(first, ran.spindle.chromosomes or 1)
+        place = record.locate(first)
         own = ran.for_replica(*place)
         theirs = own if supposed is ran else supposed.for_replica(*place)
         found = _check_stationary(attrs.evolve(record, pairs=[first]), own, theirs)

@@ -46,6 +46,10 @@ class Record:
         array: NDArray[Any] = getattr(self.trajectory, name)
         return array.reshape(-1, *array.shape[-2:])
 
+    def locate(self, pair: int) -> tuple[int, int]:
+        """A pair's replica, and its chromosome there."""
+        return divmod(pair, self.trajectory.chromosomes or 1)
+
     def __len__(self) -> int:
         return max(self.stop - self.start, 0)
 

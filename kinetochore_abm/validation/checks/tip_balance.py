@@ -58,8 +58,9 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
     totals: dict[str, _Total] = collections.defaultdict(_Total)
     varies = any(has_draws(x) or beyond_one_pair(x) for x in (ran, supposed))
     for alike in [[each] for each in record.pairs] if varies else [record.pairs]:
-        numbers = divmod(alike[0], trajectory.chromosomes or 1)
-        own, place = supposed.for_replica(*numbers), _place(record, supposed, alike[0])
+        numbers = record.locate(alike[0])
+        own = supposed.for_replica(*numbers)
+        place = _place(record, own, alike[0])
         for first, last, laws in _between_events(record, own, ran.for_replica(*numbers)):
             held = LawTables(laws[0], place)
             both = (held, held if supposed is ran else LawTables(laws[1], place))
@@ -92,9 +93,8 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
 def _place(record: Record, scenario: Scenario, pair: int) -> dict[str, float]:
     """What a tip's laws may read of a pair's place in its cell, as far as that stays the same."""
     trajectory = record.trajectory
-    replica, chromosome = divmod(pair, trajectory.chromosomes or 1)
-    lateral = trajectory.lateral_position[replica, chromosome] if trajectory.chromosomes else ()
-    distance = scenario.for_replica(replica, chromosome).spindle.pole_distance or math.inf
+    lateral = trajectory.lateral_position[record.locate(pair)] if trajectory.chromosomes else ()
+    distance = scenario.spindle.pole_distance or math.inf
     of_poles = {} if trajectory.poles_move else {"pole_distance": distance, "elongation": 0.0}
     return {"radius": math.hypot(*lateral), **of_poles}
 
@@ -145,7 +145,9 @@ def _read(
     steps = (_time_step(record), _STEP_ERROR[_order(record, supposed)])
     fibres = trajectory._sampling.fibres
     parts = [(slice(side, side + 1), count) for side, count in enumerate(fibres) if count]
-    for sides, count in [(slice(None), fibres[0])] if len(set(fibres)) == 1 and parts else parts:
+    if parts and len(set(fibres)) == 1:
+        parts = [(slice(None), fibres[0])]
+    for sides, count in parts:
         own, kinetochore = np.s_[:, sides, :count], path[:, sides]
         flags = growing[own].astype(bool), attached[own].astype(bool)
         lengths = (position[own] - pole).clip(min=0)

@@ -1,15 +1,14 @@
 """Intervals for simulated cells, whose pairs share poles and neighbours."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
 import attrs
 import numpy as np
-from scipy import special
 
 from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
+from kinetochore_abm.datasets.cells.means import cell_mean
 
 _MOST_BATCHES = 16
 _PARTS_OF_ONE_CELL = 4
@@ -52,8 +51,8 @@ def _widened(name: str, pooled: Estimate, parts: list[Estimate]) -> Estimate:
         return Estimate(pooled.value, pooled.unit, reason=_TOO_FEW)
     if pooled.unit == "deg":
         deviations = (deviations + 180) % 360 - 180
-    quantile = float(special.stdtrit(len(deviations) - 1, 0.975))
-    half = quantile * float(deviations.std(ddof=1)) / math.sqrt(len(deviations))
+    # About their own mean, the interval's upper end is its half-width. Equal cells give none.
+    half = cell_mean((deviations - deviations.mean()).tolist(), pooled.unit).high or 0.0
     low, high = min(pooled.low, pooled.value - half), max(pooled.high, pooled.value + half)
     widened = attrs.evolve(pooled, low=low, high=high)
     if name.endswith("_share") or name == "alternation":
