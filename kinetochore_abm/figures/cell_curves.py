@@ -15,6 +15,7 @@ from kinetochore_abm.analysis.side_by_side import side_by_side
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.switching.run_lengths import Reversals
 from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.datasets import Dataset
 from kinetochore_abm.datasets.cells.means import cell_mean
 from kinetochore_abm.figures.panels.spectral_ranges import SpectralRanges
@@ -129,8 +130,8 @@ def _distributions(cells: Mapping[str, Sequence[SisterTracks]], window: float) -
     positions = _histograms(_each(cells, lambda x: x.position), "position", "um")
     if all(cell.sides == 2 for group in cells.values() for cell in group):
         return [positions, _histograms(_each(cells, lambda x: x.separation), "separation", "um")]
-    speeds = _each(cells, lambda x: analysis.antipoleward_velocity(x, window) * style.NM_PER_UM)
-    return [positions, _histograms(speeds, "anti-poleward velocity", "nm/s")]
+    speeds = _each(cells, lambda x: analysis.antipoleward_velocity(x, window) * SPEED.factor)
+    return [positions, _histograms(speeds, "anti-poleward velocity", SPEED.unit)]
 
 
 def _linker_distributions(conditions: Mapping[str, Dataset]) -> list[Panel]:

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.statistics import STATISTICS
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.datasets.cells.cell import Cell
 from kinetochore_abm.datasets.cells.result import CellAnalysis
 from kinetochore_abm.plots import style
@@ -40,8 +41,7 @@ def cell_dots(analysis: CellAnalysis) -> Figure:
     size = (2.2 * max(columns, 2) if len(groups) <= 3 else 8.8, (2.2 + 0.6 * is_crowded) * rows)
     figure, axes = style.new_figure(rows, columns, size=size)
     for ax, name in zip(axes, names, strict=False):
-        unit = analysis.units[name]
-        unit, scale = ("nm/s", style.NM_PER_UM) if unit == "um/s" else (unit, 1)
+        unit, scale = shown_unit(analysis.units[name])
         for place, (condition, cells) in enumerate(groups.items()):
             colour = style.PALETTE[place % len(style.PALETTE)]
             for cell, offset in zip(cells, _offsets(len(cells)), strict=True):

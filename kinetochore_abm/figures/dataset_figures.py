@@ -291,9 +291,9 @@ class DatasetFigures:
                 axes[1], separations, "separation", "um", color=style.SEPARATION
             )
         else:
-            velocity = analysis.antipoleward_velocity(tracks, self.window) * style.NM_PER_UM
+            velocity = analysis.antipoleward_velocity(tracks, self.window)
             speeds, name = analysis.distribution(velocity), "anti-poleward velocity"
-            plots.plot_distribution(axes[1], speeds, name, "nm/s", color=style.LEFT)
+            plots.plot_distribution(axes[1], speeds, name, "um/s", color=style.LEFT)
         if dataset.is_simulated:
             draw_linker_distributions(axes[2], axes[3], dataset)
         return figure

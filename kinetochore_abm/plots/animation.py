@@ -21,6 +21,7 @@ from PIL import Image
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.core.files.output import StrPath, prepare_output, written_whole
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.plots import style
 
 ANIMATION_SUFFIXES = (".gif", ".mp4")
@@ -120,14 +121,14 @@ def animate_phase_space(ax: Axes, force: Floats, velocity: Floats) -> ShowFrame:
     force : numpy.ndarray
         In pN, (frame, side).
     velocity : numpy.ndarray
-        In µm/s, anti-poleward positive, (frame, side).
+        In µm/s, anti-poleward positive, (frame, side). It is drawn in µm/min.
 
     Returns
     -------
     callable
         Takes the number of a frame, moves the drawing there, and returns the artists that moved.
     """
-    velocity = velocity * style.NM_PER_UM
+    velocity = velocity * SPEED.factor
     artists = [
         (
             ax.plot([], [], color=color, linewidth=1.3, alpha=0.7)[0],

@@ -8,13 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike, NDArray
 
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.fpe import MeanField
 from kinetochore_abm.fpe.stationary.mean_field import BranchName, Point
 from kinetochore_abm.plots import style
 from kinetochore_abm.plots.map_edges import cell_edges
 
 _FORCE = "force on the kinetochore (pN)"
-_VELOCITY = "anti-poleward velocity (nm/s)"
+_VELOCITY = style.axis_label("anti-poleward velocity", SPEED.unit)
 _POINTS = 200
 
 
@@ -35,13 +36,13 @@ def plot_phase_space(
     force : array_like
         In pN, of any shape.
     velocity : array_like
-        In µm/s, anti-poleward positive, in the same shape.
+        In µm/s, anti-poleward positive, in the same shape. It is drawn in µm/min.
     label : str or None
         Its name in the legend.
     color : str
         A matplotlib colour.
     """
-    force, velocity = np.ravel(force), np.ravel(velocity) * style.NM_PER_UM
+    force, velocity = np.ravel(force), np.ravel(velocity) * SPEED.factor
     alpha = float(np.clip(25 / np.sqrt(force.size + 1), 0.05, 0.8))
     ax.plot(force, velocity, ".", color=color, markersize=3, mew=0, alpha=alpha, rasterized=True)
     if label:
@@ -67,7 +68,7 @@ def plot_force_velocity(
     mean_field : MeanField
         The theory for one number of attached microtubules.
     velocities : tuple of float
-        The lowest and the highest velocity, in µm/s.
+        The lowest and the highest velocity, in µm/s. They are drawn in µm/min.
     label : str or None
         Its name in the legend.
     color : str
@@ -80,7 +81,7 @@ def plot_force_velocity(
     for index, velocity in enumerate(branch_velocities(mean_field, velocities, _POINTS)):
         ax.plot(
             mean_field.force(velocity),
-            velocity * style.NM_PER_UM,
+            velocity * SPEED.factor,
             color=color,
             linewidth=1.0 if index % 2 else 1.6,
             linestyle="--" if index % 2 else "-",
@@ -96,7 +97,7 @@ def plot_force_velocity(
         jumps: dict[BranchName, Point] = {"upper": turning[0], "lower": turning[-1]}
         for branch, point in jumps.items():
             landing = mean_field.velocity(point.force, branch)
-            jump = np.clip([point.velocity, float(landing)], low, high) * style.NM_PER_UM
+            jump = np.clip([point.velocity, float(landing)], low, high) * SPEED.factor
             if np.isfinite(jump).all():
                 ax.annotate("", (point.force, jump[1]), (point.force, jump[0]), arrowprops=arrow)
     _label_plane(ax)
@@ -128,7 +129,7 @@ def plot_master_curve(
     ax : matplotlib.axes.Axes
         Where to draw.
     velocity : array_like
-        In µm/s, anti-poleward positive, (point,).
+        In µm/s, anti-poleward positive, (point,). It is drawn in µm/min.
     extension : array_like
         In µm, (point,).
     label : str or None
@@ -136,7 +137,8 @@ def plot_master_curve(
     color : str or None
         A matplotlib colour.
     """
-    velocity, extension = (np.asarray(x) * style.NM_PER_UM for x in (velocity, extension))
+    velocity = np.asarray(velocity) * SPEED.factor
+    extension = np.asarray(extension) * style.NM_PER_UM
     ax.axhline(0, color=style.GREY, linewidth=0.6, zorder=1)
     ax.axvline(0, color=style.GREY, linewidth=0.6, zorder=1)
     ax.plot(velocity, extension, color=color, linewidth=1.6, label=label and style.plain(label))

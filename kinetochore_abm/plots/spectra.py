@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from kinetochore_abm.analysis.spectra import Autocorrelation, Distribution, Spectrum
 from kinetochore_abm.core.results.estimate import pretty_unit
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.plots import style
 
 
@@ -97,13 +98,15 @@ def plot_distribution(
     name : str
         The quantity, for the label of the axis.
     unit : str
-        The unit that its values are in, such as "um"; "1" for a count.
+        The unit that its values are in, such as "um"; "1" for a count. Speeds in "um/s" are drawn
+        in µm/min.
     label : str or None
         Its name in the legend.
     color : str or None
         A matplotlib colour.
     """
-    edges, density = distribution.edges, distribution.density
+    unit, factor = shown_unit(unit)
+    edges, density = distribution.edges * factor, distribution.density / factor
     outline = ax.stairs(
         density, edges, color=color, linewidth=1.2, label=label and style.plain(label)
     )

@@ -6,6 +6,7 @@ from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
 from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.plots import style
 
 
@@ -24,9 +25,10 @@ def plot_variable(ax: Axes, time: ArrayLike, values: ArrayLike, name: str, unit:
     name : str
         Plain text for the axis.
     unit : str
-        The values' unit. "1" is a pure number.
+        The values' unit. "1" is a pure number. Speeds in "um/s" are drawn in µm/min.
     """
-    time, values = (np.asarray(x, dtype=float) for x in (time, values))
+    unit, factor = shown_unit(unit)
+    time, values = np.asarray(time, dtype=float), np.asarray(values, dtype=float) * factor
     if values.shape[:1] != time.shape or values.ndim > 3 or values.shape[1:2] > (2,):
         raise InputError(
             f"The values have the shape {values.shape}, for {time.size} times. Give one replica's: "

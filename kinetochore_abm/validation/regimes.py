@@ -13,6 +13,7 @@ from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.parameters import changed
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.core.units import in_unit
 from kinetochore_abm.fpe.stationary.thresholds import Transition, transitions
 from kinetochore_abm.scenario import Scenario, as_scenario
@@ -123,7 +124,9 @@ def threshold(
         values = [t.value for t in found if regime in (t.below, t.above)]
         if values:
             return Estimate(min(values, key=lambda value: _distance(value, own)), unit)
-        span = f"{searched[0]:.3g} to {searched[1]:.3g} {pretty_unit(unit)}".rstrip()
+        shown = shown_unit(unit)
+        low, high = (end * shown.factor for end in searched)
+        span = f"{low:.3g} to {high:.3g} {pretty_unit(shown.unit)}".rstrip()
         return Estimate.missing(unit, f"{behaviour} neither begins nor ends for {key} from {span}")
 
     bistable = nearest("monostable", "bistability")  # It begins where monostability ends.

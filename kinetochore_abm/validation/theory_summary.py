@@ -13,6 +13,7 @@ from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.core.units import in_unit
 from kinetochore_abm.fpe.stationary.distribution import Stationary
 from kinetochore_abm.fpe.stationary.equal_extension import (
@@ -84,8 +85,9 @@ class Values:
         return attrs.asdict(self, filter=lambda _, item: item is not None)
 
     def __str__(self) -> str:
-        numbers = ", ".join("none" if x is None else f"{x:.6g}" for x in self.value)
-        text = f"{numbers} {pretty_unit(self.unit)}".rstrip()
+        unit, factor = shown_unit(self.unit)
+        numbers = ", ".join("none" if x is None else f"{x * factor:.6g}" for x in self.value)
+        text = f"{numbers} {pretty_unit(unit)}".rstrip()
         return f"{text} ({self.reason})" if self.reason else text
 
 

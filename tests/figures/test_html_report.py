@@ -53,8 +53,8 @@ def test_a_runs_page_holds_everything_and_fetches_nothing(tmp_path):
 
     statistics = analyze(run)
     assert list(STATISTICS) == list(statistics)
-    speed = re.search(r"Poleward speed, over 10 s\s+([\d.]+) nm/s", page.text)
-    assert float(speed[1]) == pytest.approx(1000 * statistics["poleward_speed"].value, abs=0.05)
+    speed = re.search(r"Poleward speed, over 10 s\s+([\d.]+) µm/min", page.text)
+    assert float(speed[1]) == pytest.approx(60 * statistics["poleward_speed"].value, abs=0.005)
 
 
 def test_users_text_stays_text(tmp_path):

@@ -51,8 +51,8 @@ def test_tracks_show_a_few_periods_of_the_chosen_replica_or_all_that_was_asked()
 def test_the_loop_is_drawn_for_the_attached_microtubules():
     run = ptk1_with_tips()
     (lower,) = labelled(plot(run, "phase-space").axes[0], "mean field")
-    # The lower branch ends at 53.30 pN and -12.65 nm/s when 21.4 are attached.
-    expected = [53.30 * run.attached_count.mean() / 21.4, -12.65]
+    # The lower branch ends at 53.30 pN and -0.759 µm/min when 21.4 are attached.
+    expected = [53.30 * run.attached_count.mean() / 21.4, -0.759]
     assert lower.get_xydata()[-1] == pytest.approx(expected, rel=0.005)
 
 

@@ -11,10 +11,10 @@ def test_each_variable_has_a_panel_with_its_unit_and_the_chosen_replica():
     figure = plot(run, "variables", pair=1, start="1 s")
     figure.draw_without_rendering()
     panels = {ax.get_ylabel(): ax for ax in figure.axes}
-    assert panels.keys() == {"position (µm)", "gauge_age (s)", "gauge_mark", "gauge_pace (µm/s)"}
+    assert panels.keys() == {"position (µm)", "gauge_age (s)", "gauge_mark", "gauge_pace (µm/min)"}
     time = np.arange(1.0, 5.0)
     assert np.allclose(panels["gauge_age (s)"].lines[0].get_data(), [time, time])
-    assert np.allclose(panels["gauge_pace (µm/s)"].lines[1].get_data(), [time, 3 * time])
+    assert np.allclose(panels["gauge_pace (µm/min)"].lines[1].get_data(), [time, 60 * 3 * time])
     marks = panels["gauge_mark"]
     assert np.allclose(marks.lines[1].get_ydata(), run.gauge_mark[1, 1:, 1].mean(axis=1))
     assert len(marks.collections[1].get_segments()) == 3

@@ -30,7 +30,10 @@ def test_a_kymograph_greys_a_tip_from_when_it_detaches(ax):
 
 def test_a_density_has_the_inverse_unit(ax):
     plots.plot_distribution(ax, analysis.distribution([0.1, 0.5]), "speed", "um/s")
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("speed (µm/s)", "probability density (s/µm)")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("speed (µm/min)", "probability density (min/µm)")
+    density, edges, _ = ax.patches[0].get_data()
+    assert edges[[0, -1]] == pytest.approx([6, 30])
+    assert density @ np.diff(edges) == pytest.approx(1)
 
 
 def test_a_regime_map_marks_where_there_is_no_theory(ax):

@@ -55,7 +55,8 @@ def as_markdown(table: Table, quick: bool, seed: int) -> str:
         cells = [("quantity", "paper", "accepted", "ours (95 % interval)", "verdict")]
         for row in rows:
             verdict = "**differs**" if row.verdict == "differs" else row.verdict
-            accepted = describe_range(row.accepted, closed=False)
+            unit = row.ours.unit if isinstance(row.ours, Estimate) else ""
+            accepted = describe_range(row.accepted, unit, closed=False)
             cells.append((row.quantity, row.paper, accepted, describe(row.ours), verdict))
         lines.append(markdown_table(cells))
         for note in dict.fromkeys(row.note for row in rows if row.note and row.verdict != "agrees"):

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter
 
 from kinetochore_abm import Estimate, analysis, mean_field, plots
 from kinetochore_abm.apps.paper.script_runs import Run
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.figures.panels.phase_space import draw_phase_space
 from kinetochore_abm.plots import style
 from kinetochore_abm.validation.theory_summary import Theory
@@ -91,7 +92,7 @@ def idealised_cycle(theory: Theory) -> Figure:
     moments = cycle.trajectory([0.7 * both, 0.3 * both + 0.7 * breath])
     for side, (name, color) in enumerate(style.SIDES):
         for state, (label, mark) in enumerate((("both AP", "o"), ("one P", "s"))):
-            at = moments.force[state, side], moments.velocity[state, side] * style.NM_PER_UM
+            at = moments.force[state, side], moments.velocity[state, side] * SPEED.factor
             loop.plot(*at, mark, color=color, ms=9 - 4 * side, label=f"{label}: {name}")
         force.plot(path.time, path.force[:, side], color=color, lw=2.2 - 1.2 * side, label=name)
     style.legend(loop, loc="lower right", fontsize=8, labelspacing=0.3, borderpad=0)

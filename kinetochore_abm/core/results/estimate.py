@@ -7,6 +7,7 @@ import attrs
 
 from kinetochore_abm.core.errors import optional_import
 from kinetochore_abm.core.results.rendering import html_table, text_table
+from kinetochore_abm.core.results.shown_units import shown_unit
 
 if TYPE_CHECKING:
     import pandas
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 @attrs.frozen
 class Estimate:
     """A value with its unit and its 95 % interval, or the reason that it has none.
+
+    A speed is held in µm/s, and printed in µm/min.
 
     Attributes
     ----------
@@ -31,6 +34,8 @@ class Estimate:
     --------
     >>> print(kabm.Estimate(1.8, "um", 1.7, 1.9))
     1.8 µm (95 %: 1.7 to 1.9)
+    >>> print(kabm.Estimate(0.02, "um/s"))
+    1.2 µm/min
     """
 
     value: float | None
@@ -85,12 +90,13 @@ class Estimate:
         return attrs.asdict(self, filter=lambda field, x: x is not None or field.name == "value")
 
     def __str__(self) -> str:
-        if self.value is None:
+        shown = as_shown(self)
+        if shown.value is None:
             return f"none ({self.reason})"
-        text = f"{self.value:.5g} {pretty_unit(self.unit)}".rstrip()
-        if self.low is None or self.high is None:
+        text = f"{shown.value:.5g} {pretty_unit(shown.unit)}".rstrip()
+        if shown.low is None or shown.high is None:
             return f"{text} ({self.reason})" if self.reason else text
-        return f"{text} (95 %: {self.low:.4g} to {self.high:.4g})"
+        return f"{text} (95 %: {shown.low:.4g} to {shown.high:.4g})"
 
 
 class EstimateTable(dict[str, Estimate]):
@@ -117,6 +123,14 @@ class EstimateTable(dict[str, Estimate]):
 
     def _repr_html_(self) -> str:
         return html_table([("statistic", "estimate"), *self.items()])
+
+
+def as_shown(estimate: Estimate) -> Estimate:
+    """A copy in the unit that people read, so that its numbers and its unit change together."""
+    unit, factor = shown_unit(estimate.unit)
+    numbers = (estimate.value, estimate.low, estimate.high)
+    value, low, high = (None if x is None else x * factor for x in numbers)
+    return Estimate(value, unit, low, high, estimate.reason)
 
 
 def pretty_unit(unit: str) -> str:

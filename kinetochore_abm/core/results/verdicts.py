@@ -7,6 +7,8 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
+from kinetochore_abm.core.results.shown_units import shown_unit
+
 Accepted = tuple[float, float]
 
 
@@ -20,11 +22,14 @@ def names_with(rows: Mapping[str, Judged], *verdicts: str) -> list[str]:
     return [name for name, row in rows.items() if row.verdict in verdicts]
 
 
-def describe_range(accepted: Accepted | None, closed: bool = True) -> str:
-    """The values that would agree, in words. A closed range includes its ends."""
+def describe_range(accepted: Accepted | None, unit: str, closed: bool = True) -> str:
+    """The values that would agree, in words. A closed range includes its ends.
+
+    They are given in `unit`, and shown as `brief` shows an estimate of that unit.
+    """
     if accepted is None:
         return ""
-    low, high = accepted
+    low, high = (end * shown_unit(unit).factor for end in accepted)
     if math.isinf(low):
         return f"{'at most' if closed else 'below'} {high:.4g}"
     if math.isinf(high):

@@ -1,10 +1,11 @@
 """Estimates and their names as text."""
 
-from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
+from kinetochore_abm.core.results.estimate import Estimate, as_shown, pretty_unit
 
 
 def brief(estimate: Estimate, with_unit: bool = False) -> str:
-    """A value and its interval in few characters."""
+    """A value and its interval in few characters, in the unit that `shown_unit` gives."""
+    estimate = as_shown(estimate)
     if estimate.value is None:
         return "none"
     text = f"{estimate.value:.4g} {pretty_unit(estimate.unit) if with_unit else ''}".rstrip()

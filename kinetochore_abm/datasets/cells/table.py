@@ -15,10 +15,11 @@ from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError, optional_import, suggest
 from kinetochore_abm.core.files.output import StrPath, csv_text, prepare_output, write_whole
-from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
+from kinetochore_abm.core.results.estimate import Estimate, EstimateTable, as_shown
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.rendering import html_table, text_table
 from kinetochore_abm.core.results.row_result import column_heading, with_interval
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.core.results.wording import brief, one_line, titled
 from kinetochore_abm.datasets.cells.cell import Cell
 from kinetochore_abm.datasets.cells.differences import (
@@ -222,18 +223,19 @@ class CellTable:
         return ()
 
     def _tables(self) -> dict[str, Sequence[Sequence[str]]]:
-        units, groups = self.units, self.groups
-        cells = [["cell", "condition", *(titled(x, units[x]) for x in self._shown), "flags"]]
+        groups = self.groups
+        titles = {name: titled(name, shown_unit(unit).unit) for name, unit in self.units.items()}
+        cells = [["cell", "condition", *(titles[name] for name in self._shown), "flags"]]
         for cell in self.cells:
-            values = (cell.statistics[name].value for name in self._shown)
+            values = (as_shown(cell.statistics[name]).value for name in self._shown)
             numbers = ("none" if value is None else f"{value:.4g}" for value in values)
             cells.append([cell.label, cell.condition, *numbers, " ".join(cell.flags)])
         conditions, differences = self.conditions, self.differences
         means = [["statistic", *(f"{name}, n = {len(group)}" for name, group in groups.items())]]
         for name in differences:
             means[0] += [f"{name} - {next(iter(groups))}", "p", "adjusted"]
-        for name, unit in units.items():
-            row = [titled(name, unit)]
+        for name, title in titles.items():
+            row = [title]
             for condition, found in conditions.items():
                 count = len(self.values(name, condition))
                 row.append(

@@ -8,8 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
-from kinetochore_abm.plots.style import NM_PER_UM
+from kinetochore_abm.core.results.estimate import Estimate, as_shown, pretty_unit
 
 _DPI = 170
 
@@ -27,18 +26,18 @@ def embedded(figure: Figure, heading: str, caption: str) -> dict[str, Any]:
 
 
 def table_row(name: str, estimate: Estimate) -> dict[str, str]:
-    unit, scale = ("nm/s", NM_PER_UM) if estimate.unit == "um/s" else (estimate.unit, 1)
+    estimate = as_shown(estimate)
     label = STATISTICS[name].description if name in STATISTICS else name  # A feature has none.
     row = {"name": name, "label": label, "value": "none", "interval": ""}
     row["reason"] = estimate.reason or ""
     if estimate.value is None:
         return row
-    value, digits = scale * estimate.value, ".4g" if abs(estimate.value) < 1e4 else ".0f"
+    value, digits = estimate.value, ".4g" if abs(estimate.value) < 1e4 else ".0f"
     if estimate.low is not None and estimate.high is not None:
-        low, high = scale * estimate.low, scale * estimate.high
+        low, high = estimate.low, estimate.high
         # As many decimals as show the interval's width to two digits.
         if high - low > 1e-9:
             digits = f"z.{max(0, 1 - math.floor(math.log10(high - low)))}f"
         row["interval"] = f"{low:{digits}} to {high:{digits}}".replace("-", "−")
-    row["value"] = f"{value:{digits}} {pretty_unit(unit)}".strip().replace("-", "−")
+    row["value"] = f"{value:{digits}} {pretty_unit(estimate.unit)}".strip().replace("-", "−")
     return row

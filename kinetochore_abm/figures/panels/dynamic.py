@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.datasets import Dataset
 from kinetochore_abm.fpe.dynamic.attractor import Attractor, Densities
 from kinetochore_abm.plots import style
@@ -24,7 +25,7 @@ def draw_attractor(ax: Axes, attractor: Attractor, window: float) -> None:
     for side in range(course.force.shape[1]):
         force, velocity = (
             np.convolve(np.append(x, x[: lag * closed]), np.ones(lag) / lag, "valid")
-            for x in (course.force[:, side], course.velocity[:, side] * style.NM_PER_UM)
+            for x in (course.force[:, side], course.velocity[:, side] * SPEED.factor)
         )
         marker = "o" if attractor.motion in ("rest", "drift") else ""
         label = None if side else "dynamic theory"

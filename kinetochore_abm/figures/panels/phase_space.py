@@ -11,6 +11,7 @@ from kinetochore_abm.analysis.series import Floats, mean_over, running_mean, who
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.datasets import Dataset, Source, mixes_models
 from kinetochore_abm.plots import style
 from kinetochore_abm.scenario import Scenario
@@ -87,7 +88,7 @@ def draw_phase_space(
         plots.plot_force_velocity(
             ax, field, velocities, label=f"mean field, M = {field.attached:.3g}"
         )
-    ax.set(xlim=forces, ylim=np.multiply(velocities, style.NM_PER_UM))
+    ax.set(xlim=forces, ylim=np.multiply(velocities, SPEED.factor))
 
 
 def plane_limits(samples: Floats, points: list[float], least: float) -> tuple[float, float]:

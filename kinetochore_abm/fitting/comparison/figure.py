@@ -74,10 +74,10 @@ def _panels(figure: SubFigure, comparison: Comparison) -> None:
     for tracks, label, color in ((model, "model", MODEL), (data, "data", DATA)):
         power = spectrum(tracks.position, tracks.interval, segment)
         plots.plot_spectrum(panels[4], power, label=label, color=color, max_frequency=12 / longest)
-        velocity = style.NM_PER_UM * antipoleward_velocity(tracks, comparison.window)
+        velocity = antipoleward_velocity(tracks, comparison.window)
         histograms = [
             (panels[5], centred(tracks.position), "position about the track's mean", "um"),
-            (panels[6], velocity, "anti-poleward velocity", "nm/s"),
+            (panels[6], velocity, "anti-poleward velocity", "um/s"),
         ]
         if tracks.sides == 2:
             histograms.append((panels[7], tracks.separation, "separation", "um"))

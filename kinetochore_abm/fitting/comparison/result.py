@@ -10,7 +10,7 @@ import numpy as np
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
-from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
+from kinetochore_abm.core.results.estimate import Estimate, as_shown, pretty_unit
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.rendering import text_table
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_csv, as_notes, with_interval
@@ -58,11 +58,10 @@ class ComparedStatistic:
     @property
     def difference(self) -> str:
         """Model against data, in words."""
-        if self.data.value is None or self.model.value is None:
-            return f"the model has {self.model}, the data {self.data}"
-        values = (
-            f"{self.model.value:.3g} against {self.data.value:.3g} {pretty_unit(self.data.unit)}"
-        )
+        data, model = as_shown(self.data), as_shown(self.model)
+        if data.value is None or model.value is None:
+            return f"the model has {model}, the data {data}"
+        values = f"{model.value:.3g} against {data.value:.3g} {pretty_unit(data.unit)}"
         if self.relative_difference is None:
             return f"the model has {values.rstrip()}"
         direction = "high" if self.relative_difference > 0 else "low"
@@ -204,7 +203,7 @@ class Comparison(Tabular):
         rows: list[tuple[str, ...]] = [("", "data (95 %)", "model (95 %)", "unit", "", "")]
         for name, row in self.statistics.items():
             share = "" if row.relative_difference is None else f"{row.relative_difference:+.0%}"
-            unit = pretty_unit(row.data.unit)
+            unit = pretty_unit(as_shown(row.data).unit)
             rows.append((name, brief(row.data), brief(row.model), unit, share, row.verdict))
         return rows + [
             (name, "", "", "", "", x.verdict) for name, x in self.autocorrelations.items()

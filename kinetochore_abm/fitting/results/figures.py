@@ -8,10 +8,12 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from kinetochore_abm import plots
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.fitting.results.posterior import Posterior
 from kinetochore_abm.fitting.results.predictions import Predictions
 from kinetochore_abm.plots import style
 from kinetochore_abm.plots.comparison import DATA, MODEL
+from kinetochore_abm.scenario.ranges import Range
 
 _BINS = 40
 _TILE = 0.9  # The share of a cell of the grid that its panel fills.
@@ -43,11 +45,7 @@ def draw_posterior(posterior: Posterior) -> Figure:
         ax.imshow(counts, _SHADES, origin="lower", extent=extent)
         point = (column + _TILE * best[column], bottom + _TILE * best[row])
         ax.plot(*point, "+", color=DATA, markersize=5)
-    labels = [
-        style.axis_label(limits.key.removeprefix("plugins."), limits.unit).replace(" (", "\n(")
-        + f"\n{limits.low:.3g} to {limits.high:.3g}{', log' * limits.logarithmic}"
-        for limits in posterior.ranges
-    ]
+    labels = [_range_label(limits) for limits in posterior.ranges]
     middles = np.arange(count) + _TILE / 2
     ax.set_xticks(middles, labels, rotation=90 if count > 2 else 0, fontsize=8)
     ax.set_yticks(middles[:-1], labels[:0:-1], fontsize=8)
@@ -55,6 +53,13 @@ def draw_posterior(posterior: Posterior) -> Figure:
     ax.spines[:].set_visible(False)
     ax.set(xlim=(0, count - 1 + _TILE), ylim=(0, count - 1 + _TILE), aspect="equal")
     return figure
+
+
+def _range_label(limits: Range) -> str:
+    unit, factor = shown_unit(limits.unit)
+    name = style.axis_label(limits.key.removeprefix("plugins."), unit).replace(" (", "\n(")
+    span = f"{limits.low * factor:.3g} to {limits.high * factor:.3g}"
+    return f"{name}\n{span}{', log' * limits.logarithmic}"
 
 
 def draw_predictions(predictions: Predictions) -> Figure:

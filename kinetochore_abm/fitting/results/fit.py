@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from kinetochore_abm.core.files.output import write_whole
-from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
+from kinetochore_abm.core.results.estimate import Estimate, as_shown, pretty_unit
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.rendering import text_table
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_csv, as_notes, with_interval
@@ -172,7 +172,7 @@ class Fit(Tabular):
         narrowing = self.posterior.narrowing if self.posterior else {}
         factors = {key: f"{factor:.1f} times" for key, factor in narrowing.items()}
         rows = [
-            (key, brief(x.estimate), pretty_unit(x.estimate.unit), factors.get(key, ""))
+            (key, brief(x.estimate), pretty_unit(as_shown(x.estimate).unit), factors.get(key, ""))
             for key, x in self.parameters.items()
         ]
         return [("", "fitted (95 %)", "unit", "narrowed"), *rows]

@@ -16,6 +16,7 @@ from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.core.files.output import write_whole
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.fitting.inference import shape
 from kinetochore_abm.fitting.inference.likelihood import Likelihood
 from kinetochore_abm.scenario.ranges import Range
@@ -153,9 +154,12 @@ class Posterior:
         widths = np.maximum(np.mean([part.std(axis=0) for part in parts], axis=0), 1e-12)
         apart = np.ptp([np.median(part, axis=0) for part in parts], axis=0) / widths
         telling = [self.ranges[i] for i in np.flatnonzero(apart >= min(_APART, apart.max()))]
-        return ", ".join(
-            f"{x.key} = {mode.values[x.key]:.3g} {pretty_unit(x.unit)}".rstrip() for x in telling
-        )
+        settings = []
+        for limits in telling:
+            unit, factor = shown_unit(limits.unit)
+            value = mode.values[limits.key] * factor
+            settings.append(f"{limits.key} = {value:.3g} {pretty_unit(unit)}".rstrip())
+        return ", ".join(settings)
 
 
 def write_posteriors(

@@ -8,6 +8,7 @@ import numpy as np
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
 from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.fitting.inference.likelihood import Likelihood
 from kinetochore_abm.fitting.runs.model_runs import Runs
 
@@ -76,11 +77,10 @@ class Predictions:
         index = self.names.index(name)
         if (runs := self._present(index)).size < _FEWEST_RUNS:
             return "most runs have none"
-        unit = f" {pretty_unit(self.units[index])}".rstrip()
-        return (
-            f"{self.data[index]:.3g}{unit} in the data, "
-            f"{runs.mean():.3g} ± {runs.std(ddof=1):.2g} in the runs"
-        )
+        unit, factor = shown_unit(self.units[index])
+        data = f"{self.data[index] * factor:.3g} {pretty_unit(unit)}".rstrip()
+        mean, sd = runs.mean() * factor, runs.std(ddof=1) * factor
+        return f"{data} in the data, {mean:.3g} ± {sd:.2g} in the runs"
 
     def _figures(self) -> dict[str, object]:
         return {

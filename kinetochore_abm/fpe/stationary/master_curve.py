@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.fpe.laws import (
     Array,
     AssumptionError,
@@ -150,7 +151,7 @@ class MasterCurve:
                 raise AssumptionError(fault)
         way = "fall behind" if escapes[0, 0] else "run ahead of"
         raise AssumptionError(
-            f"At {velocity:.4g} µm/s there is no stationary state: "
+            f"At {Estimate(velocity, 'um/s')} there is no stationary state: "
             f"tips {way} the kinetochore without bound."
         )
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinetochore_abm.core.errors import InputError, suggest
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.core.units import parse_quantity
 from kinetochore_abm.sweeps.axes import Axis
 from kinetochore_abm.sweeps.summary.sweep_summary import BOUNDARIES, SweepSummary, boundary_name
@@ -75,9 +76,10 @@ def plot_sweep(
         return summary[name][index].transpose([remaining.index(axis) for axis in shown])
 
     description = summary.descriptions[statistic]
-    value, low, high = (cut(statistic + end) for end in ("", "_low", "_high"))
+    unit, factor = shown_unit(description["units"])
+    value, low, high = (cut(statistic + end) * factor for end in ("", "_low", "_high"))
     drawn = plots.Statistic(
-        description["long_name"], description["units"], value, low, high, cut("status") != "done"
+        description["long_name"], unit, value, low, high, cut("status") != "done"
     )
     swept = [plots.Swept(axis.key, axis.unit, axis.values, axis.scale == "log") for axis in shown]
     nowhere = np.full(drawn.value.shape, np.nan)

@@ -7,7 +7,7 @@ import attrs
 from numpy.typing import ArrayLike
 
 from kinetochore_abm.analysis import mean_estimate
-from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
+from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.rendering import text_table
 from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes, with_interval
@@ -90,13 +90,13 @@ class CheckRow:
         tuple of str
             One text for each column of `Check.table`.
         """
-        unit, found = pretty_unit(self.measured.unit), self.measured
+        found = self.measured
         return (
             self.name,
-            "none" if self.prediction is None else f"{self.prediction:.4g} {unit}".rstrip(),
+            brief(Estimate(self.prediction, found.unit), with_unit=True),
             brief(found, with_unit=True),
             "" if self.ratio is None else f"{self.ratio:.3g}",
-            describe_range(self.accepted),
+            describe_range(self.accepted, found.unit),
             self.verdict,
             "; ".join(filter(None, [self.note, found.reason if found.value is None else ""])),
         )

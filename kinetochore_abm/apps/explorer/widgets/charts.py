@@ -14,7 +14,8 @@ from kinetochore_abm.apps.explorer.theory_curve import TheoryCurve
 from kinetochore_abm.apps.explorer.widgets import frames
 from kinetochore_abm.apps.explorer.widgets.frames import SECONDS_PER_MINUTE, SIDES, Columns
 from kinetochore_abm.apps.explorer.widgets.look import COLORS, LEFT_BORDER, RIGHT_BORDER, asset
-from kinetochore_abm.plots.style import NM_PER_UM
+from kinetochore_abm.core.results.shown_units import SPEED
+from kinetochore_abm.core.results.wording import titled
 
 _INK = COLORS["ink"]
 # The start of a run, and a few fast steps, would otherwise set the scale of the loop.
@@ -106,7 +107,7 @@ class Charts:
         return plot
 
     def _force_velocity(self) -> Any:
-        labels = ("force on the kinetochore (pN)", "anti-poleward velocity (nm/s)")
+        labels = ("force on the kinetochore (pN)", titled("anti-poleward velocity", SPEED.unit))
         plot = _plot("loop", *labels, Range1d(start=-1, end=1))
         plot.hspan(0, line_color=COLORS["pinned"])
         for side in SIDES:
@@ -137,12 +138,12 @@ class Charts:
         columns: dict[str, list[float]] = {column: [] for column in self._curves[name].data}
         for index, (force, velocity) in enumerate(curve.branches if curve else ()):
             drawn, other = ("unstable", "stable") if index % 2 else ("stable", "unstable")
-            for axis, values in (("x", force), ("y", velocity * NM_PER_UM)):
+            for axis, values in (("x", force), ("y", velocity * SPEED.factor)):
                 columns[f"{drawn}_{axis}"] += values.tolist()
                 columns[f"{other}_{axis}"] += [np.nan] * len(values)
         self._curves[name].data = {column: np.array(x) for column, x in columns.items()}
         points = curve.turning_points if curve else ()
-        self._turning[name] = [(point.force, point.velocity * NM_PER_UM) for point in points]
+        self._turning[name] = [(point.force, point.velocity * SPEED.factor) for point in points]
 
     def fade_curve(self, is_outdated: bool) -> None:
         for line in self._own_curve:
@@ -155,11 +156,11 @@ class Charts:
         _follow(self._tracks.y_range, (x[side] for x in courses for side in SIDES), 0.1)
         _follow(self._separation.y_range, (x["separation"] for x in courses), 0.1)
         turning = np.reshape([x for points in self._turning.values() for x in points], (-1, 2))
-        axes = (("force", self._loop.x_range), ("velocity", self._loop.y_range))
-        for column, (name, limits) in enumerate(axes):
+        axes = (("force", self._loop.x_range, 2.0), ("velocity", self._loop.y_range, 0.1))
+        for column, (name, limits, least) in enumerate(axes):
             paths = (np.asarray(x[f"{name}_{side}"]) for x in runs for side in SIDES)
             ends = (np.nanquantile(x, _LOOP_QUANTILES) for x in paths if np.isfinite(x).any())
-            _follow(limits, (turning[:, column], *ends), 2.0)
+            _follow(limits, (turning[:, column], *ends), least)
         marks = {
             "time": [at / SECONDS_PER_MINUTE for at, _ in self._marks],
             "word": [word for _, word in self._marks],

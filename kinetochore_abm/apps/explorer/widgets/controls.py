@@ -17,6 +17,7 @@ from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.ranges import Range
 from kinetochore_abm.scenario.spread import widths_of
 
+# Parameters are typed as the scenario files write them. Results follow `shown_unit`.
 _READABLE_UNITS = {"um/s": "nm/s"}
 # A slider reaches this factor either way from the scenario's value.
 _REACH = 10
@@ -25,7 +26,7 @@ _TYPICAL = {"um/s": 0.05, "um": 5.0, "pN": 50.0, "pN/um": 50.0, "pN/s": 0.05, "s
 
 
 def readable_unit(unit: str) -> tuple[str, float]:
-    """The unit in which the page shows a quantity, and the factor that leads there."""
+    """The unit in which the page shows a parameter, and the factor that leads there."""
     shown = _READABLE_UNITS.get(unit, unit)
     return pretty_unit(shown).replace("1/", "/"), 1.0 if shown == unit else convert(1, unit, shown)
 

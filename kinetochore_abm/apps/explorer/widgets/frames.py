@@ -1,4 +1,4 @@
-"""A picture as the columns that the browser draws: in minutes, µm, pN and nm/s."""
+"""A picture as the columns that the browser draws: in minutes, µm, pN and µm/min."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.apps.explorer.measured import Measured
 from kinetochore_abm.apps.explorer.picture import Picture
 from kinetochore_abm.apps.explorer.setting import joined_until
-from kinetochore_abm.plots.style import NM_PER_UM
+from kinetochore_abm.core.results.shown_units import SPEED
 
 Columns = dict[str, NDArray[Any]]
 
@@ -52,7 +52,7 @@ def course_columns(picture: Picture | None) -> Columns:
     return (
         _track_columns(time, position)
         | _by_side(force, "force_")
-        | _by_side(velocity * NM_PER_UM, "velocity_")
+        | _by_side(velocity * SPEED.factor, "velocity_")
     )
 
 

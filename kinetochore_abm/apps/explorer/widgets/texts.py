@@ -10,9 +10,10 @@ from kinetochore_abm.apps.explorer.picture import MOST_TIPS, Picture
 from kinetochore_abm.apps.explorer.runner import Results
 from kinetochore_abm.apps.explorer.setting import interventions, uncut_plugins
 from kinetochore_abm.apps.explorer.whole_run import RunStatistics
-from kinetochore_abm.apps.explorer.widgets.controls import controls_of, readable_unit
+from kinetochore_abm.apps.explorer.widgets.controls import controls_of
 from kinetochore_abm.apps.explorer.widgets.look import COLORS, template, time_text
-from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.core.results.estimate import Estimate, as_shown, pretty_unit
+from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.idle_settings import idle_settings
 
@@ -44,13 +45,13 @@ def part(name: str, *arguments: Any) -> str:
 def _cell(estimate: Estimate | None) -> _Cell:
     if estimate is None:
         return _Cell("")
+    estimate = as_shown(estimate)
     if estimate.value is None:
         return _Cell("none", reason=estimate.reason or "")
-    factor = readable_unit(estimate.unit)[1]
-    size = abs(estimate.value * factor)
+    size = abs(estimate.value)
     decimals = min(max(0, 2 - math.floor(math.log10(size))), 4) if size else 0
     value, low, high = (
-        "" if x is None else f"{x * factor:.{decimals}f}".replace("-", "−")
+        "" if x is None else f"{x:.{decimals}f}".replace("-", "−")
         for x in (estimate.value, estimate.low, estimate.high)
     )
     between = " to " if low.startswith("−") else "–"
@@ -71,7 +72,7 @@ def statistics_table(now: Results, pinned: Results | None, measured: Measured | 
     rows = [
         (
             label,
-            readable_unit(STATISTICS[name].unit)[0],
+            pretty_unit(shown_unit(STATISTICS[name].unit).unit),
             [_cell(x.get(name)) for x, _ in columns.values()],
         )
         for name, label in _ROWS.items()

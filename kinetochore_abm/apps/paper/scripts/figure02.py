@@ -5,6 +5,7 @@ import numpy as np
 from kinetochore_abm import Scenario, analysis, fpe, mean_field, plots, simulate
 from kinetochore_abm.apps.paper.claims import matches
 from kinetochore_abm.apps.paper.script_runs import COUNT, Reproduction, ScriptSettings, variant
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.fpe.stationary.mean_field import BranchName
 from kinetochore_abm.plots import style
 
@@ -24,10 +25,10 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
         force, velocity, extension, stay = np.array([s for s in states if s]).T
         marks = {"s": 2 + 24 * stay / LONGEST_STAY, "color": color, "lw": 0, "zorder": 3}
         for ax in (master, near_rest):
-            ax.scatter(velocity * NM, extension * NM, alpha=0.8, **marks)
+            ax.scatter(velocity * SPEED.factor, extension * NM, alpha=0.8, **marks)
         for ax in (relation, upper):
             plots.plot_force_velocity(ax, field, VELOCITIES, label=None, color=color, loop=False)
-            ax.scatter(force, velocity * NM, **marks)
+            ax.scatter(force, velocity * SPEED.factor, **marks)
         for ax in (master, relation):
             ax.plot([], [], "o", color=color, ms=4, label=f"M = {count}")
 
@@ -39,13 +40,13 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
     extension = field.master_curve(fine)
     for ax in (master, near_rest):
         plots.plot_master_curve(ax, fine, extension)
-        ax.plot(velocity * NM, support * NM, ":", color=style.GREY)
+        ax.plot(velocity * SPEED.factor, support * NM, ":", color=style.GREY)
     for ax in (master, relation):
         style.legend(ax, above=True, handletextpad=0)
     master.set(title="Master curve; dotted: $x_\\mathrm{min}$, $x_\\mathrm{max}$", ylim=(-100, 50))
-    near_rest.set(title="Master curve near rest", xlim=(-4, 8), ylim=(-100, 50))
+    near_rest.set(title="Master curve near rest", xlim=(-0.24, 0.48), ylim=(-100, 50))
     relation.set(title="Force and velocity; larger dots last longer", xlim=(-130, 330))
-    upper.set(title="Upper branches", xlim=(-130, 330), ylim=(0, 7))
+    upper.set(title="Upper branches", xlim=(-130, 330), ylim=(0, 0.42))
 
     rows = []
     cases: dict[BranchName, float] = {"lower": 0.2, "upper": 0.6}

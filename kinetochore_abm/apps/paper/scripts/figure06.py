@@ -8,6 +8,7 @@ from kinetochore_abm import load_scenario, master_curve, plots, threshold
 from kinetochore_abm.apps.paper.claims import THEORY, near
 from kinetochore_abm.apps.paper.regime_borders import stiffness_count_plane
 from kinetochore_abm.apps.paper.script_runs import STIFFNESS, Reproduction, ScriptSettings, variant
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.plots import style
 
 STIFFNESSES = (5, 7.737, 10, 20)
@@ -23,7 +24,7 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
     # The force balance of one microtubule with c = 20 pN/µm under 0.4 pN. It is level for many.
     scenario = load_scenario("minimal")
     balance = (scenario.kinetochore.friction * velocity - 0.4) / scenario.linker.stiffness
-    curves.plot(*np.array([velocity, balance]) * style.NM_PER_UM, "--", color=style.GREY, lw=1)
+    curves.plot(velocity * SPEED.factor, balance * style.NM_PER_UM, "--", color=style.GREY, lw=1)
     curves.set(title="Master curves, and a force balance (dashed)", ylim=(-160, 260))
     style.legend(curves, loc="lower left", title="c (pN/µm)", title_fontsize=9, ncols=2)
     stiffness_count_plane(plane, settings, (7, 9.5))

@@ -28,6 +28,7 @@ from kinetochore_abm.apps.paper.script_runs import (
     ScriptSettings,
     variant,
 )
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.plots import style
 
 NOTE = "The paper's one value is for all c from 10 to 200 pN/µm."
@@ -53,7 +54,7 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
         shared_panels.phase_space(axes[2 * row], run, f"n = {n}, M = 100")
         shared_panels.tracks(axes[2 * row + 1], run, 40_000, f"n = {n}, M = 100")
         if drift := mean_field(run.scenario).drifting_fixed_point():
-            speeds = np.array([-1, 1]) * drift.speed * style.NM_PER_UM
+            speeds = np.array([-1, 1]) * drift.speed * SPEED.factor
             axes[2 * row].plot([drift.force] * 2, speeds, "o", color=style.BLUE, ms=4)
             axes[2 * row].set_title(f"n = {n}, M = 100; dots: drifting fixed point")
 
