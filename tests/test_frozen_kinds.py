@@ -75,3 +75,4 @@ def test_a_fit_folder_gives_its_posterior_again_from_its_saved_runs(tmp_path):
     expected = np.quantile(draws, [0.025, 0.975])
     assert [estimate.low, estimate.high] == pytest.approx(expected, abs=draws.std())
     assert estimate.low < load_scenario(FOLDER / "fit" / "fitted.toml").get(key) < estimate.high
+    assert load_scenario(folder / "fitted.toml").credit == scenario.credit != ""

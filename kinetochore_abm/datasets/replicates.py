@@ -16,7 +16,7 @@ from kinetochore_abm.io.trajectory import Trajectory
 _SAME_POSITION = 1e-6  # µm
 _SAME_TIME_DECIMALS = 6
 # These parts of a scenario do not change the spindle.
-_NOT_THE_MODEL = ("title", "run", "ranges", "sweep")
+_NOT_THE_MODEL = ("title", "credit", "run", "ranges", "sweep")
 
 
 def refuse_shared_seed(one: Source, other: Source) -> None:

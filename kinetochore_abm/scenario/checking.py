@@ -40,6 +40,7 @@ from kinetochore_abm.scenario.timeline import course_problems, with_values
 _TOP_LEVEL = (
     "extends",
     "title",
+    "credit",
     *TABLES,
     "plugins",
     "spread",
@@ -50,6 +51,7 @@ _TOP_LEVEL = (
 )
 _CHANGEABLE = ("kinetochore.", "microtubule.", "linker.", "plugins.")
 _TITLE = Parameter("title", "title", str, "1", "", {})
+_CREDIT = Parameter("credit", "credit", str, "1", "", {})
 
 
 def check(draft: Draft) -> dict[str, Any]:
@@ -71,6 +73,7 @@ class _Checker:
             elif name not in _TOP_LEVEL:
                 self.report(name, f"unknown key. {_elsewhere(name) or suggest(name, _TOP_LEVEL)}")
         title = self.read("title", _TITLE, document.get("title", ""))
+        credit = self.read("credit", _CREDIT, document.get("credit", ""))
         tables = {
             name: self.build(name, cls, self.table(name, document.get(name, {})))
             for name, cls in TABLES.items()
@@ -96,6 +99,7 @@ class _Checker:
             raise InputError(*self.problems)
         return {
             "title": title,
+            "credit": credit,
             **tables,
             "plugins": plugins,
             "sources": sources,

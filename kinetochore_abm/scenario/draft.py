@@ -313,8 +313,8 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
                 f'{argument("changes")} {setting}: write KEY=VALUE, as in "run.duration=2 h".'
             )
         label = f"{argument('changes')} {key[:100]}"
-        is_bare_title = key == "title" and text[:1] not in "\"'"
-        changes[key] = text if is_bare_title else _setting_value(text, label)
+        is_bare_text = key in ("title", "credit") and text[:1] not in "\"'"
+        changes[key] = text if is_bare_text else _setting_value(text, label)
     return changes
 
 

@@ -119,8 +119,8 @@ def _comparable(text: str) -> dict[str, Any]:
     document["spindle"].setdefault("noise_interval", format_quantity(NOISE_INTERVAL, "s"))
     for name in without_contact_range(document):
         document["plugins"][name]["contact_range"] = format_quantity(0, "um")
-    for table in ("sweep", "ranges"):
-        document.pop(table, None)
+    for key in ("credit", "sweep", "ranges"):
+        document.pop(key, None)
     plugins = document.get("plugins", {})
     for table in plugins.values():
         # A plugin file may move, since its hash stands for it.

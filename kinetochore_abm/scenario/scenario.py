@@ -50,6 +50,8 @@ class Scenario:
     ----------
     title : str
         Shown on plots and in reports.
+    credit : str
+        Whom to credit for the data or model behind it, or empty.
     run, spindle, poles, kinetochore, microtubule, linker, initial : object
         The tables of these names, with an attribute for each key, in µm, s and pN.
     plugins : mapping of str to object
@@ -74,6 +76,7 @@ class Scenario:
     """
 
     title: str
+    credit: str
     run: RunSettings
     spindle: SpindleShape
     poles: PoleSettings
@@ -275,6 +278,8 @@ class Scenario:
 
     def _document(self, form: Form = format_quantity) -> dict[str, Any]:
         document: dict[str, Any] = {"title": self.title}
+        if self.credit:
+            document["credit"] = self.credit
         tables = {name: written_values(getattr(self, name), form) for name in TABLES}
         document |= {name: table for name, table in tables.items() if table}
         document["plugins"] = {

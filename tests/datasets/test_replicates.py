@@ -16,6 +16,7 @@ def run(**changes):
     "change",
     [
         {"run.warmup": "1 min"},
+        {"run.warmup": "1 min", "credit": ""},
         {"run.sample_interval": "0.7 s"},
         {"run.replicas": 2, "run.duration": "3 min", "title": "again"},
         {"ranges.linker.stiffness": ["1 pN/um", "50 pN/um"], "run.warmup": "10 s"},

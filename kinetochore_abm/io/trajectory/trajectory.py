@@ -34,6 +34,7 @@ class RunRecord:
             document = load_toml(attributes["scenario"], str(label))
             run, spindle = document["run"], document["spindle"]
             self.title = str(document["title"])
+            self.credit = str(document.get("credit", ""))
             self.seed, self.replicas = int(run["seed"]), int(run["replicas"])
             self.warmup = seconds(run["warmup"])
             counts, events = spindle["microtubules"], document.get("events", [])
@@ -107,6 +108,8 @@ class Trajectory:
         "adaptive", "fixed_step" or "agents", and empty in files that do not say.
     title : str
         The scenario's title.
+    credit : str
+        Whom the scenario credits for the data or model behind it, or empty.
     seed : int
         The seed that was given or drawn.
     replicas, samples, sides, microtubules : int
@@ -174,6 +177,7 @@ class Trajectory:
         self.steered = bool(attributes.get("steered"))
         self.time_step = float(attributes.get("time_step", np.nan))
         self.title = record.title
+        self.credit = record.credit
         self.seed = record.seed
         self.replicas = record.replicas
         self.warmup = record.warmup
