@@ -120,9 +120,9 @@ def test_a_picture_that_cannot_be_drawn_says_why(name, arguments, message):
         plot(run_of(name, "run.duration=10 min"), **arguments)
 
 
-def test_the_master_curve_is_in_nanometres():
+def test_the_master_curve_is_in_nanometres_against_microns_a_minute():
     curve = master_curve_figure(load_scenario("minimal")).axes[0].lines[-1]
-    assert np.interp([-100, -20], *curve.get_data()) == pytest.approx([-29.13, -22.07], abs=0.02)
+    assert np.interp([-6, -1.2], *curve.get_data()) == pytest.approx([-29.13, -22.07], abs=0.02)
 
 
 def test_the_regime_map_changes_at_the_thresholds():

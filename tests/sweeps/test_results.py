@@ -161,6 +161,13 @@ def test_a_plot_along_one_key_holds_the_other_where_asked(folder):
     np.testing.assert_array_equal(ax.lines[0].get_ydata(), summary["separation"][1])
 
 
+def test_a_speed_is_plotted_per_minute(folder):
+    summary = open_sweep(folder)
+    (ax,) = plot_sweep(summary, "poleward_speed", over=M).axes
+    assert ax.get_ylabel().endswith("(µm/min)")
+    assert ax.lines[0].get_ydata() == pytest.approx(60 * summary["poleward_speed"][0])
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
