@@ -2,6 +2,8 @@
 
 from kinetochore_abm.analysis.features import track_features
 from kinetochore_abm.analysis.intervals import mean_estimate, sd_estimate
+from kinetochore_abm.analysis.mitosis.anaphase import find_anaphase
+from kinetochore_abm.analysis.mitosis.plate import Plate
 from kinetochore_abm.analysis.oscillation.periods import period
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.spectra import (
@@ -15,12 +17,14 @@ from kinetochore_abm.analysis.switching.run_lengths import switches
 from kinetochore_abm.analysis.switching.states import State, directions, sister_states
 
 __all__ = [
+    "Plate",
     "SisterTracks",
     "State",
     "antipoleward_velocity",
     "autocorrelation",
     "directions",
     "distribution",
+    "find_anaphase",
     "increment_autocorrelation",
     "mean_estimate",
     "period",

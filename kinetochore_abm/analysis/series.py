@@ -68,6 +68,26 @@ def mean_over(series: Floats, axis: int | tuple[int, ...] | None = None) -> Floa
     return ratio(zero_gaps(series).sum(axis=axis, keepdims=True), count)
 
 
+def median_over(values: Floats, axis: int) -> Floats:
+    """The median of what was observed, keeping its axis; NaN, and no warning, if nothing was."""
+    ordered = np.sort(values, axis=axis)  # NaN comes last
+    count = np.sum(~np.isnan(values), axis=axis, keepdims=True)
+    low, high = (np.take_along_axis(ordered, i, axis) for i in ((count - 1) // 2, count // 2))
+    return np.asarray((low + high) / 2)
+
+
+def robust_sd(values: Floats, axis: int = 0) -> Floats:
+    """The SD of a normal distribution with this median absolute deviation, keeping the axis."""
+    return 1.4826 * median_over(np.abs(values - median_over(values, axis)), axis)
+
+
+def shared_path(series: Floats) -> Floats:
+    """The sum of the pairs' mean steps, about zero. A mean place jumps as pairs come and go."""
+    steps = np.nan_to_num(mean_over(np.diff(series, axis=1), axis=0)[0])
+    path = np.concatenate([np.zeros((1, *steps.shape[1:])), np.cumsum(steps, axis=0)])
+    return np.asarray(path - path.mean(axis=0))
+
+
 def centred(series: Floats) -> Floats:
     """Each track minus its own mean."""
     return series - mean_over(series, axis=1)

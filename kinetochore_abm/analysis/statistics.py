@@ -19,23 +19,28 @@ class Statistic:
         The unit of its value, in ASCII; "1" for a pure number.
     description : str
         Its label in a table.
-    needs : {"tracks", "sisters", "run", "tips"}
-        Any tracks, tracks of both sisters, a simulated run, or a run that recorded its tips.
+    needs : {"tracks", "sisters", "run", "tips", "cell", "places", "poles"}
+        Any tracks, tracks of both sisters, a simulated run, or a run that recorded its tips. The
+        others are measured cell by cell: in every one, in each that gives its pairs' places in the
+        plate, and in each that has poles.
     is_quick : bool
         Whether `summarize(quick=True)` gives it.
     describes_record : bool
         Whether it only says how much was recorded, and nothing about the motion.
     describes_method : bool
         Whether it is a setting of the analysis or an error of the microscope.
+    on_request : bool
+        Whether conditions are tested for a difference in it only if it is chosen by name.
     """
 
     name: str
     unit: str
     description: str
-    needs: Literal["tracks", "sisters", "run", "tips"] = "tracks"
+    needs: Literal["tracks", "sisters", "run", "tips", "cell", "places", "poles"] = "tracks"
     is_quick: bool = False
     describes_record: bool = False
     describes_method: bool = False
+    on_request: bool = False
 
     @property
     def describes_spindle(self) -> bool:
@@ -46,6 +51,15 @@ class Statistic:
         """The estimate of this statistic where the data give none."""
         return Estimate.missing(self.unit, reason)
 
+
+# The points of the curve of correlation against distance, from near to far.
+NEIGHBOUR_CURVE = {
+    "correlation_under_1um": "under 1",
+    "correlation_1_to_1.5um": "1 to 1.5",
+    "correlation_1.5_to_2.5um": "1.5 to 2.5",
+    "correlation_2.5_to_4um": "2.5 to 4",
+    "correlation_over_4um": "over 4",
+}
 
 STATISTICS = {
     statistic.name: statistic
@@ -103,6 +117,23 @@ STATISTICS = {
         Statistic("mean_extension", "um", "Mean linker extension of a side", "run"),
         Statistic("mean_extension_sd", "um", "SD of that mean over time", "run"),
         Statistic("tension_share", "1", "Linkers under tension", "tips"),
+        Statistic("plate_width", "um", "Width of the plate", "cell"),
+        Statistic("radial_slope", "1/um", "Relative change of moves with the radius", "cell"),
+        Statistic("neighbour_correlation", "1", "Correlation of neighbours' moves", "cell"),
+        *(
+            Statistic(
+                name, "1", f"Correlation of moves, {words} µm apart", "places", on_request=True
+            )
+            for name, words in NEIGHBOUR_CURVE.items()
+        ),
+        Statistic("spindle_length", "um", "Spindle length", "poles"),
+        # It depends on when the movie began.
+        Statistic("anaphase_onset", "s", "Anaphase onset", "cell", on_request=True),
+        Statistic("anaphase_asynchrony", "s", "SD of the pairs' onsets", "cell"),
+        Statistic("anaphase_speed", "um/s", "Anaphase speed", "cell"),
+        Statistic("anaphase_a_speed", "um/s", "Anaphase A: speed toward the pole", "poles"),
+        Statistic("anaphase_b_speed", "um/s", "Anaphase B: speed of each pole", "poles"),
+        Statistic("laggards", "1", "Lagging kinetochores", "cell"),
         Statistic("pairs", "1", "Pairs or replicas", describes_record=True),
         Statistic("frame_interval", "s", "Frame interval", describes_record=True),
         Statistic("observed_time", "s", "Time observed, over all pairs", describes_record=True),

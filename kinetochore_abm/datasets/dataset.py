@@ -1,6 +1,7 @@
 """Trajectories or measured tracks once they are read, in one form."""
 
 import json
+import os
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -8,12 +9,13 @@ from pathlib import Path
 import attrs
 import numpy as np
 
+from kinetochore_abm.analysis.mitosis.whole_movie import WholeMovie
 from kinetochore_abm.analysis.series import Floats, stacked
 from kinetochore_abm.analysis.side_by_side import frame_places, is_interpolated
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.notes import Note, left_out
 from kinetochore_abm.core.units import parse_quantity
 from kinetochore_abm.io.tracks import MeasuredCell
 from kinetochore_abm.io.trajectory import Trajectory
@@ -44,6 +46,10 @@ class Source:
         The cells of a track file, each on its own.
     first_pair : int
         The run's pair that is the first of `tracks`.
+    movies : tuple of WholeMovie
+        Each cell's plate and anaphase. A run of lone pairs counts as one cell.
+    through_anaphase : Source or None
+        A run of whole cells with the anaphase that `tracks` leaves out, for time courses.
     """
 
     label: str
@@ -54,20 +60,60 @@ class Source:
     first_sample: int = 0
     cells: tuple[MeasuredCell, ...] = ()
     first_pair: int = 0
+    movies: tuple[WholeMovie, ...] = ()
+    through_anaphase: "Source | None" = None
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """A fixed word for each thing found in it; "warning" for a doubt that has no word."""
+        words = (note.flag or "warning" * (note.level == "warning") for note in self.notes)
+        return tuple(dict.fromkeys(filter(None, words)))
+
+    @property
+    def has_warning(self) -> bool:
+        """Whether a note doubts it."""
+        return any(note.level == "warning" for note in self.notes)
+
+    @property
+    def short_label(self) -> str:
+        """Its label without its file's folders."""
+        return self.label.removeprefix(f"{self.path.parent}{os.sep}") if self.path else self.label
+
+    def each_cell(self) -> list[tuple[str, "Source"]]:
+        """Each cell with its own label and notes, after its name if there are several."""
+        if len(replicas := self.simulated_cells()) > 1:
+            names = (f"replica {replica.place(0)[0]}" for replica in replicas)
+            return [(name, one._named(name)) for name, one in zip(names, replicas, strict=True)]
+        has_conditions = len({cell.condition for cell in self.cells}) > 1
+        found = []
+        for cell in self.cells:
+            name = cell.name if len(self.cells) > 1 else ""
+            title = " ".join(filter(None, (cell.condition if has_conditions else "", name)))
+            label = f"{self.label} ({title})" if title else self.label
+            one = Source(
+                label, cell.tracks, cell.notes, self.path, cells=(cell,), movies=(cell.movie,)
+            )
+            found.append((name, one))
+        return found or [("", self)]
+
+    def _named(self, replica: str) -> "Source":
+        own = [Note(x.text, x.level, flag=x.flag) for x in self.notes if x.source in ("", replica)]
+        return attrs.evolve(self, label=f"{self.label} ({replica})", notes=tuple(own))
 
     def simulated_cells(self) -> list["Source"]:
         """Each replica of a run of whole cells, and else nothing."""
         if not (self.trajectory and (size := self.trajectory.chromosomes)):
             return []
+        wholes = self.through_anaphase.simulated_cells() if self.through_anaphase else []
         return [
             attrs.evolve(
                 self,
-                tracks=attrs.evolve(
-                    self.tracks, position=self.tracks.position[first : first + size]
-                ),
-                first_pair=self.first_pair + first,
+                tracks=attrs.evolve(self.tracks, position=position),
+                first_pair=self.first_pair + number * size,
+                movies=self.movies[number : number + 1],
+                through_anaphase=wholes[number] if wholes else None,
             )
-            for first in range(0, self.tracks.pairs, size)
+            for number, position in enumerate(np.split(self.tracks.position, len(self.movies)))
         ]
 
     def run(self, purpose: str) -> Trajectory:
@@ -100,7 +146,13 @@ class Source:
         samples = slice(self.first_sample + start, self.first_sample + stop, step)
         every = slice(self.first_pair, self.first_pair + self.tracks.pairs)
         pairs = every if pair is None else self.first_pair + pair
-        return self.run(name).read_pairs(name, pairs, samples).astype(np.float64, copy=False)
+        values = self.run(name).read_pairs(name, pairs, samples).astype(np.float64, copy=False)
+        # Cells differ in where their metaphase ends, and their tracks are blank from there.
+        is_blank = np.isnan(self.tracks.position[slice(None) if pair is None else pair, frames, 0])
+        if is_blank.any():
+            values = values.copy()
+            values[is_blank] = np.nan
+        return values
 
     def place(self, pair: int) -> tuple[int, int]:
         """The run's replica that a pair belongs to, and its chromosome there."""
@@ -147,11 +199,14 @@ class Dataset:
         The pairs of all sources, each from its own first frame.
     notes : tuple of Note
         Sentences on what was kept, dropped and assumed. Each is a `str` with a `level`.
+    settings : dict
+        The times and options that it was read with, by name, unless they are the default.
     """
 
     sources: tuple[Source, ...]
     tracks: SisterTracks
     notes: tuple[Note, ...]
+    settings: dict[str, object] = attrs.Factory(dict)
 
     @property
     def title(self) -> str:
@@ -165,11 +220,17 @@ class Dataset:
     @property
     def cell_tracks(self) -> list[SisterTracks]:
         """The tracks of each cell or run, in the order in which they are pooled."""
-        return [
-            x.tracks
-            for source in self.sources
-            for x in source.cells or source.simulated_cells() or [source]
-        ]
+        return [cell.tracks for cell in self.cells]
+
+    @property
+    def cells(self) -> list[Source]:
+        """Each cell or run as a source of its own, in the same order."""
+        return [cell for source in self.sources for _, cell in source.each_cell()]
+
+    @property
+    def movies(self) -> list[WholeMovie]:
+        """The plate and the anaphase of each cell, in the same order."""
+        return [movie for source in self.sources for movie in source.movies]
 
     @property
     def is_simulated(self) -> bool:
@@ -211,7 +272,8 @@ class Dataset:
         output : pathlib.Path
             The file about to be written. `InputError` is raised if it is a source.
         """
-        protect((source.path for source in self.sources), output)
+        excluded = (Path(note.source) for note in left_out(self.notes))
+        protect([*(source.path for source in self.sources), *excluded], output)
 
     def locate(self, pair: int) -> tuple[Source, int]:
         """Find the source that holds a pair.
@@ -255,11 +317,11 @@ def protect(inputs: Iterable[Path | None], output: Path) -> None:
         raise InputError(f"{output} is the file being read. Give the output another name.")
 
 
-def event_spans(run: Trajectory) -> list[tuple[float, float]]:
-    """When each event begins and ends, in s. The two differ for a ramp, or with a jitter."""
+def event_spans(run: Trajectory, jitters: float = JITTERS) -> list[tuple[float, float]]:
+    """When each event begins and ends in s, widened by so many SDs of its jitter."""
     spans = []
     for event in json.loads(run.attributes.get("events", "[]")):
-        reach = JITTERS * event.get("jitter", 0.0)
+        reach = jitters * event.get("jitter", 0.0)
         spans.append(
             (max(event["time"] - reach, 0.0), event["time"] + event.get("over", 0.0) + reach)
         )

@@ -4,10 +4,11 @@ import csv
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath, csv_text, prepare_output, written_whole
@@ -31,6 +32,9 @@ _TIP_COLUMNS = {
     "attached": "tip_attached",
 }
 _ROWS_PER_WRITE = 1 << 14
+_SIDES = np.array(["left", "right"])
+
+Columns = dict[str, NDArray[Any]]
 
 
 def export_csv(
@@ -54,10 +58,11 @@ def export_csv(
     output : path
         The CSV file to write. It has a row for each kinetochore at each time, and a column
         for each variable that a plugin keeps for a kinetochore or a pair. Whole cells also get each
-        chromosome's number and its y and z, and are then read as filmed cells are.
+        chromosome's number and its y and z, and are then read as filmed cells are. Filmed cells
+        keep their names, their y and z, and their poles.
     start, end : str or float, optional
-        The times to keep, in s or as texts with a unit. Without them, a run's warm-up and a cell's
-        anaphase are left out.
+        The times to keep, in s or as texts with a unit. Without them, a run's warm-up and a filmed
+        cell's anaphase are left out.
     every : str or float, optional
         Thin the samples to this interval, in s or as a text with a unit. It must be a whole
         multiple of the sample interval.
@@ -82,32 +87,40 @@ def export_csv(
     ['pair,time_s,side,position_um', '0,0,left,-0.5']
     """
     dataset = load_dataset(source, options, start, end)
-    if len(dataset.sources) > 1:
+    first = dataset.sources[0]
+    # Where cells were left out, those that remain are sources of their own.
+    if not all(x is first or _have_one_file(x, first) for x in dataset.sources):
         raise InputError("Export one trajectory or track file at a time.")
-    (only,) = dataset.sources
     if tips:
-        only.require_tips("a table of tips")
-    step = _step(every, only.tracks.interval)
+        first.require_tips("a table of tips")
+    cells = [x.through_anaphase or x for x in dataset.cells]
+    pieces = [(x, *piece) for x in cells for piece in x.pieces(_step(every, x.tracks.interval))]
     path = prepare_output(output, overwrite)
     dataset.protect(path)
-    pieces = list(only.pieces(step))
     with (
         written_whole(path) as temporary,
         temporary.open("w", encoding="utf-8", newline="") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")
-        for done, (replica, frames) in enumerate(pieces):
-            columns = _columns(only, replica, frames, tips)
-            if done == 0:
-                writer.writerow(map(csv_text, columns))
+        # Of one file's cells, only some may have poles or a condition.
+        titles = list({name: 0 for cell in cells for name in _columns(cell, 0, slice(0), tips)})
+        writer.writerow(map(csv_text, titles))
+        for done, (cell, pair, frames) in enumerate(pieces):
+            columns = _columns(cell, pair, frames, tips)
             rows = columns["time_s"].size
-            for first in range(0, rows, _ROWS_PER_WRITE):
-                part = slice(first, first + _ROWS_PER_WRITE)
-                cells = (_cells(name, values[part]) for name, values in columns.items())
-                writer.writerows(zip(*cells, strict=True))
+            for start_row in range(0, rows, _ROWS_PER_WRITE):
+                part = slice(start_row, start_row + _ROWS_PER_WRITE)
+                texts = (_cells(columns.get(x, np.full(rows, np.nan))[part]) for x in titles)
+                writer.writerows(zip(*texts, strict=True))
                 if progress:
                     progress((done + min(part.stop / rows, 1)) / len(pieces))
     return path
+
+
+def _have_one_file(one: Source, other: Source) -> bool:
+    if one.trajectory:
+        return one.trajectory is other.trajectory
+    return one.path is not None and one.path == other.path
 
 
 def _step(every: Time, interval: float) -> int:
@@ -122,14 +135,13 @@ def _step(every: Time, interval: float) -> int:
     return round(samples)
 
 
-def _columns(source: Source, replica: int, frames: slice, tips: bool) -> dict[str, Floats]:
+def _columns(source: Source, replica: int, frames: slice, tips: bool) -> Columns:
     if source.trajectory is None:
-        values = {"position_um": source.tracks.position[replica, frames]}
-    else:
-        names = _TIP_COLUMNS if tips else _KINETOCHORE_COLUMNS
-        values = {column: source.recorded(name, replica, frames) for column, name in names.items()}
-        if source.trajectory.poles_move and not tips:
-            values["pole_position_um"] = source.recorded("pole_position", replica, frames)
+        return _filmed_columns(source, replica, frames)
+    names = _TIP_COLUMNS if tips else _KINETOCHORE_COLUMNS
+    values = {column: source.recorded(name, replica, frames) for column, name in names.items()}
+    if source.trajectory.poles_move and not tips:
+        values["pole_position_um"] = source.recorded("pole_position", replica, frames)
     if tips:
         values["extension_um"] = source.extensions(replica, frames)
     position = next(iter(values.values()))
@@ -137,10 +149,10 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> dict[st
     present = ~np.isnan(position)
     frame, side, *microtubule = np.nonzero(present)
     numbers, places = _identity(source, replica)
-    keys = {
+    keys: Columns = {
         **{column: np.full(frame.size, float(number)) for column, number in numbers.items()},
-        "time_s": source.tracks.time[frames][frame],
-        "side": side.astype(np.float64),
+        "time_s": source.tracks.time[frames][frame] - source.movies[0].zero,
+        "side": _SIDES[side],
     }
     if tips:
         keys["microtubule"] = microtubule[0].astype(np.float64)
@@ -148,7 +160,7 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> dict[st
     columns = keys | {first: position[present]}
     columns |= {column: np.full(frame.size, value) for column, value in places.items()}
     columns |= {column: values[column][present] for column in others}
-    variables = recorded_variables(source.trajectory) if source.trajectory else {}
+    variables = recorded_variables(source.trajectory)
     for name, variable in variables.items():
         if variable.per_tip == tips:
             heading = column_heading(name, variable.units)
@@ -159,19 +171,39 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> dict[st
     return columns
 
 
+def _filmed_columns(source: Source, pair: int, frames: slice) -> Columns:
+    (movie,), position = source.movies, source.tracks.position[pair, frames]
+    name, plate = movie.names[movie.kept[pair]], movie.plate
+    frame, side = np.nonzero(~np.isnan(position))
+    columns: Columns = {
+        "pair": np.full(frame.size, name.pair),
+        "time_s": source.tracks.time[frames][frame],
+        "side": _SIDES[side],
+        "position_um": position[frame, side],
+    }
+    if plate.lateral is not None:
+        columns |= zip(("y_um", "z_um"), plate.lateral[pair, frames][frame, side].T, strict=False)
+    if plate.poles is not None:
+        columns["pole_position_um"] = plate.poles[frames][frame, side]
+    if name.left:
+        columns["track"] = np.array([name.left, name.right])[side]
+    for cell in source.cells:
+        labels = {"cell": cell.name, "condition": cell.condition}
+        columns |= {title: np.full(frame.size, text) for title, text in labels.items() if text}
+    return columns
+
+
 def _identity(source: Source, pair: int) -> tuple[dict[str, int], dict[str, float]]:
     """The columns that name a pair, and those of its place in the plate."""
-    if (run := source.trajectory) is None:
-        return {"pair": pair}, {}
-    replica, chromosome = source.place(pair)
+    run, (replica, chromosome) = source.run("a table"), source.place(pair)
     if run.chromosomes is None:
         return {"replica": replica}, {}
     y, z = run.lateral_position[replica, chromosome]
     return {"replica": replica, "chromosome": chromosome}, {"y_um": y, "z_um": z}
 
 
-def _cells(name: str, values: Floats) -> list[str]:
-    if name == "side":
-        return ["right" if side else "left" for side in values.tolist()]
+def _cells(values: NDArray[Any]) -> list[str]:
+    if values.dtype.kind == "U":
+        return list(map(csv_text, values.tolist()))
     # Twelve digits hide the rounding in times such as 3 × 0.1 s.
     return ["" if math.isnan(value) else f"{value:.12g}" for value in values.tolist()]

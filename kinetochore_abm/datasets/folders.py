@@ -19,7 +19,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xml", ".mdf", ".xls
 _DATA_SUFFIXES = (*TRAJECTORY_SUFFIXES, *_TABLE_SUFFIXES, ".xls", ".ods", ".mat")
 # How our tables of cells, comparisons, fitted parameters, sweeps and tips begin.
 _OUR_RESULTS = re.compile(
-    rb"file,cell,condition,flags,|statistic,unit,|key,unit,value,|point,.*,status,regime,"
+    rb"file,cell,condition,(flags|pair),|statistic,unit,|key,unit,value,|point,.*,status,regime,"
     rb"|replica,(chromosome,)?time_s,side,microtubule,"
 )
 _OUR_EXPORT = re.compile(rb"(replica|replica,chromosome|pair),time_s,side,position_um")

@@ -10,19 +10,21 @@ import attrs
 import h5py
 import numpy as np
 
-from kinetochore_abm.analysis.sisters import SisterTracks, frames_between
+from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.summary import crossed_share
-from kinetochore_abm.core.argument_names import argument
-from kinetochore_abm.core.errors import DataWarning, InputError, prefixed
+from kinetochore_abm.core.errors import DataWarning, InputError
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.results.notes import Note, as_note
+from kinetochore_abm.core.results.notes import Note, as_note, left_out
 from kinetochore_abm.core.units import seconds
-from kinetochore_abm.datasets.dataset import Dataset, Source, event_spans
+from kinetochore_abm.datasets.dataset import Dataset, Source
 from kinetochore_abm.datasets.folders import TRAJECTORY_SUFFIXES, data_files, is_folder, is_pattern
 from kinetochore_abm.datasets.pooled_tracks import pooled_tracks
-from kinetochore_abm.datasets.timed_plugins import timed_plugins
-from kinetochore_abm.io.tracks import MeasuredTracks, TrackOptions, read_tracks
-from kinetochore_abm.io.tracks.track_file import joined_cells
+from kinetochore_abm.datasets.runs import run_source
+from kinetochore_abm.datasets.selection import Selection
+from kinetochore_abm.datasets.simulated_movies import Window, measured_replicas
+from kinetochore_abm.io.tracks import MeasuredTracks, TrackOptions
+from kinetochore_abm.io.tracks.options import given_options
+from kinetochore_abm.io.tracks.track_file import joined_cells, read_all_cells
 from kinetochore_abm.io.trajectory import Trajectory, open_trajectory
 from kinetochore_abm.io.trajectory.partial import SUFFIX
 from kinetochore_abm.scenario import Scenario, as_scenario, load_scenario
@@ -47,7 +49,7 @@ def load_dataset(
     sources : path, Trajectory, SisterTracks, MeasuredTracks, a list of these, or Dataset
         Runs or measured tracks. A folder or a pattern stands for its files.
     options : TrackOptions, optional
-        How to read track files.
+        How to read track files, which cells to leave out, and whether to align them on anaphase.
     start, end : str or float, optional
         The times to keep, in s or as texts with a unit. Without them, a run's warm-up and a cell's
         anaphase are left out.
@@ -69,9 +71,14 @@ def load_dataset(
         return sources
     notes: list[Note] = []
     items = [file for item in as_items(sources) for file in _expanded(item, notes)]
-    loaded = tuple(load_source(item, options, first, last) for item in items)
-    if not loaded:
+    if not items:
         raise InputError("Give at least one trajectory or track file.")
+    selection = Selection(options, notes)
+    read = [load_source(item, options, first, last) for item in filter(selection.takes_file, items)]
+    loaded = tuple(part for source in read for part in _selected(source, selection))
+    selection.finish()
+    if not loaded:
+        raise InputError(*left_out(notes), "No cell is left.")
     refuse_unused_options(options, loaded)
     if len(loaded) == 1:
         tracks = loaded[0].tracks
@@ -82,7 +89,20 @@ def load_dataset(
     for note in notes:
         if note.level == "warning":
             warnings.warn(str(Note(note.text, source=note.source)), DataWarning, stacklevel=3)
-    return Dataset(loaded, tracks, tuple(notes))
+    return Dataset(loaded, tracks, tuple(notes), reading_settings(options, start, end))
+
+
+def reading_settings(options: TrackOptions | None, start: Time, end: Time) -> dict[str, object]:
+    times = {"start": start, "end": end}
+    given = {name: f"{seconds(time):g} s" for name, time in times.items() if time is not None}
+    return {**given, **given_options(options or TrackOptions())}
+
+
+def _selected(source: Source, selection: Selection) -> list[Source]:
+    """The source, or those of its cells that are taken if some are not."""
+    cells = source.each_cell()
+    taken = [cell for name, cell in cells if selection.takes(cell, name)]
+    return [source] if len(taken) == len(cells) else taken
 
 
 def as_items(sources: Readable | Iterable[Readable]) -> list[Readable]:
@@ -100,8 +120,9 @@ def refuse_if_read(
 
 
 def refuse_unused_options(options: TrackOptions | None, sources: Iterable[Source]) -> None:
-    if options not in (None, TrackOptions()) and all(source.trajectory for source in sources):
-        raise InputError("The track options are for track files, and a trajectory takes none.")
+    on_reading = attrs.evolve(options or TrackOptions(), align=None, exclude=(), skip_flags=())
+    if on_reading != TrackOptions() and all(source.trajectory for source in sources):
+        raise InputError("These track options are for track files, and a trajectory takes none.")
 
 
 def _expanded(item: Readable, notes: list[Note]) -> Iterable[Readable]:
@@ -132,27 +153,43 @@ def load_source(
 def _read(
     item: Readable, options: TrackOptions | None, start: float | None, end: float | None
 ) -> Source:
+    window = Window(start, end, is_aligned=bool(options and options.align))
     if isinstance(item, Trajectory):
-        return _from_trajectory(item, start, end)
+        return run_source(item, window)
     if isinstance(item, SisterTracks):
-        return Source("tracks", item.between(start, end), _doubts_on_order(item))
+        ((movie, _, _, notes),) = measured_replicas(item, None, None, window)
+        doubts = _doubts_on_order(item)
+        return Source("tracks", movie.plate.tracks, (*doubts, *notes), movies=(movie,))
     if isinstance(item, MeasuredTracks):
-        cells = tuple(attrs.evolve(x, tracks=x.tracks.between(start, end)) for x in item.cells)
-        if len({cell.tracks.start for cell in item.cells}) > 1 and (start, end) != (None, None):
-            # The joined tracks no longer have each cell's own times.
-            tracks = joined_cells([cell.tracks for cell in cells], [])
-        else:
-            tracks = item.tracks.between(start, end)
-        return Source("tracks", tracks, tuple(map(as_note, item.notes)), cells=cells)
+        if window.is_aligned:
+            raise InputError("These tracks are already read: give align to read_tracks.")
+        return _measured_source("tracks", _between(item, start, end), None)
     if not isinstance(item, str | os.PathLike):
         raise InputError(
             f"Expected a Trajectory, SisterTracks or a file's name, not {type(item).__name__}. "
             "Wrap an array of (pair, time, side) as SisterTracks(position, interval)."
         )
     if is_trajectory(item):
-        return _from_trajectory(open_trajectory(item), start, end)
-    measured = read_tracks(item, options, start, end)
-    return Source(str(item), measured.tracks, measured.notes, Path(item), cells=measured.cells)
+        return run_source(open_trajectory(item), window)
+    return _measured_source(str(item), read_all_cells(item, options, start, end), Path(item))
+
+
+def _measured_source(label: str, read: MeasuredTracks, path: Path | None) -> Source:
+    notes, movies = tuple(map(as_note, read.notes)), tuple(cell.movie for cell in read.cells)
+    return Source(label, read.tracks, notes, path, cells=read.cells, movies=movies)
+
+
+def _between(read: MeasuredTracks, start: float | None, end: float | None) -> MeasuredTracks:
+    cells = []
+    for cell in read.cells:
+        movie = attrs.evolve(cell.movie, plate=cell.movie.plate.between(start, end))
+        cells.append(attrs.evolve(cell, tracks=cell.tracks.between(start, end), movie=movie))
+    if len({cell.tracks.start for cell in read.cells}) > 1 and (start, end) != (None, None):
+        # The joined tracks no longer have each cell's own times.
+        tracks = joined_cells([cell.tracks for cell in cells], [])
+    else:
+        tracks = read.tracks.between(start, end)
+    return MeasuredTracks(tracks, read.notes, tuple(cells))
 
 
 def _doubts_on_order(tracks: SisterTracks) -> tuple[Note, ...]:
@@ -175,46 +212,6 @@ def _doubts_on_crossing(tracks: SisterTracks) -> tuple[Note, ...]:
         f"their mean distance of {np.nanmean(np.abs(tracks.separation)):.3g} µm."
     )
     return (Note(doubt, "warning", flag="crossing"),)
-
-
-def _from_trajectory(run: Trajectory, start: float | None, end: float | None) -> Source:
-    label, time, notes = str(run.path or run.title), run.time, []
-    if start is None and run.warmup > 0:
-        if run.warmup > min(time[-1], np.inf if end is None else end):
-            raise InputError(
-                f"{label}: all of that lies in the warm-up of {run.warmup:g} s. "
-                f"To include it, give {argument('start', '0 s')}."
-            )
-        start = run.warmup
-        notes.append(
-            f"Left out the warm-up: the first {run.warmup:g} s. {argument('start')} overrides this."
-        )
-    with prefixed(label):
-        frames = frames_between(time, start, end)
-    first, last = time[frames][[0, -1]]
-    if not run.finished:
-        notes.append(f"The run is unfinished: its furthest replica has reached {time[-1]:g} s.")
-    if run.steered:
-        notes.append("Python callbacks steered this run, so its conditions may have changed.")
-    spans = [(at, done) for at, done in event_spans(run) if first < done and at < last]
-    if inside := [f"{at:g} s" + f" to {done:g} s" * (done > at) for at, done in spans]:
-        notes.append(
-            f"Events change the parameters at {', '.join(inside)}, so averages mix before and "
-            f"after. {argument('start')} and {argument('end')} choose one part."
-        )
-    notes += [
-        f"The laws of plugins.{name} read the time, so averages may mix different conditions. "
-        f"{argument('start')} and {argument('end')} choose one part."
-        for name in timed_plugins(run)
-    ]
-    if (run.chromosomes or 1) > 1:
-        parts = "cells" if run.replicas > 1 else "the quarters of this cell's time"
-        notes.append(
-            f"A cell's pairs are not independent, so intervals cover the scatter between {parts}."
-        )
-    position = run.read_pairs("kinetochore_position", samples=frames)
-    tracks = SisterTracks(position, run.sample_interval, first)
-    return Source(label, tracks, tuple(map(Note, notes)), run.path, run, frames.start)
 
 
 def load_model(

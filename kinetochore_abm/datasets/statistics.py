@@ -22,7 +22,9 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time, load_dataset
 from kinetochore_abm.datasets.between_cells import between_cells
+from kinetochore_abm.datasets.cell_statistics import over_cells
 from kinetochore_abm.datasets.dataset import at_pooled_frames
+from kinetochore_abm.datasets.simulated_movies import Window, blanked, measured_replicas
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.tracks.track_file import have_one_setting
 from kinetochore_abm.io.trajectory.layout import sample_times
@@ -42,6 +44,8 @@ def analyze(
     features: bool = False,
 ) -> EstimateTable:
     """Periods, distances, speeds and switching with 95 % intervals, pooled over pairs and files.
+
+    The plate and anaphase are measured in each cell, and averaged over the cells.
 
     Parameters
     ----------
@@ -91,6 +95,7 @@ def analyze(
     if any(_is_smoothed(source, tracks.interval) for source in dataset.sources):
         for name in ("separate_tracking_error", "shared_tracking_error"):
             found[name] = STATISTICS[name].missing("interpolation to one frame interval smooths it")
+    found.update(over_cells(dataset.movies))
     frames = np.sum(~np.isnan(tracks.position), axis=(1, 2)) / tracks.sides
     found["pairs"] = Estimate(int(np.count_nonzero(frames)), "1")
     found["frame_interval"] = Estimate(tracks.interval, "s")
@@ -107,20 +112,32 @@ def analyze(
 
 
 def run_statistics(
-    arrays: Mapping[str, NDArray[Any]], interval: float, warmup: float, microtubules: int
+    arrays: Mapping[str, NDArray[Any]],
+    interval: float,
+    warmup: float,
+    microtubules: int,
+    lateral: Floats | None = None,
 ) -> EstimateTable:
     """A run's statistics, except those that need its tips or only describe the record.
 
     `arrays` has a trajectory's names and axes, with a sample every `interval` seconds from time 0.
-    The first `warmup` seconds are left out.
+    The first `warmup` seconds are left out. Whole cells have `lateral`, (replica, chromosome, 2).
     """
     replicas, *chromosomes, samples, sides = arrays["kinetochore_position"].shape
-    kept = frames_between(sample_times(interval, 0, samples), warmup, None)
+    time = sample_times(interval, 0, samples)
+    kept = frames_between(time, warmup, None)
     by_pair = {
         name: np.asarray(arrays[name].reshape(-1, samples, sides)[:, kept], np.float64)
         for name in ("kinetochore_position", *_LINKER_ARRAYS)
     }
-    return pair_statistics(by_pair, interval, microtubules, (chromosomes or [1]) * replicas)
+    record = SisterTracks(by_pair["kinetochore_position"], interval, time[kept.start])
+    poles = arrays["pole_position"][:, kept] if "pole_position" in arrays else None
+    cells = measured_replicas(record, lateral, poles, Window())
+    tracks, frames = blanked(record, [cell.frames for cell in cells])
+    is_blank = np.isnan(tracks.position)
+    by_pair = {name: np.where(is_blank, np.nan, x[:, frames]) for name, x in by_pair.items()}
+    found = pair_statistics(by_pair, interval, microtubules, (chromosomes or [1]) * replicas)
+    return EstimateTable(found | over_cells([cell.movie for cell in cells]))
 
 
 def pair_statistics(

@@ -24,7 +24,7 @@ from kinetochore_abm.plots.switches import share_outlasting
 
 KINDS = ("spectra", "distributions", "switches")
 
-_POINTS, _BINS = 200, 40
+_POINTS, _BINS, _FEW_POINTS = 200, 40, 10
 # The longest runs and waits would leave no room for the rest.
 _SHOWN_QUANTILE = 0.99
 
@@ -54,13 +54,13 @@ def cell_curves(conditions: Mapping[str, Dataset], kind: str, window: float) -> 
     title = "Means over cells, with 95 % intervals"
     figure, axes = style.new_figure(rows, 2, size=(8, 0.8 + 2.6 * rows), title=title)
     for ax, panel in zip(axes, panels, strict=True):
-        _draw(ax, panel)
+        draw_panel(ax, panel)
     names = [style.plain(f"{name or 'all'}, n = {len(group)}") for name, group in cells.items()]
     figure.legend(axes[0].lines, names, loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 
-def _draw(ax: Axes, panel: Panel) -> None:
+def draw_panel(ax: Axes, panel: Panel) -> None:
     for number, (name, curves) in enumerate(panel.curves.items()):
         values = np.reshape(curves, (-1, panel.x.size))
         if panel.is_logarithmic:
@@ -68,12 +68,13 @@ def _draw(ax: Axes, panel: Panel) -> None:
         means = [cell_mean(column[~np.isnan(column)].tolist(), "1") for column in values.T]
         band = np.array([(mean.value, mean.low, mean.high) for mean in means], dtype=np.float64)
         mean, low, high = (np.exp(band) if panel.is_logarithmic else band).T
-        colour = style.PALETTE[number % len(style.PALETTE)]
-        ax.plot(panel.x, mean, color=colour, linewidth=1.3, label=style.plain(name))
+        colour = style.condition_colour(number)
+        dots = "o" if panel.x.size < _FEW_POINTS else ""
+        ax.plot(panel.x, mean, color=colour, lw=1.3, marker=dots, ms=3, label=style.plain(name))
         ax.fill_between(panel.x, low, high, color=colour, alpha=0.2, linewidth=0)
     ax.set(xlabel=panel.x_label, ylabel=panel.y_label)
     ax.set_yscale("log" if panel.is_logarithmic else "linear")
-    ax.margins(x=0)
+    ax.margins(x=0.04 if panel.x.size < _FEW_POINTS else 0)
 
 
 def _each(cells: Mapping[str, Sequence[Any]], measure: Callable[[Any], Any]) -> dict[str, Any]:

@@ -4,9 +4,8 @@ import math
 import os
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,15 +13,18 @@ from matplotlib.figure import Figure
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks
-from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.core.results.shown_units import shown_unit
+from kinetochore_abm.core.results.wording import shortened
 from kinetochore_abm.datasets.cells.cell import Cell
 from kinetochore_abm.datasets.cells.result import CellAnalysis
+from kinetochore_abm.figures.mitosis_figures import draw_anaphase
 from kinetochore_abm.plots import style
+from kinetochore_abm.plots.conditions import plot_conditions
 
 _DOTTED = (
     *("period", "regularity", "breathing_period", "separation", "separation_sd", "amplitude"),
     *("position_sd", "poleward_speed", "antipoleward_speed", "switch_rate", "lead_switch_share"),
+    *("plate_width", "radial_slope", "neighbour_correlation", "spindle_length"),
+    *("anaphase_asynchrony", "anaphase_speed", "anaphase_a_speed", "anaphase_b_speed", "laggards"),
     "pairs",
 )
 _SHEET_COLUMNS, _CELLS_PER_SHEET = 5, 30
@@ -30,36 +32,41 @@ _SHEET_COLUMNS, _CELLS_PER_SHEET = 5, 30
 _MOST_FRAMES, _MOST_PAIRS = 1000, 100
 
 
-def cell_dots(analysis: CellAnalysis) -> Figure:
-    """For each main statistic, a dot for each cell beside its condition's mean and interval."""
-    groups, means = analysis.groups, analysis.conditions
-    names = [x for x in _DOTTED if any(analysis.values(x, group) for group in groups)]
+def cell_dots(
+    analysis: CellAnalysis, statistics: Sequence[str] = (), axes: Sequence[Axes] | None = None
+) -> Figure:
+    """For these statistics or the main ones, a dot for each cell beside its condition's mean."""
+    groups = analysis.groups
+    names = statistics or [x for x in _DOTTED if any(analysis.values(x, name) for name in groups)]
     columns = min(len(names), 4 if len(groups) <= 3 else 2)
-    rows = math.ceil(len(names) / columns)
-    labels = [style.plain(_shortened(name, 24)) for name in groups]
-    is_crowded = len(groups) * max(map(len, labels)) * columns > 88
-    size = (2.2 * max(columns, 2) if len(groups) <= 3 else 8.8, (2.2 + 0.6 * is_crowded) * rows)
-    figure, axes = style.new_figure(rows, columns, size=size)
-    for ax, name in zip(axes, names, strict=False):
-        unit, scale = shown_unit(analysis.units[name])
-        for place, (condition, cells) in enumerate(groups.items()):
-            colour = style.PALETTE[place % len(style.PALETTE)]
-            for cell, offset in zip(cells, _offsets(len(cells)), strict=True):
-                if (value := cell.statistics[name].value) is not None:
-                    fill = "none" if _is_doubted(cell) else colour
-                    ax.plot(place + offset, scale * value, "o", color=colour, mfc=fill, ms=4)
-            if (mean := means[condition][name]).value is not None:
-                ax.plot(place + 0.25, scale * mean.value, "_", color=style.BLACK, ms=9, mew=1.8)
-            if mean.low is not None and mean.high is not None:
-                ax.vlines(place + 0.25, scale * mean.low, scale * mean.high, style.BLACK, lw=1.2)
-        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if is_crowded else {}
-        ax.set_xticks(range(len(groups)), labels, **slant)
-        ax.set_xlim(-0.6, len(groups) - 0.4)
-        title = style.axis_label(STATISTICS[name].description, unit)
-        ax.set_title(textwrap.fill(title, 96 // max(columns, 2)), fontsize=9)
-    for ax in axes[len(names) :]:
-        ax.remove()
+    width = 2.3 if len(groups) <= 3 else 4.6
+    is_crowded = len(groups) * min(max(map(len, groups)), 24) > 8 * width
+    height = (2.2 + 0.6 * is_crowded) * math.ceil(len(names) / columns) + 0.4
+    figure, panels = style.figure_with(
+        len(names), columns, (width * max(columns, 1.5), height), axes
+    )
+    for ax, name in zip(panels, names, strict=True):
+        plot_conditions(ax, analysis, name)
+        if is_crowded:
+            for label in ax.get_xticklabels():
+                label.set(rotation=30, ha="right")
     return figure
+
+
+def anaphase_sheets(analysis: CellAnalysis) -> list[Figure]:
+    """Each cell's kinetochores around its anaphase onset."""
+    labels, conditions = short_labels(analysis.cells), list(analysis.groups)
+
+    def draw(ax: Axes, cell: Cell) -> None:
+        draw_anaphase(ax, cell.movie, style.condition_colour(conditions.index(cell.condition)))
+        ax.set(xlabel="", ylabel="")
+        if legend := ax.get_legend():
+            legend.remove()
+        flags = [x for x in cell.flags if x in ("laggard", "anaphase_lost", "anaphase_brief")]
+        _title(ax, cell, labels[cell], shortened(cell.condition, 28), flags)
+
+    cells = [cell for group in analysis.groups.values() for cell in group if cell.movie.anaphase]
+    return _sheets(cells, draw, "time from anaphase onset (s)", "position (µm)")
 
 
 def contact_sheets(analysis: CellAnalysis) -> list[Figure]:
@@ -69,19 +76,24 @@ def contact_sheets(analysis: CellAnalysis) -> list[Figure]:
     # One scale for all makes an odd cell stand out.
     typical = [np.nanmedian(_traces(x.source.tracks)[1]) for x in cells if x.uncut.sides == 2]
     top = 3 * float(np.nanmedian(typical)) if typical else 0.0
+    y_label = "separation (µm)" if typical else "position (µm)"
+    return _sheets(cells, lambda ax, x: _draw_cell(ax, x, labels[x], top), "time (s)", y_label)
+
+
+def _sheets(
+    cells: Sequence[Cell], draw: Callable[[Axes, Cell], None], x_label: str, y_label: str
+) -> list[Figure]:
     sheets = []
     for first in range(0, len(cells), _CELLS_PER_SHEET):
         part = cells[first : first + _CELLS_PER_SHEET]
         columns = min(_SHEET_COLUMNS, len(part))
-        rows = math.ceil(len(part) / columns)
-        size = (max(2.0 * columns + 0.3, 4.0), 1.75 * rows + 0.3)
-        figure, axes = style.new_figure(rows, columns, size=size)
-        for ax, cell in zip(axes, part, strict=False):
-            _draw_cell(ax, cell, labels[cell], top)
-        for ax in axes[len(part) :]:
-            ax.remove()
-        figure.supxlabel("time (s)", fontsize=10)
-        figure.supylabel("separation (µm)" if typical else "position (µm)", fontsize=10)
+        size = (max(2.0 * columns + 0.3, 4.0), 1.75 * math.ceil(len(part) / columns) + 0.3)
+        figure, axes = style.figure_with(len(part), columns, size)
+        for ax, cell in zip(axes, part, strict=True):
+            draw(ax, cell)
+            ax.tick_params(labelsize=7, length=2, pad=1.5)
+        figure.supxlabel(x_label, fontsize=10)
+        figure.supylabel(y_label, fontsize=10)
         sheets.append(figure)
     return sheets
 
@@ -111,11 +123,14 @@ def _draw_cell(ax: Axes, cell: Cell, label: str, top: float) -> None:
     if kept.sides == 1 and top:
         ax.set_ylabel("position (µm)", fontsize=7)
     ax.margins(x=0.01)
-    ax.tick_params(labelsize=7, length=2, pad=1.5)
-    facts = f"{_shortened(cell.condition, 12)}, {kept.pairs} of {whole.pairs} pairs"
-    flags = textwrap.shorten(" ".join(cell.flags), 34, placeholder=" …")
-    title = "\n".join(map(style.plain, (_shortened(label, 28), facts, flags)))
-    ax.set_title(title, fontsize=7.5, pad=2, color=style.VERMILION if _is_doubted(cell) else "k")
+    facts = f"{shortened(cell.condition, 12)}, {kept.pairs} of {whole.pairs} pairs"
+    _title(ax, cell, label, facts, cell.flags)
+
+
+def _title(ax: Axes, cell: Cell, label: str, facts: str, flags: Sequence[str]) -> None:
+    lines = (shortened(label, 28), facts, textwrap.shorten(" ".join(flags), 34, placeholder=" …"))
+    colour = style.VERMILION if cell.has_warning else "k"
+    ax.set_title("\n".join(map(style.plain, lines)), fontsize=7.5, pad=2, color=colour)
 
 
 def _traces(tracks: SisterTracks) -> tuple[Floats, Floats]:
@@ -123,16 +138,3 @@ def _traces(tracks: SisterTracks) -> tuple[Floats, Floats]:
     step = math.ceil(tracks.frames / _MOST_FRAMES)
     values = tracks.separation if tracks.sides == 2 else tracks.position[..., 0]
     return tracks.time[::step], values[:: math.ceil(tracks.pairs / _MOST_PAIRS), ::step].T
-
-
-def _offsets(count: int) -> Floats:
-    """Dots stand from left to right in the order of the table."""
-    return np.linspace(-0.35, 0.1, count + 2)[1:-1]
-
-
-def _is_doubted(cell: Cell) -> bool:
-    return any(note.level == "warning" for note in cell.source.notes)
-
-
-def _shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"

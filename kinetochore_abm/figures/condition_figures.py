@@ -9,9 +9,9 @@ from kinetochore_abm import plots
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.errors import InputError, prefixed
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.results.notes import Note, as_note
+from kinetochore_abm.core.results.notes import Note, as_note, left_out_sentence
 from kinetochore_abm.datasets import Dataset
-from kinetochore_abm.figures import cell_curves
+from kinetochore_abm.figures import cell_curves, mitosis_figures
 from kinetochore_abm.figures.dataset_figures import DatasetFigures
 from kinetochore_abm.plots.animation import Animation
 
@@ -44,7 +44,19 @@ class ConditionFigures:
         """The notes that say what the figure lacks."""
         return [sentence for part in self._parts.values() for sentence in part.omissions]
 
-    def figure(self, kind: str) -> Figure:
+    def figure(self, kind: str, axes: Sequence[Axes] | None = None) -> Figure:
+        """The plate and anaphase may be drawn on the user's `axes`."""
+        first = next(iter(self._parts.values()))
+        if kind in mitosis_figures.KINDS:
+            cells = {name: part.dataset.cells for name, part in self._parts.items()}
+            figure = mitosis_figures.mitosis_figure(cells, kind, first.pair, axes)
+        else:
+            figure = self._of_pairs(kind)
+        if axes is None:
+            add_left_out(figure, first.dataset.notes)
+        return figure
+
+    def _of_pairs(self, kind: str) -> Figure:
         first, *others = self._parts.values()
         # Runs of one model are as alike as replicas are. Measured cells are not.
         has_cells = len(first.dataset.cell_tracks) > 1 and not first.dataset.is_simulated
@@ -57,7 +69,9 @@ class ConditionFigures:
         first, *others = self._parts.values()
         if others:
             raise InputError(f"An animation shows one condition, not {len(self._parts)}.")
-        return first.animation()
+        animation = first.animation()
+        add_left_out(animation.figure, first.dataset.notes)
+        return animation
 
     def _stacked(self, kind: str) -> Figure:
         """One below the other, on the same scales."""
@@ -71,6 +85,11 @@ class ConditionFigures:
         figure.set_figheight(figure.get_figheight() * len(places))
         _align_scales([ax for ax in figure.axes if ax.get_ylabel()])
         return figure
+
+
+def add_left_out(figure: Figure, notes: Iterable[Note]) -> None:
+    """A figure travels without the command that made it, so it names the cells that it lacks."""
+    plots.style.add_caption(figure, left_out_sentence(notes, whole_paths=False))
 
 
 def _align_scales(axes: Sequence[Axes]) -> None:

@@ -23,6 +23,7 @@ from kinetochore_abm.datasets import Dataset, Source
 from kinetochore_abm.datasets.recorded_variables import unrecorded_variables
 from kinetochore_abm.datasets.timed_plugins import timed_plugins
 from kinetochore_abm.figures.kinds import PLOT_KINDS
+from kinetochore_abm.figures.mitosis_figures import mitosis_figure
 from kinetochore_abm.figures.panels.dynamic import draw_attractor, draw_densities
 from kinetochore_abm.figures.panels.linker_distributions import draw_linker_distributions
 from kinetochore_abm.figures.panels.phase_space import (
@@ -81,7 +82,7 @@ class DatasetFigures:
 
     def animation(self) -> Animation:
         """A pair in motion, beside its whole cell or its path through the force-velocity plane."""
-        source, pair = self.dataset.locate(self.pair)
+        source, pair = self._shown_pair()
         frames = self._excerpt(source, 2, _MOST_ANIMATION_FRAMES)
         film = Film(source.tracks.time[frames], source.tracks.position[pair, frames])
         run = source.trajectory
@@ -119,6 +120,17 @@ class DatasetFigures:
     @property
     def _cycle(self) -> float | None:
         return full_cycle(*self._periods)
+
+    def _shown_pair(self) -> tuple[Source, int]:
+        """Its source, through any anaphase, and its number there."""
+        source, pair = self.dataset.locate(self.pair)
+        return source.through_anaphase or source, pair
+
+    def _plate(self) -> Figure:
+        return mitosis_figure({"": self.dataset.cells}, "plate", self.pair)
+
+    def _anaphase(self) -> Figure:
+        return mitosis_figure({"": self.dataset.cells}, "anaphase", self.pair)
 
     def _new(
         self, rows: int, columns: int, size: tuple[float, float], sharex: bool = False
@@ -171,7 +183,7 @@ class DatasetFigures:
             )
 
     def _tracks(self) -> Figure:
-        source, pair = self.dataset.locate(self.pair)
+        source, pair = self._shown_pair()
         frames = self._excerpt(source, 8)
         tracks = attrs.evolve(source.tracks, position=source.tracks.position[:, frames])
         attached = source.recorded("attached_count", pair, frames) if source.trajectory else None
@@ -196,7 +208,7 @@ class DatasetFigures:
         return figure
 
     def _kymograph(self) -> Figure:
-        source, pair = self.dataset.locate(self.pair)
+        source, pair = self._shown_pair()
         source.require_tips("a kymograph")
         frames = self._excerpt(source, 3, _MOST_KYMOGRAPH_FRAMES)
         names = ("kinetochore_position", "tip_position", "tip_attached")
@@ -206,7 +218,7 @@ class DatasetFigures:
         return figure
 
     def _variables(self) -> Figure:
-        source, pair = self.dataset.locate(self.pair)
+        source, pair = self._shown_pair()
         variables = variables_to_draw(source)
         frames = self._excerpt(source, 8, most_frames(source, variables))
         if frames.step > 1:

@@ -12,7 +12,7 @@ from kinetochore_abm.core.workers import DaskScheduler, open_pool
 from kinetochore_abm.datasets import Dataset, Sources, Time, load_model
 from kinetochore_abm.datasets.cells.analysis import cells_from, reading_doubts, warn_of
 from kinetochore_abm.datasets.cells.cell import Cell, Conditions
-from kinetochore_abm.datasets.cells.table import require_testable
+from kinetochore_abm.datasets.cells.contrasts import require_testable
 from kinetochore_abm.fitting.parameter_ranges import Bounds, checked_ranges
 from kinetochore_abm.fitting.problem import Problem
 from kinetochore_abm.fitting.results.cell_fits import CellFits

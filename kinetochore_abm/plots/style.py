@@ -1,5 +1,7 @@
 """One look for every plot: the palette, new figures, and saving them."""
 
+import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +71,34 @@ def new_figure(
     return figure, new_axes(figure, rows, columns, **subplots)
 
 
+def figure_with(
+    panels: int, columns: int, size: tuple[float, float], own: Sequence[Axes] | None = None
+) -> tuple[Figure, list[Axes]]:
+    """So many Axes: a user's `own`, or those of a new figure, row by row."""
+    if own is not None:
+        if len(own) != panels:
+            raise InputError(
+                f"This figure has {panels} panels, so it needs {panels} Axes, not {len(own)}."
+            )
+        figure = own[0].figure.figure  # A subfigure's is the whole one.
+        return figure, list(own)
+    figure, axes = new_figure(math.ceil(panels / columns), columns, size=size)
+    for ax in axes[panels:]:
+        ax.remove()
+    return figure, axes[:panels]
+
+
+def add_caption(figure: Figure, text: str) -> None:
+    """Put plain text above the figure, below any title."""
+    if text:
+        title = figure.get_suptitle()
+        figure.suptitle(f"{title}\n{plain(text)}".strip(), fontsize=9, wrap=True)
+
+
+def condition_colour(number: int) -> str:
+    return PALETTE[number % len(PALETTE)]
+
+
 def new_axes(place: Figure | SubFigure, rows: int, columns: int, **subplots: Any) -> list[Axes]:
     with mpl.rc_context(_SETTINGS):
         axes: list[Axes] = list(place.subplots(rows, columns, squeeze=False, **subplots).flat)
@@ -96,8 +126,9 @@ def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False) -> Pa
     """
     require_suffix(path, FIGURE_SUFFIXES, "A figure")
     output = prepare_output(path, overwrite)
-    # Journals ask for TrueType fonts in a PDF.
-    with written_whole(output) as temporary, mpl.rc_context({"pdf.fonttype": 42}):
+    # Journals ask for text that can be edited, in TrueType fonts.
+    fonts: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none"}
+    with written_whole(output) as temporary, mpl.rc_context(fonts):
         figure.savefig(temporary, dpi=200)
     return output
 

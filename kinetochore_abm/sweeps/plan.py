@@ -22,8 +22,8 @@ from kinetochore_abm.sweeps.point_result import without_tips
 
 _MOST_PROBLEMS = 20
 _MIXED = (
-    "An event comes after the warm-up, so the statistics mix the times before and after it. "
-    "run.warmup and run.duration choose one part."
+    "An event comes after the warm-up, so the statistics mix the times before and after it, unless "
+    "it is a whole cell's anaphase. run.warmup and run.duration choose one part."
 )
 # Measured on finished folders: the plots and small files, and a point's share of the rest.
 _FOLDER_BYTES = 450_000

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import attrs
+import numpy as np
 
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis.statistics import STATISTICS
@@ -14,6 +15,7 @@ from kinetochore_abm.fpe.stationary.thresholds import transitions
 from kinetochore_abm.io.trajectory.blocks import Block
 from kinetochore_abm.io.trajectory.stores import SampleArrays
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.draws import plate_of
 from kinetochore_abm.sweeps.summary.sweep_summary import BOUNDARIES
 from kinetochore_abm.validation.mean_field import NoTheoryError, mean_field
 
@@ -21,7 +23,7 @@ from kinetochore_abm.validation.mean_field import NoTheoryError, mean_field
 STATISTIC_UNITS = {
     name: statistic.unit
     for name, statistic in STATISTICS.items()
-    if statistic.needs != "tips" and not statistic.describes_record
+    if statistic.needs not in ("tips", "places") and not statistic.describes_record
 }
 
 
@@ -59,8 +61,15 @@ def analyze_blocks(scenario: Scenario, blocks: Iterable[Block]) -> PointResult:
 def analyze_arrays(task: tuple[Scenario, SampleArrays]) -> PointResult:
     scenario, arrays = task
     interval, microtubules = scenario.sampling.interval, scenario.sampling.microtubules
-    statistics = run_statistics(arrays, interval, scenario.run.warmup, microtubules)
-    return PointResult(dict(statistics), *regime_of(scenario))
+    lateral = None
+    if scenario.spindle.chromosomes:
+        lateral = np.array([plate_of(scenario, n)[1] for n in range(scenario.run.replicas)])
+    found = run_statistics(arrays, interval, scenario.run.warmup, microtubules, lateral)
+    statistics = {
+        name: found.get(name, STATISTICS[name].missing("needs poles that move"))
+        for name in STATISTIC_UNITS
+    }
+    return PointResult(statistics, *regime_of(scenario))
 
 
 def regime_of(scenario: Scenario) -> tuple[str, str]:

@@ -173,7 +173,7 @@ def test_the_figures_show_each_cell_and_its_cut():
     (sheet,) = contact_sheets(found)
     assert [list(ax.lines[-1].get_xdata()) for ax in sheet.axes] == [[60, 60]] * 6
     assert sheet.axes[0].lines[0].get_xdata()[-1] == 78
-    (ax,) = (ax for ax in cell_dots(found).axes if ax.get_title().startswith("Sister separation"))
+    (ax,) = (ax for ax in cell_dots(found).axes if ax.get_ylabel().startswith("Sister separation"))
     dots = [line.get_ydata()[0] for line in ax.lines if line.get_marker() == "o"]
     assert dots == pytest.approx([1.0, 1.1, 1.3, 0.6, 0.7, 0.8], abs=0.02)
 

@@ -14,6 +14,7 @@ from kinetochore_abm.core.results.rendering import html_table
 from kinetochore_abm.datasets.statistics import run_statistics
 from kinetochore_abm.model.samples import VARIABLES
 
+OF_LONE_PAIRS = [x for x in STATISTICS.values() if x.needs not in ("places", "poles")]
 TABLE = EstimateTable(a=Estimate(1.5, "um", 1.0, 2.0), long=Estimate.missing("s", "n < 2"))
 
 
@@ -24,13 +25,13 @@ def run():
 
 def test_names_order_and_units_are_as_declared(run):
     found = [(name, estimate.unit) for name, estimate in analyze(run).items()]
-    assert found == [(x.name, x.unit) for x in STATISTICS.values()]
+    assert found == [(x.name, x.unit) for x in OF_LONE_PAIRS]
 
 
 def test_each_statistic_needs_what_is_declared(run):
     lone = SisterTracks(run.kinetochore_position[:, :, :1], run.sample_interval)
     found = analyze(lone)
-    assert list(found) == [x.name for x in STATISTICS.values() if x.needs not in ("run", "tips")]
+    assert list(found) == [x.name for x in OF_LONE_PAIRS if x.needs not in ("run", "tips")]
     lacking = [name for name, x in found.items() if x.reason == "needs two sisters"]
     assert lacking == [x.name for x in STATISTICS.values() if x.needs == "sisters"]
     assert list(summarize(lone, quick=True)) == [x.name for x in STATISTICS.values() if x.is_quick]
@@ -39,7 +40,7 @@ def test_each_statistic_needs_what_is_declared(run):
 def test_a_runs_arrays_give_what_its_trajectory_gives(run):
     arrays = {name: getattr(run, name) for name, x in VARIABLES.items() if x.per == "kinetochore"}
     found = run_statistics(arrays, run.sample_interval, run.warmup, run.microtubules)
-    names = [x.name for x in STATISTICS.values() if x.needs != "tips" and not x.describes_record]
+    names = [x.name for x in OF_LONE_PAIRS if x.needs != "tips" and not x.describes_record]
     whole = analyze(run)
     assert list(found.items()) == [(name, whole[name]) for name in names]
 

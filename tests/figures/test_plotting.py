@@ -31,7 +31,9 @@ def labelled(ax, start):
     return [line for line in ax.lines if line.get_label().startswith(start)]
 
 
-@pytest.mark.parametrize("kind", [kind for kind in PLOT_KINDS if kind != "variables"])
+@pytest.mark.parametrize(
+    "kind", [x for x in PLOT_KINDS if x not in ("variables", "conditions", "plate", "anaphase")]
+)
 def test_every_axis_has_its_unit(kind):
     figure = plot(ptk1_with_tips(), kind)
     figure.draw_without_rendering()
@@ -107,7 +109,7 @@ def test_a_title_is_not_read_as_mathematics():
         (
             "ptk1",
             {"kind": "spectra", "pair": 0},
-            "'spectra'. It is for: tracks, kymograph, variables.$",
+            "'spectra'. It is for: tracks, kymograph, variables, plate, anaphase.$",
         ),
         ("ptk1", {"window": "5 s"}, "no effect on 'tracks'"),
         ("ptk1", {"kind": "phase-space", "window": "1 h"}, "too short"),

@@ -10,6 +10,7 @@ _FLAGS = {
     "pairs": "--pair",
     "plugin_files": "--plugin",
     "position_columns": "--position-column",
+    "skip_flags": "--skip-flag",
     "statistics": "--statistic",
 }
 

@@ -4,11 +4,12 @@ import contextlib
 import json
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import click
 
+from kinetochore_abm.core.results.notes import Note, left_out_json, left_out_sentence
 from kinetochore_abm.core.results.rendering import text_table
 
 _SECONDS_BETWEEN_LOG_LINES = 10
@@ -23,12 +24,22 @@ def print_values(values: Mapping[str, Any], as_json: bool) -> None:
         click.echo(text_table(values.items()))
 
 
-def print_result(result: object, values: Callable[[], Mapping[str, Any]], as_json: bool) -> None:
-    """Print a result as it shows itself, or what `values` gives of it as JSON."""
+def print_result(
+    result: object,
+    values: Callable[[], Mapping[str, Any]],
+    as_json: bool,
+    notes: Sequence[Note] = (),
+) -> None:
+    """Print a result as it shows itself, or what `values` gives of it as JSON.
+
+    Either way it ends with the cells that the `notes` on its data say were left out.
+    """
     if as_json:
-        print_values(values(), as_json)
-    else:
-        click.echo(result)
+        print_values({**values(), **left_out_json(notes)}, as_json)
+        return
+    click.echo(result)
+    if sentence := left_out_sentence(notes):
+        click.echo(f"\n{sentence}")
 
 
 def _jsonable(value: Any) -> Any:

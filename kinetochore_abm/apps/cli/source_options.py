@@ -116,6 +116,13 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
         metavar="TABLE.csv",
         help="Write a table with a row for each cell.",
     )
+    @click.option(
+        "--pairs",
+        "pair_table",
+        type=click.Path(path_type=Path),
+        metavar="PAIRS.csv",
+        help="Write a table with a row for each sister pair.",
+    )
     @options.many_workers_option
     @track_options
     @functools.wraps(command)
@@ -123,21 +130,31 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
         conditions: Sequence[str],
         statistics: Sequence[str],
         table: Path | None,
+        pair_table: Path | None,
         workers: int | None,
         **given: Any,
     ) -> None:
         files, reading, start, end = map(given.pop, _DATA_ARGUMENTS)
         sources = cell_sources(files, conditions)
+        if pair_table and not pair_table.suffix.removeprefix(".").isalpha():
+            raise click.UsageError(
+                f"--pairs names the table to write, as in --pairs pairs.csv, and got {pair_table}. "
+                "Sisters are named with --pair."
+            )
 
         def read(**settings: Any) -> "Dataset | CellAnalysis":
             from kinetochore_abm.datasets.cells.analysis import analyze_cells, cells_or_pool
 
             settings |= {"workers": options.chosen_workers(workers), "statistics": statistics}
             found: Dataset | CellAnalysis
-            if table:
-                prepare_output(table, given["overwrite"])
+            if tables := [prepare_output(x, given["overwrite"]) for x in (table, pair_table) if x]:
+                if len({path.resolve() for path in tables}) < len(tables):
+                    raise InputError("--cells and --pairs each need a file of their own.")
                 found = analyze_cells(sources, start=start, end=end, options=reading, **settings)
-                found.write_csv(table, overwrite=given["overwrite"])
+                if table:
+                    found.write_csv(table, overwrite=given["overwrite"])
+                if pair_table:
+                    found.write_pairs_csv(pair_table, overwrite=given["overwrite"])
             else:
                 found = cells_or_pool(sources, reading, start, end, **settings)
             note(*abridged(found.notes))

@@ -29,6 +29,7 @@ _OPTIONS = (
         "two sisters: their tracks or, in a wide table, their columns. May be repeated. With "
         "auto, sisters are found by their distance and motion.",
     ),
+    ("poles", "A,B", "the two spindle poles, named as sisters are."),
     ("join", "A,B", "the pieces of one track, which takes the first name. May be repeated."),
     ("where", "COLUMN=VALUE", "keep only such rows. May be repeated."),
     ("length_unit", "UNIT", "the positions' unit, as in um or nm."),
@@ -50,6 +51,12 @@ _OPTIONS = (
     ),
     ("subtract_plate", None, "subtract the motion that all pairs of a cell share."),
 )
+# These hold for runs too.
+_CHOICES = (
+    ("align", "anaphase", "Count --start and --end from each cell's anaphase onset."),
+    ("exclude", "PATTERN", "Leave out the files or cells with such names. May be repeated."),
+    ("skip_flags", "FLAG", "Leave out the cells that have this flag. May be repeated."),
+)
 _SETTINGS: dict[str, dict[str, Any]] = {
     "position_columns": {"multiple": True},
     "track_column": {"multiple": True},
@@ -60,6 +67,8 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "join": {"multiple": True},
     "subtract_plate": {"is_flag": True},
     "where": {"multiple": True},
+    "exclude": {"multiple": True},
+    "skip_flags": {"multiple": True},
     "axis": {"default": "auto"},
     "min_presence": {"type": float},
 }
@@ -72,10 +81,11 @@ def track_options(command: Callable[..., None]) -> Callable[..., None]:
     def with_options(**arguments: Any) -> None:
         from kinetochore_abm.io.tracks import TrackOptions
 
-        fields = {field: arguments.pop(field) for field, _, _ in _OPTIONS}
+        fields = {field: arguments.pop(field) for field, _, _ in (*_OPTIONS, *_CHOICES)}
         command(track_options=TrackOptions(**fields), **arguments)
 
-    for field, metavar, text in reversed(_OPTIONS):
+    on_reading = [(field, metavar, f"Tracks: {text}") for field, metavar, text in _OPTIONS]
+    for field, metavar, text in reversed([*_CHOICES, *on_reading]):
         flag, settings = as_flag(field, None), _SETTINGS.get(field, {})
-        click.option(flag, field, metavar=metavar, help=f"Tracks: {text}", **settings)(with_options)
+        click.option(flag, field, metavar=metavar, help=text, **settings)(with_options)
     return with_options

@@ -2,10 +2,13 @@
 
 import collections
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, Literal, Self
 
 Level = Literal["info", "warning"]
 
+# The flag of a note on a cell that the user chose not to take. Every output tells of those.
+LEFT_OUT = "left_out"
 _MOST_SOURCES_TOLD = 3
 
 
@@ -48,7 +51,7 @@ def as_note(sentence: str, source: str = "") -> Note:
 def abridged(sentences: Iterable[str]) -> list[Note]:
     """The notes, with one line in place of how each of many cells was read. Warnings all stay."""
     notes = list(map(as_note, sentences))
-    routine = [note for note in notes if note.source and note.level == "info"]
+    routine = [x for x in notes if x.source and x.level == "info" and x.flag != LEFT_OUT]
     if len({note.source for note in routine}) <= _MOST_SOURCES_TOLD:
         return notes
     flagged = dict.fromkeys((note.flag, note.source) for note in routine if note.flag)
@@ -58,3 +61,23 @@ def abridged(sentences: Iterable[str]) -> list[Note]:
     summary += f" ({found})" if found else ""
     summary += ". The table of `kinetochore-abm analyze --cells` has them all."
     return [Note(summary), *(note for note in notes if note not in routine)]
+
+
+def left_out(notes: Iterable[Note]) -> list[Note]:
+    """The notes that each name a file or cell that was not taken."""
+    return [note for note in notes if note.flag == LEFT_OUT]
+
+
+def left_out_sentence(notes: Iterable[Note], whole_paths: bool = True) -> str:
+    """The same in few words, for a table or a figure; empty if all were taken."""
+    names: dict[str, list[str]] = {}
+    for note in left_out(notes):
+        name = note.source if whole_paths else str(Path(*Path(note.source).parts[-2:]))
+        names.setdefault(note.text.removesuffix("."), []).append(name)
+    return " ".join(f"{why}: {', '.join(cells)}." for why, cells in names.items())
+
+
+def left_out_json(notes: Iterable[Note]) -> dict[str, dict[str, str]]:
+    """The entry that JSON output gets if any was."""
+    reasons = {note.source: note.text for note in left_out(notes)}
+    return {"left_out": reasons} if reasons else {}

@@ -19,6 +19,11 @@ def titled(name: str, unit: str) -> str:
     return name if unit == "1" else f"{name} ({pretty_unit(unit)})"
 
 
+def shortened(text: str, most: int) -> str:
+    """With a part left out, since names tend to differ at their ends."""
+    return text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 + 1 - most :]}"
+
+
 def one_line(text: str) -> str:
     """Users' text with a space for each line break, or other character that cannot be printed."""
     return "".join(character if character.isprintable() else " " for character in text)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.argument_names import Speller, current_speller, spelled_by
@@ -16,8 +17,12 @@ from kinetochore_abm.core.units import in_unit, seconds
 from kinetochore_abm.core.workers import Failure, Pool, open_pool
 from kinetochore_abm.core.workers.pool import attempt
 from kinetochore_abm.datasets.cells.cell import Cell, Conditions, read_cells
+from kinetochore_abm.datasets.cells.contrasts import (
+    known_values,
+    require_testable,
+    without_doubted_cells,
+)
 from kinetochore_abm.datasets.cells.result import CellAnalysis
-from kinetochore_abm.datasets.cells.table import require_testable
 from kinetochore_abm.datasets.dataset import Dataset
 from kinetochore_abm.datasets.folders import is_folder
 from kinetochore_abm.datasets.pooled_tracks import pooled_tracks
@@ -27,6 +32,7 @@ from kinetochore_abm.datasets.sources import (
     Time,
     as_items,
     load_dataset,
+    reading_settings,
     refuse_if_read,
     refuse_unused_options,
 )
@@ -96,11 +102,27 @@ def analyze_cells(
     >>> print(kabm.analyze_cells(conditions).differences["taxol"]["separation"])
     -0.35 µm (95 %: -0.5734 to -0.1266), adjusted p = 0.029
     """
+    found = measured_cells(sources, options, start, end, window, reversal, features, workers)
+    analysis = compared(found, (statistics,) if isinstance(statistics, str) else tuple(statistics))
+    warn_of(list(analysis.notes))
+    return analysis
+
+
+def measured_cells(
+    sources: Sources | Conditions,
+    options: TrackOptions | None,
+    start: Time,
+    end: Time,
+    window: str | float,
+    reversal: str | float | None = None,
+    features: bool = False,
+    workers: int = 1,
+) -> CellAnalysis:
+    """The first half of `analyze_cells`, which has yet to be `compared`."""
     smallest = None if reversal is None else in_unit(reversal, "um")
     measure = functools.partial(
         analyze, window=seconds(window), reversal=smallest, features=features
     )
-    chosen = (statistics,) if isinstance(statistics, str) else tuple(statistics)
     notes: list[Note] = []
     with open_pool(workers) as pool:
         cells, skipped = cells_from(sources, options, start, end, pool, notes)
@@ -120,11 +142,31 @@ def analyze_cells(
             for name, estimate in cells[0].statistics.items()
         )
     notes += reading_doubts(cells, skipped)
-    analysis = CellAnalysis(tuple(cells), pooled, dataset, skipped, (), chosen)
-    require_testable(chosen, analysis.units, cells)
-    notes += _cautions(analysis)
-    warn_of(notes)
-    return attrs.evolve(analysis, notes=tuple(notes))
+    read = (
+        sources.settings if isinstance(sources, Dataset) else reading_settings(options, start, end)
+    )
+    settings = (
+        read | measuring_settings(window, reversal) | ({"features": True} if features else {})
+    )
+    return CellAnalysis(tuple(cells), pooled, dataset, skipped, tuple(notes), (), settings)
+
+
+def compared(measured: CellAnalysis, chosen: tuple[str, ...]) -> CellAnalysis:
+    """With the notes on its means and differences, of which only any `chosen` ones are tested."""
+    require_testable(chosen, measured.units, measured.cells)
+    settings = measured.settings | ({"statistics": list(chosen)} if chosen else {})
+    analysis = attrs.evolve(measured, chosen=chosen, settings=settings)
+    return attrs.evolve(analysis, notes=(*analysis.notes, *_cautions(analysis)))
+
+
+def measuring_settings(window: str | float, reversal: str | float | None) -> dict[str, object]:
+    """Those that are not at their default."""
+    settings: dict[str, object] = {}
+    if seconds(window) != SPEED_WINDOW:
+        settings["window"] = f"{seconds(window):g} s"
+    if reversal is not None:
+        settings["reversal"] = f"{in_unit(reversal, 'um'):g} um"
+    return settings
 
 
 def cells_from(
@@ -225,6 +267,19 @@ def _measured(cell: Cell, statistics: EstimateTable | Failure) -> Cell:
     return attrs.evolve(cell, statistics=statistics)
 
 
+def _doubt_short_records(analysis: CellAnalysis) -> list[Note]:
+    """A short window, as before anaphase, would pass for a loss of oscillations."""
+    periods = known_values(analysis.cells, "period")
+    usual = float(np.median(periods)) if periods else 0.0
+    records = (cell.movie.plate.tracks for cell in analysis.cells)
+    short = sum(tracks.frames * tracks.interval < 2 * usual for tracks in records)
+    doubt = (
+        f"{short} of {len(analysis.cells)} records span under two periods of {usual:.0f} s. That "
+        "is too short to show a period, and makes their regularity too low."
+    )
+    return [Note(doubt, "warning")] if short else []
+
+
 def _cautions(analysis: CellAnalysis) -> list[Note]:
     """What a reader must know to judge the means and differences."""
     groups = analysis.groups
@@ -242,6 +297,7 @@ def _cautions(analysis: CellAnalysis) -> list[Note]:
                 "describes only the cells that have one. Every cell has a regularity."
             )
         )
+    notes += _doubt_short_records(analysis)
     intervals = [means["frame_interval"].value or 0 for means in analysis.conditions.values()]
     if max(intervals) > _SIMILAR_INTERVALS * min(intervals):
         doubt = (
@@ -249,4 +305,5 @@ def _cautions(analysis: CellAnalysis) -> list[Note]:
             f"{max(intervals):.3g} s, which alone can change speeds and switching."
         )
         notes.append(Note(doubt, "warning"))
-    return notes + analysis._findings()
+    tested = (analysis.cells, analysis.units, analysis.chosen, analysis.differences)
+    return notes + analysis._findings() + without_doubted_cells(*tested)

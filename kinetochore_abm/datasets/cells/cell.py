@@ -7,14 +7,16 @@ from typing import Any
 
 import attrs
 
+from kinetochore_abm.analysis.mitosis.whole_movie import WholeMovie
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import EstimateTable
-from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.notes import Note, left_out
 from kinetochore_abm.core.workers import Failure
 from kinetochore_abm.datasets.dataset import Dataset, Source
 from kinetochore_abm.datasets.folders import data_files, is_folder
 from kinetochore_abm.datasets.replicates import is_copy, refuse_shared_seed
+from kinetochore_abm.datasets.selection import Selection
 from kinetochore_abm.datasets.sources import Readable, Sources, as_items, is_trajectory, load_source
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.trajectory.partial import SUFFIX
@@ -61,8 +63,17 @@ class Cell:
     @property
     def flags(self) -> tuple[str, ...]:
         """A fixed word for each thing found in it; "warning" for a doubt that has no word."""
-        words = (note.flag or "warning" * (note.level == "warning") for note in self.source.notes)
-        return tuple(dict.fromkeys(filter(None, words)))
+        return self.source.flags
+
+    @property
+    def has_warning(self) -> bool:
+        """Whether a note doubts it."""
+        return self.source.has_warning
+
+    @property
+    def movie(self) -> WholeMovie:
+        """Its pairs' `names`, its `plate` and its `anaphase`."""
+        return self.source.movies[0]
 
 
 @attrs.frozen
@@ -83,7 +94,8 @@ def read_cells(
     notes: list[Note],
 ) -> tuple[list[Cell], dict[str, str]]:
     """The cells, and why each skipped file could not be read."""
-    entries = _entries(sources, notes)
+    given, selection = _entries(sources, notes), Selection(options, notes)
+    entries = [entry for entry in given if selection.takes_file(entry.item)]
     items = [entry.item for entry in entries]
     is_table = [isinstance(item, Path) and not is_trajectory(item) for item in items]
     loaded = run(_read, [(item, options, start, end) for item in items], is_table)
@@ -99,12 +111,24 @@ def read_cells(
         read.add(entry.condition)
         for cell in _cells_of(source, entry, notes):
             _add_once(cell, cells, notes)
+    taken = [cell for cell in cells if selection.takes(cell.source, cell.name)]
     # Going on without a condition could change which one the others are set against.
     if empty := [entry.condition for entry in entries if entry.condition not in read]:
-        whose = "" if empty[0] == _UNNAMED else f" of '{empty[0]}'"
         problems = [f"{file}: {problem}" for file, problem in skipped.items()]
-        raise InputError(*problems, f"No file{whose} could be read.")
-    return cells, skipped
+        raise InputError(*problems, f"No file{_of(empty[0])} could be read.")
+    selection.finish()
+    wanted = [x.condition for x in given if x.condition not in read] + [x.condition for x in cells]
+    if emptied := [name for name in wanted if name not in {cell.condition for cell in taken}]:
+        raise InputError(*left_out(notes), f"No cell{_of(emptied[0])} is left.")
+    # Whichever cells are left out, the first condition stays the one to set the others against.
+    order = list(dict.fromkeys(cell.condition for cell in cells))
+    if list(dict.fromkeys(cell.condition for cell in taken)) != order:
+        taken.sort(key=lambda cell: order.index(cell.condition))
+    return taken, skipped
+
+
+def _of(condition: str) -> str:
+    return "" if condition == _UNNAMED else f" of '{condition}'"
 
 
 def _read(
@@ -124,6 +148,7 @@ def _entries(sources: Sources | Conditions, notes: list[Note]) -> list[_Entry]:
     seen: dict[str, _Entry] = {}
     for name, given in groups:
         before = len(entries)
+        notes += left_out(given.notes) if isinstance(given, Dataset) else []
         for source in given.sources if isinstance(given, Dataset) else as_items(given):
             fallback = _folder_name(source) if is_folder(source) else _UNNAMED
             found = data_files(source, notes) if isinstance(source, str | os.PathLike) else [source]
@@ -156,20 +181,11 @@ def _is_repeated(path: Path, entry: _Entry, seen: dict[str, _Entry], notes: list
 
 
 def _cells_of(source: Source, entry: _Entry, notes: list[Note]) -> list[Cell]:
-    if len(replicas := source.simulated_cells()) > 1:
-        names = [f"replica {replica.place(0)[0]}" for replica in replicas]
-        return [
-            Cell(
-                source.label,
-                name,
-                entry.condition,
-                attrs.evolve(one, label=f"{source.label} ({name})"),
-                one.tracks,
-            )
-            for name, one in zip(names, replicas, strict=True)
-        ]
     if not source.cells:
-        return [Cell(source.label, "", entry.condition, source, source.tracks)]
+        return [
+            Cell(source.label, name, entry.condition, one, (one.through_anaphase or one).tracks)
+            for name, one in source.each_cell()
+        ]
     # Some notes belong to no cell that was kept, such as why another was dropped.
     told = {note.text for cell in source.cells for note in cell.notes}
     notes += [
@@ -182,12 +198,9 @@ def _cells_of(source: Source, entry: _Entry, notes: list[Note]) -> list[Cell]:
         doubt = f"its cells have several conditions, and all are taken as '{entry.condition}'."
         notes.append(Note(doubt, "warning", source.label))
     cells = []
-    for cell in source.cells:
+    for (name, alone), cell in zip(source.each_cell(), source.cells, strict=True):
         condition = entry.condition if entry.is_named else cell.condition or entry.condition
-        parts = (cell.condition if len(own) > 1 else "", cell.name if len(source.cells) > 1 else "")
-        label = f"{source.label} ({' '.join(filter(None, parts))})" if any(parts) else source.label
-        alone = Source(label, cell.tracks, cell.notes, source.path)
-        cells.append(Cell(source.label, parts[1], condition, alone, cell.uncut))
+        cells.append(Cell(source.label, name, condition, attrs.evolve(alone, cells=()), cell.uncut))
     return cells
 
 

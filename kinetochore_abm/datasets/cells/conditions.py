@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from kinetochore_abm.core.results.notes import Note, as_note
+from kinetochore_abm.core.results.notes import Note, as_note, left_out
 from kinetochore_abm.core.workers import open_pool
 from kinetochore_abm.datasets.cells.analysis import (
     cells_from,
@@ -40,7 +40,7 @@ def load_conditions(
     for name in dict.fromkeys(cell.condition for cell in cells):
         group = tuple(cell.source for cell in cells if cell.condition == name)
         on_pooling: list[Note] = []
-        conditions[name] = Dataset(group, pooled_tracks(group, on_pooling), ())
+        conditions[name] = Dataset(group, pooled_tracks(group, on_pooling), tuple(left_out(notes)))
         notes += [as_note(note, name) for note in on_pooling if note.level == "warning"]
     if not isinstance(sources, Dataset):  # That gave its warnings when it was read.
         warn_of(notes)

@@ -3,32 +3,26 @@
 import csv
 import functools
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import attrs
-import numpy as np
-
-from kinetochore_abm.analysis.series import Floats
-from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.core.argument_names import argument
-from kinetochore_abm.core.errors import InputError, optional_import, suggest
+from kinetochore_abm.core.errors import optional_import
 from kinetochore_abm.core.files.output import StrPath, csv_text, prepare_output, write_whole
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable, as_shown
-from kinetochore_abm.core.results.notes import Note
+from kinetochore_abm.core.results.notes import Note, left_out, left_out_json, left_out_sentence
 from kinetochore_abm.core.results.rendering import html_table, text_table
-from kinetochore_abm.core.results.row_result import column_heading, with_interval
+from kinetochore_abm.core.results.row_result import Rows, column_heading, with_interval
 from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.core.results.wording import brief, one_line, titled
 from kinetochore_abm.datasets.cells.cell import Cell
-from kinetochore_abm.datasets.cells.differences import (
-    SIGNIFICANT,
-    Difference,
-    permutation_test,
-    smallest_p,
+from kinetochore_abm.datasets.cells.contrasts import (
+    differences_between,
+    known_values,
 )
-from kinetochore_abm.datasets.cells.means import cell_difference, cell_mean
+from kinetochore_abm.datasets.cells.differences import SIGNIFICANT, Difference, smallest_p
+from kinetochore_abm.datasets.cells.means import cell_mean
 from kinetochore_abm.datasets.dataset import protect
 
 if TYPE_CHECKING:
@@ -59,7 +53,7 @@ class CellTable:
             groups.setdefault(cell.condition, []).append(cell)
         return groups
 
-    @property
+    @functools.cached_property
     def conditions(self) -> dict[str, EstimateTable]:
         """Each condition's means over its cells, with Student's 95 % intervals."""
         units = self.units.items()
@@ -73,23 +67,12 @@ class CellTable:
     @functools.cached_property
     def differences(self) -> dict[str, dict[str, Difference]]:
         """Each later condition's means less the first one's, with intervals and p-values."""
-        first, *later = self.groups
-        found = {
-            (condition, name): cell_difference(
-                self.values(name, condition), self.values(name, first), unit
-            )
-            for condition in later
-            for name, unit in self.units.items()
-        }
-        names = self.chosen or testable(self.units)
-        tested = [key for key, x in found.items() if key[1] in names and x.low is not None]
-        values = {name: _column(self.cells, name) for name in names}
-        tests = permutation_test(values, [cell.condition for cell in self.cells], tested)
-        tables: dict[str, Any] = {condition: EstimateTable() for condition in later}
-        for key, estimate in found.items():
-            condition, name = key
-            tables[condition][name] = Difference(*attrs.astuple(estimate), *tests.get(key, ()))
-        return tables
+        return differences_between(self.cells, self.units, self.chosen)
+
+    @property
+    def tests(self) -> int:
+        """The number of differences that were tested, for which the adjusted p allows."""
+        return sum(x.p is not None for found in self.differences.values() for x in found.values())
 
     def values(self, statistic: str, condition: str) -> list[float]:
         """One statistic in the cells of one condition that have it.
@@ -104,8 +87,7 @@ class CellTable:
         list of float
             In µm, s and pN.
         """
-        column = _column(self.groups[condition], statistic)
-        return list(column[~np.isnan(column)].tolist())
+        return known_values(self.groups[condition], statistic)
 
     def _by_cell(self) -> dict[str, Any]:
         cells = [
@@ -118,7 +100,11 @@ class CellTable:
             for name, mean in means.items():
                 mean["cells"] = len(self.values(name, condition))
         differences = {condition: plain(found) for condition, found in self.differences.items()}
-        return {"cells": cells, "conditions": conditions, "differences": differences}
+        return {
+            "cells": cells,
+            "conditions": conditions,
+            "differences": differences,
+        } | left_out_json(self.notes)
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The table of cells as a data frame. Needs the extra `pandas`.
@@ -129,11 +115,7 @@ class CellTable:
             A row for each cell, with `file`, `cell`, `condition`, `flags`, each statistic in µm,
             s and pN with its `_low` and `_high`, and `notes`. A missing number is NaN.
         """
-        with optional_import("to_pandas", "pandas"):
-            import pandas
-        numbers = [name + end for name in self.units for end in _ENDS]
-        frame = pandas.DataFrame(self._records(), columns=[*_TEXT_COLUMNS, *numbers, "notes"])
-        return frame.astype(dict.fromkeys(numbers, float))
+        return self._frame(_TEXT_COLUMNS, self._number_units, self._records())
 
     def write_csv(self, output: StrPath, *, overwrite: bool = False) -> Path:
         """Write the table of cells. Its columns are those of `to_pandas`, with their units.
@@ -151,17 +133,7 @@ class CellTable:
             The file that was written.
         """
         path = prepare_output(output, overwrite)
-        self.protect(path)
-        numbers = [
-            column_heading(name + end, unit) for name, unit in self.units.items() for end in _ENDS
-        ]
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow([*_TEXT_COLUMNS, *numbers, "notes"])
-        for row in self._records():
-            writer.writerow(csv_text(one_line(x)) if isinstance(x, str) else x for x in row)
-        write_whole(path, text.getvalue().encode(errors="replace"))
-        return path
+        return self._write_table(path, _TEXT_COLUMNS, self._number_units, self._records())
 
     def protect(self, output: Path) -> None:
         """Refuse to write over a file that was read or skipped, even where `overwrite` is set.
@@ -171,7 +143,33 @@ class CellTable:
         output : pathlib.Path
             The file about to be written. `InputError` is raised if it is one of those.
         """
-        protect([*(cell.source.path for cell in self.cells), *map(Path, self.skipped)], output)
+        unused = [*self.skipped, *(note.source for note in left_out(self.notes))]
+        protect([*(cell.source.path for cell in self.cells), *map(Path, unused)], output)
+
+    @property
+    def _number_units(self) -> dict[str, str]:
+        return {name + end: unit for name, unit in self.units.items() for end in _ENDS}
+
+    def _frame(
+        self, texts: Sequence[str], units: Mapping[str, str], rows: Rows
+    ) -> "pandas.DataFrame":
+        """Each row has these texts, these numbers, and notes."""
+        with optional_import("to_pandas", "pandas"):
+            import pandas
+        frame = pandas.DataFrame(rows, columns=[*texts, *units, "notes"])
+        return frame.astype(dict.fromkeys(units, float))
+
+    def _write_table(
+        self, path: Path, texts: Sequence[str], units: Mapping[str, str], rows: Rows
+    ) -> Path:
+        self.protect(path)
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow([*texts, *(column_heading(*column) for column in units.items()), "notes"])
+        for row in rows:
+            writer.writerow(csv_text(one_line(x)) if isinstance(x, str) else x for x in row)
+        write_whole(path, text.getvalue().encode(errors="replace"))
+        return path
 
     def _records(self) -> list[list[Any]]:
         names, absent = list(self.units), Estimate(None, "")
@@ -179,7 +177,7 @@ class CellTable:
             [
                 *(cell.file, cell.name, cell.condition, " ".join(cell.flags)),
                 *(x for name in names for x in with_interval(cell.statistics.get(name, absent))),
-                " ".join(cell.source.notes),
+                " ".join([*cell.source.notes, left_out_sentence(self.notes)]).strip(),
             ]
             for cell in self.cells
         ]
@@ -187,8 +185,7 @@ class CellTable:
     def _findings(self) -> list[Note]:
         """A sentence for each later condition, and one on the tests."""
         notes = [Note(self._finding(condition)) for condition in self.differences]
-        tests = sum(x.p is not None for found in self.differences.values() for x in found.values())
-        if tests > 1:
+        if (tests := self.tests) > 1:
             notes.append(
                 Note(
                     f"The adjusted p allows for all {tests} tests, and the intervals do not. "
@@ -246,40 +243,15 @@ class CellTable:
         return {"Cells": cells, f"Means over cells, with 95 % intervals{star}": means}
 
     def __repr__(self) -> str:
-        return "\n\n".join(
+        tables = [
             f"{title}\n{text_table([list(map(one_line, row)) for row in rows])}"
             for title, rows in self._tables().items()
-        )
+        ]
+        return "\n\n".join(filter(None, [*tables, one_line(left_out_sentence(self.notes))]))
 
     def _repr_html_(self) -> str:
         tables = [html_table(rows, title) for title, rows in self._tables().items()]
         return "".join([*tables, html_table([("notes",), *((note,) for note in self.notes)])])
-
-
-def testable(names: Iterable[str]) -> list[str]:
-    """Those that measure the spindle, as every feature and every fitted parameter does."""
-    return [name for name in names if name not in STATISTICS or STATISTICS[name].describes_spindle]
-
-
-def require_testable(chosen: Iterable[str], names: Iterable[str], cells: Sequence[Cell]) -> None:
-    """Refuse a choice of statistics that is not among `names`, or that has nothing to compare."""
-    known = testable(names)
-    for name in chosen:
-        if len({cell.condition for cell in cells}) < 2:
-            raise InputError(
-                f"{argument('statistics')} names what to test between conditions, and there is "
-                "only one condition. Give a folder or a condition for each."
-            )
-        if name in STATISTICS and not STATISTICS[name].describes_spindle:
-            raise InputError(f"{name} describes the record and not the spindle, so it has no test.")
-        if name not in known:
-            raise InputError(f"There is no '{name}' to test. {suggest(name, known)}")
-
-
-def _column(cells: Iterable[Cell], name: str) -> Floats:
-    """Each cell's value, or NaN."""
-    found = (cell.statistics.get(name) for cell in cells)
-    return np.array([x and x.value for x in found], dtype=np.float64)
 
 
 def _tested(difference: Difference) -> list[str]:

@@ -34,12 +34,27 @@ CAPTIONS = {
         "long runs last; and the wait for the second sister. Counts are in brackets.",
     ),
     "distributions": ("Distributions", "Pooled over all times and pairs."),
+    "plate": (
+        "The plate",
+        "One cell seen from a pole, then the size of a pair's moves against its radius, and their "
+        "correlation against the distance between pairs. Bands are 95 % intervals over cells.",
+    ),
+    "anaphase": (
+        "Anaphase",
+        "One cell's kinetochores, with laggards in black; then the sisters' separation, and when "
+        "pairs begin to part. Bands are 95 % intervals over cells.",
+    ),
 }
 
 CELL_DOTS = (
     "A dot for each cell",
     "The black bar is the mean over cells, with its 95 % interval. An open dot is a cell with a "
-    "warning.",
+    "warning. Each p is the adjusted one, against the first condition.",
+)
+ANAPHASE_SHEET = (
+    "Each cell's anaphase",
+    "The kinetochores that could be followed, without the cell's drift and turning. A laggard is "
+    "black, and carries its pair's name.",
 )
 CONTACT_SHEET = (
     "Contact sheet",

@@ -3,9 +3,20 @@
 from typing import Any
 
 from kinetochore_abm.datasets.cells.result import CELL_COLUMNS, CellAnalysis
-from kinetochore_abm.figures.cell_figures import cell_dots, contact_sheets, short_labels
-from kinetochore_abm.figures.html_report.captions import CELL_DOTS, CONTACT_SHEET
+from kinetochore_abm.figures.cell_figures import (
+    anaphase_sheets,
+    cell_dots,
+    contact_sheets,
+    short_labels,
+)
+from kinetochore_abm.figures.html_report.captions import (
+    ANAPHASE_SHEET,
+    CAPTIONS,
+    CELL_DOTS,
+    CONTACT_SHEET,
+)
 from kinetochore_abm.figures.html_report.parts import embedded, table_row
+from kinetochore_abm.figures.mitosis_figures import has_anaphase, has_plate, mitosis_figure
 
 
 def cell_sections(analysis: CellAnalysis) -> dict[str, Any]:
@@ -31,11 +42,21 @@ def cell_sections(analysis: CellAnalysis) -> dict[str, Any]:
         }
         for x, label in short_labels(analysis.cells).items()
     ]
+    sheets = [embedded(sheet, *CONTACT_SHEET) for sheet in contact_sheets(analysis)]
+    sheets += [embedded(sheet, *ANAPHASE_SHEET) for sheet in anaphase_sheets(analysis)]
+    sources = {name: [cell.source for cell in cells] for name, cells in groups.items()}
+    # A single condition has these among the figures of its pairs.
+    curves = [
+        embedded(mitosis_figure(sources, kind), *CAPTIONS[kind])
+        for kind, has_it in (("plate", has_plate), ("anaphase", has_anaphase))
+        if differences and any(has_it(cell.source) for cell in analysis.cells)
+    ]
     return {
+        "curves": curves,
         "groups": groups,
         "later": list(differences),
         "means": means,
         "rows": rows,
         "dots": embedded(cell_dots(analysis), *CELL_DOTS),
-        "sheets": [embedded(sheet, *CONTACT_SHEET) for sheet in contact_sheets(analysis)],
+        "sheets": sheets,
     }

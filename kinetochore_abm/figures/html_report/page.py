@@ -8,21 +8,22 @@ from typing import Any
 
 import jinja2
 
-from kinetochore_abm._version import __version__
 from kinetochore_abm.analysis.series import mean_over
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath, prepare_output, write_whole
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time
-from kinetochore_abm.datasets.cells.analysis import cells_or_pool
+from kinetochore_abm.datasets.cells.analysis import cells_or_pool, measuring_settings
 from kinetochore_abm.datasets.cells.cell import Conditions
 from kinetochore_abm.datasets.cells.result import CellAnalysis
 from kinetochore_abm.datasets.statistics import analyze
 from kinetochore_abm.figures.dataset_figures import DatasetFigures
 from kinetochore_abm.figures.html_report.captions import CAPTIONS, HEADLINES
 from kinetochore_abm.figures.html_report.cell_sections import cell_sections
+from kinetochore_abm.figures.html_report.methods import methods
 from kinetochore_abm.figures.html_report.parts import embedded, table_row
+from kinetochore_abm.figures.mitosis_figures import has_anaphase, has_plate
 from kinetochore_abm.figures.panels.phase_space import run_scenario
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.trajectory.layout import declared_variables
@@ -46,6 +47,8 @@ def report(
     overwrite: bool = False,
 ) -> Path:
     """Write the figures, statistics, theory check and scenario as a page that needs no other file.
+
+    It ends with a paragraph of methods, which names the version, the options and what to cite.
 
     Parameters
     ----------
@@ -90,12 +93,13 @@ def report(
     files = (plugin_files,) if isinstance(plugin_files, str | Path) else tuple(plugin_files)
     if isinstance(found, CellAnalysis):
         cells, title, statistics = cell_sections(found), _title(found), found.pooled
-        read = tuple(cell.source for cell in found.cells)
+        read, settings = tuple(cell.source for cell in found.cells), found.settings
         # Figures and statistics of all pairs would mix the conditions.
         dataset = found.dataset if len(found.groups) == 1 else None
     else:
         cells, title, read, dataset = None, found.title, found.sources, found
         statistics = analyze(found, window=window, reversal=reversal)
+        settings = found.settings | measuring_settings(window, reversal)
     rows = {name: table_row(name, estimate) for name, estimate in statistics.items()}
     for name in ("poleward_speed", "antipoleward_speed"):
         rows[name]["label"] += f", over {rows['speed_window']['value']}"
@@ -116,7 +120,7 @@ def report(
     )
     page = environment.get_template("page.html.j2").render(
         title=title,
-        version=__version__,
+        methods=methods(found, settings, statistics["speed_window"]),
         sources=read,
         notes=found.notes,
         cells=cells,
@@ -155,6 +159,8 @@ def _applies(kind: str, figures: DatasetFigures) -> bool:
         "dynamic": dataset.is_simulated,
         "spectra": not dataset.is_clamped,
         "switches": dataset.tracks.sides == 2,
+        "plate": any(map(has_plate, dataset.cells)),
+        "anaphase": any(map(has_anaphase, dataset.cells)),
     }.get(kind, True)
 
 

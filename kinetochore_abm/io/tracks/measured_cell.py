@@ -2,6 +2,7 @@
 
 import attrs
 
+from kinetochore_abm.analysis.mitosis.whole_movie import WholeMovie
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.core.results.notes import Note
 
@@ -24,6 +25,8 @@ class MeasuredCell:
         The time in s of the last frame that was kept, if the movie goes on after it.
     notes : tuple of Note
         Sentences on how the file was read and what was left out of this cell.
+    movie : WholeMovie
+        Its pairs' names, its plate and its anaphase.
     pair_confidence : dict of str to float
         If the sisters were found among unpaired tracks: how sure each pair is, from 0.5 to 1, in
         the order of `tracks`. A key names the pair's two tracks, as in "3,7". Otherwise empty.
@@ -35,6 +38,7 @@ class MeasuredCell:
     uncut: SisterTracks
     end: float | None
     notes: tuple[Note, ...]
+    movie: WholeMovie
     pair_confidence: dict[str, float] = attrs.field(factory=dict, hash=False)
 
     @property

@@ -2,13 +2,16 @@
 
 import csv
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping
 
 import attrs
 
-from kinetochore_abm.core.errors import InputError, prefixed
+from kinetochore_abm.core.errors import InputError, prefixed, suggest
+from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.units import in_unit
+from kinetochore_abm.io.tracks.flags import FLAGS
 from kinetochore_abm.io.tracks.wording import option
 
 AXES = ("auto", "sisters", "x", "y", "z")
@@ -100,6 +103,30 @@ def _pieces(value: Iterable[str | Iterable[object]]) -> tuple[tuple[str, ...], .
     return tuple(tracks)
 
 
+def _poles(value: str | Iterable[object] | None) -> tuple[str, ...]:
+    names = _between_commas(value) if value else []
+    if names and (len(set(names)) < 2 or not all(names)):
+        raise InputError(
+            f"{option('poles')} takes two different names, as in {option('poles', '1,2')}, not "
+            f"{value!r}."
+        )
+    return tuple(names)
+
+
+def _patterns(value: StrPath | Iterable[StrPath]) -> tuple[str, ...]:
+    return tuple(map(str, [value] if isinstance(value, str | os.PathLike) else value))
+
+
+def _flags(value: str | Iterable[str]) -> tuple[str, ...]:
+    flags = _names(value)
+    for flag in flags:
+        if flag not in FLAGS:
+            raise InputError(
+                f"There is no flag '{flag}' for {option('skip_flags')}. {suggest(flag, FLAGS)}"
+            )
+    return flags
+
+
 def _conditions(value: Mapping[str, object] | Iterable[str]) -> dict[str, str]:
     if isinstance(value, Mapping):
         return {column: str(wanted) for column, wanted in value.items()}
@@ -123,7 +150,8 @@ class TrackOptions:
     """How to read a track file, where the file does not say. Every option may be left out.
 
     A column is given by its name or, as a text, by its number from 1. Where several columns tell
-    tracks, pairs, cells or conditions apart, their values together make up each name.
+    tracks, pairs, cells or conditions apart, their values together make up each name. The last
+    three options choose cells and times, and hold for runs too.
 
     Parameters
     ----------
@@ -150,6 +178,8 @@ class TrackOptions:
         columns. "auto" sets `auto_pairs` instead.
     auto_pairs : bool
         Find the sisters among the tracks, from their distance, direction and joint motion.
+    poles : sequence or str
+        The two spindle poles, named as a pair's sisters are.
     join : sequence
         Each item names the pieces of one track, as ("1", "2") or "1,2". It takes the first name.
     where : mapping, or sequence of "COLUMN=VALUE"
@@ -174,6 +204,12 @@ class TrackOptions:
         Keep the pairs that are seen in this share of the frames: by default 0.8 for KiT, else 0.
     subtract_plate : bool
         Subtract the motion that all pairs of a cell share.
+    align : {"anaphase"}
+        Count `start` and `end` from each cell's anaphase onset.
+    exclude : str or sequence of str
+        Leave out the files or cells that match these names, in which * stands for any text.
+    skip_flags : str or sequence of str
+        Leave out the cells that have one of these flags; "warning" is any that has a warning.
 
     Examples
     --------
@@ -192,6 +228,7 @@ class TrackOptions:
     condition_column: str | tuple[str, ...] | None = attrs.field(default=None, converter=_columns)
     pairs: tuple[tuple[str, ...], ...] = attrs.field(default=(), converter=_pairs)
     auto_pairs: bool = False
+    poles: tuple[str, ...] = attrs.field(default=(), converter=_poles)
     join: tuple[tuple[str, ...], ...] = attrs.field(default=(), converter=_pieces)
     where: dict[str, str] = attrs.field(factory=dict, converter=_conditions)
     length_unit: str | None = None
@@ -204,6 +241,9 @@ class TrackOptions:
     axis: str = "auto"
     min_presence: float | None = None
     subtract_plate: bool = False
+    align: str | None = None
+    exclude: tuple[str, ...] = attrs.field(default=(), converter=_patterns)
+    skip_flags: tuple[str, ...] = attrs.field(default=(), converter=_flags)
 
     def __attrs_post_init__(self) -> None:
         if _AUTO in self.pairs:
@@ -223,9 +263,32 @@ class TrackOptions:
             )
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"{option('decimal')} is point or comma, not '{self.decimal}'.")
+        if self.align not in (None, "anaphase"):
+            raise InputError(f"{option('align')} can only be anaphase, not '{self.align}'.")
+        if shared := set(self.poles) & {name for pair in self.pairs for name in pair}:
+            raise InputError(f"'{min(shared)}' is in both {option('pairs')} and {option('poles')}.")
         if self.axis not in AXES:
             raise InputError(f"{option('axis')} is one of {', '.join(AXES)}, not '{self.axis}'.")
         if self.min_presence is not None and not 0 <= self.min_presence <= 1:
             raise InputError(
                 f"{option('min_presence')} is a share from 0 to 1, not {self.min_presence}."
             )
+
+
+def given_options(options: TrackOptions) -> dict[str, object]:
+    """Those that are not at their default, each as a user could give it again."""
+    units = {"pixel_size": "um", "z_step": "um", "frame_interval": "s", "resample": "s"}
+    default = attrs.asdict(TrackOptions(), recurse=False)
+    given: dict[str, object] = {}
+    for name, value in attrs.asdict(options, recurse=False).items():
+        if value == default[name]:
+            continue
+        if name in units:
+            given[name] = f"{value:g} {units[name]}"
+        elif name == "poles":
+            given[name] = ",".join(value)
+        elif isinstance(value, tuple):
+            given[name] = [x if isinstance(x, str) else ",".join(x) for x in value]
+        else:
+            given[name] = value
+    return given

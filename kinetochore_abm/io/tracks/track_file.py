@@ -54,7 +54,7 @@ class MeasuredTracks:
 
     tracks: SisterTracks
     notes: tuple[Note, ...]
-    cells: tuple[MeasuredCell, ...] = ()
+    cells: tuple[MeasuredCell, ...]
 
 
 def read_tracks(
@@ -87,6 +87,15 @@ def read_tracks(
     >>> kabm.read_tracks("cell.csv", options).tracks.separation.round(3).tolist()
     [[1.0, 1.5]]
     """
+    if options and (options.exclude or options.skip_flags):
+        raise InputError("read_tracks gives every cell. To leave some out, use load_dataset.")
+    return read_all_cells(path, options, start, end)
+
+
+def read_all_cells(
+    path: StrPath, options: TrackOptions | None, start: str | float | None, end: str | float | None
+) -> MeasuredTracks:
+    """The same for a caller that leaves out cells by itself."""
     require_path(path, "a track file's name")
     options = options or TrackOptions()
     first, last = (None if time is None else seconds(time) for time in (start, end))

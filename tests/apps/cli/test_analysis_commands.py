@@ -77,7 +77,7 @@ def test_outputs_are_named_and_not_replaced_unasked(words, name):
         (("plot", "run.h5", "--set", "run.seed=2"), "--set has no effect on --kind tracks"),
         (
             ("plot", "run.h5", "-k", "spectra", "--show", "0"),
-            "for: tracks, kymograph, variables, animation.",
+            "for: tracks, kymograph, variables, plate, anaphase, animation.",
         ),
         (("plot", "run.h5", "-k", "kymograph"), "Run with --set run.record_tips=true."),
         (("analyze", "run.h5", "--end", "1 min"), 'give --start "0 s".'),

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from kinetochore_abm.analysis.mitosis.metaphase_end import metaphase_frames
 from kinetochore_abm.io.tracks import read_tracks
-from kinetochore_abm.io.tracks.cleaning.anaphase import metaphase_frames
 from support import track_files as files
 
 HOUR = 3600
@@ -85,7 +85,7 @@ def test_the_reader_keeps_a_stretch_and_says_when_it_began(tmp_path):
     rows = files.long_rows(distance[..., None] * (-0.5, 0.5))
     path = files.write(tmp_path / "t.csv", [files.LONG_HEADER], rows)
     (cell,) = read_tracks(path).cells
-    assert cell.flags == ("stretch", "anaphase")
+    assert cell.flags == ("stretch", "anaphase", "anaphase_brief")
     assert 470 <= cell.end <= 502
     np.testing.assert_allclose(cell.tracks.separation, distance[:, : cell.tracks.frames])
     assert any("from 0.80 µm" in note for note in cell.notes)

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from kinetochore_abm.analysis.mitosis.metaphase_end import metaphase_frames
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.io.tracks import TrackOptions, read_tracks
-from kinetochore_abm.io.tracks.cleaning.anaphase import metaphase_frames
 from kinetochore_abm.io.tracks.cleaning.plate import without_plate_motion
 from support import track_files as files
 

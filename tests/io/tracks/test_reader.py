@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from kinetochore_abm.analysis.mitosis.metaphase_end import metaphase_frames
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.io.tracks import TrackOptions, read_tracks
-from kinetochore_abm.io.tracks.cleaning.anaphase import metaphase_frames
 from support import track_files as files
 
 TRUTH = files.oscillating(pairs=8, frames=200, noise=0.02)

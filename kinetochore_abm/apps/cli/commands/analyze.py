@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from kinetochore_abm.apps.cli import options, source_options
-from kinetochore_abm.apps.cli.output import print_result, print_values
+from kinetochore_abm.apps.cli.output import print_result
 
 
 @click.command("analyze")
@@ -21,7 +21,7 @@ from kinetochore_abm.apps.cli.output import print_result, print_values
 @options.overwrite_option
 @source_options.reads_cells
 def command(read: Callable[..., Any], as_json: bool, overwrite: bool, **settings: Any) -> None:
-    """Measure periods, distances, speeds and switching.
+    """Measure oscillations, the plate and anaphase.
 
     Each FILE is a trajectory or a table of measured tracks. Replicas, pairs and files are pooled,
     and estimates carry 95 % intervals. Folders and conditions add a row for each cell, each
@@ -34,12 +34,14 @@ def command(read: Callable[..., Any], as_json: bool, overwrite: bool, **settings
       kinetochore-abm analyze cell_1.csv cell_2.csv --frame-interval "2 s"
       kinetochore-abm analyze --condition control=dmso --condition drug=taxol --cells cells.csv
       kinetochore-abm analyze dmso taxol --statistic separation
+      kinetochore-abm analyze dmso washout --align anaphase --start "-3 min" --pairs pairs.csv
     """
     from kinetochore_abm.datasets import Dataset
     from kinetochore_abm.datasets.statistics import analyze
 
     found = read(**settings)
     if isinstance(found, Dataset):
-        print_values(analyze(found, **settings), as_json)
+        statistics = analyze(found, **settings)
+        print_result(statistics, statistics.copy, as_json, found.notes)
     else:
         print_result(found, found.to_json, as_json)

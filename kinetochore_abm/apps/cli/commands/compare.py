@@ -64,4 +64,4 @@ def command(
     source_options.note_unused(changes if isinstance(data, MeasuredConditions) else ())
     with progress_bar("Comparing") as progress:
         comparison = compare(scenario, data, progress=progress, **arguments)
-    print_result(comparison, comparison.figures, as_json)
+    print_result(comparison, comparison.figures, as_json, data.notes)

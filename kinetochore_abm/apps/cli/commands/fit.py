@@ -92,7 +92,7 @@ def command(
     data = source_options.data_among(arguments, changes)
     with progress_bar("Fitting") as progress:
         result = fit(scenario, data, vary, output, progress=progress, **arguments)
-    print_result(result, result.figures, as_json)
+    print_result(result, result.figures, as_json, data.notes)
     note(f"The fitted scenario is {output / 'fitted.toml'}.")
 
 

@@ -35,6 +35,13 @@ if TYPE_CHECKING:
 @source_options.end_option
 @source_options.show_option
 @source_options.window_option
+@click.option(
+    "--statistic",
+    "statistics",
+    multiple=True,
+    metavar="NAME",
+    help="Conditions: draw and test only this, as chosen beforehand. May be repeated.",
+)
 @click.option("--attached", type=float, metavar="M", help="Master curve: attached microtubules.")
 @click.option(
     "--x", metavar="KEY=LOW:HIGH", help="Regime map: across.  [default: the linker's stiffness]"
@@ -72,13 +79,16 @@ def command(
       kinetochore-abm plot ptk1.h5 -o tracks.pdf --end "20 min"
       kinetochore-abm plot ptk1.h5 --kind animation -o spindle.gif
       kinetochore-abm plot --condition control=dmso --condition drug=taxol --kind spectra
+      kinetochore-abm plot dmso washout --kind conditions --statistic plate_width -o width.svg
       kinetochore-abm plot minimal --kind regime-map
     """
     from kinetochore_abm.core.files.output import prepare_output
     from kinetochore_abm.datasets import load_model
+    from kinetochore_abm.datasets.cells.analysis import measured_cells
     from kinetochore_abm.datasets.cells.conditions import load_conditions
     from kinetochore_abm.figures.condition_figures import ConditionFigures
     from kinetochore_abm.figures.mean_field_figures import master_curve_figure, regime_map_figure
+    from kinetochore_abm.figures.plot import cells_to_draw, conditions_figure
     from kinetochore_abm.plots import animation, style
     from kinetochore_abm.scenario import parse_range, parse_settings
 
@@ -103,6 +113,15 @@ def command(
                     scenario, *axes, points=given["points"], progress=progress
                 )
         style.save_figure(figure, output, overwrite=overwrite)
+    elif kind == "conditions":
+        times, workers = (given["start"], given["end"]), options.chosen_workers(None)
+        cells = measured_cells(sources, track_options, *times, given["window"], workers=workers)
+        cells = cells_to_draw(cells, given["statistics"])
+        note(*abridged(cells.notes))
+        cells.protect(output)
+        style.save_figure(
+            conditions_figure(cells, given["statistics"]), output, overwrite=overwrite
+        )
     else:
         datasets, notes = load_conditions(sources, track_options, given["start"], given["end"])
         note(*abridged(notes))

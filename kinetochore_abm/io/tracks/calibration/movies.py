@@ -1,14 +1,17 @@
 """From a table's rows to each cell's sisters frame by frame, in µm and s."""
 
+from collections.abc import Mapping
+
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.series import Floats, mean_over, median_over
 from kinetochore_abm.core.errors import InputError, collected
+from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.io.tracks.calibration import clock, units
 from kinetochore_abm.io.tracks.calibration.pairing import Pair, Rows, find_pairs
 from kinetochore_abm.io.tracks.calibration.placeholders import lost_spots
-from kinetochore_abm.io.tracks.formats.layouts import EXPORT, Layout
+from kinetochore_abm.io.tracks.formats.layouts import EXPORT, TIDY, Layout
 from kinetochore_abm.io.tracks.formats.table import Table, label
 from kinetochore_abm.io.tracks.options import TrackOptions
 from kinetochore_abm.io.tracks.wording import counted, listed, option
@@ -21,7 +24,8 @@ class Movie:
     """One cell. `points` is (pair, frame, sister, coordinate), NaN in gaps.
 
     Frames are `interval` seconds apart. A movie that is yet to be resampled to that interval has a
-    frame at each `time` at which anything was seen.
+    frame at each `time` at which anything was seen. `poles` is (frame, 2, coordinate), and
+    `track_names` has those of each pair's sisters.
     """
 
     cell: str
@@ -30,6 +34,13 @@ class Movie:
     interval: float
     time: Floats
     notes: list[str]
+    track_names: Mapping[str, tuple[str, ...]]
+    poles: Floats | None
+
+    @property
+    def distance(self) -> Floats:
+        """Between the sisters, (pair, frame)."""
+        return np.asarray(np.linalg.norm(self.points[:, :, 1] - self.points[:, :, 0], axis=-1))
 
 
 def select_rows(table: Table, options: TrackOptions, notes: list[str]) -> Table:
@@ -103,9 +114,27 @@ def read_movies(
             times = start + interval * np.arange(_frame_count(pairs, row_frames), dtype=np.float64)
             own_notes.append(f"Frames: {interval:.6g} s apart, from {source}.")
         _blank_lost_spots(positions, written, pairs, row_frames, own_notes)
-        points = _on_grid(pairs, positions, row_frames)
-        movies.append(Movie(cell, [p.name for p in pairs], points, interval, times, own_notes))
+        sisters = [pair for pair in pairs if not pair.is_poles]
+        frames = _frame_count(pairs, row_frames)
+        points = _on_grid(sisters, positions, row_frames, frames)
+        poles = None
+        if ends := [pair for pair in pairs if pair.is_poles]:
+            poles = median_over(_on_grid(ends, positions, row_frames, frames), axis=0)[0]
+            own_notes.append(Note(f"Poles: {ends[0].name}, as named.", flag="poles"))
+        elif layout.name == TIDY and (column := table.find("poleposition")) is not None:
+            along = _on_grid(sisters, [table.numbers(column)[:, None]], row_frames, frames)
+            poles = _exported_poles(along, points)
+        names = {pair.name: tuple(track.name for track in pair.sisters) for pair in sisters}
+        pair_names = [pair.name for pair in sisters]
+        movies.append(Movie(cell, pair_names, points, interval, times, own_notes, names, poles))
     return movies
+
+
+def _exported_poles(along: Floats, points: Floats) -> Floats:
+    """An export repeats the poles in each pair's rows, and has only their place on the axis."""
+    poles = np.broadcast_to(mean_over(points, axis=(0, 1, 2))[0], points.shape[1:]).copy()
+    poles[..., :1] = median_over(along, axis=0)[0]
+    return poles
 
 
 def _layout_to_resample(table: Table, layout: Layout, options: TrackOptions) -> Layout:
@@ -231,8 +260,7 @@ def _frame_count(pairs: list[Pair], frame: Floats) -> int:
     return frames
 
 
-def _on_grid(pairs: list[Pair], positions: list[Floats], frame: Floats) -> Floats:
-    frames = _frame_count(pairs, frame)
+def _on_grid(pairs: list[Pair], positions: list[Floats], frame: Floats, frames: int) -> Floats:
     sides = max(len(pair.sisters) for pair in pairs)
     points = np.full((len(pairs), frames, sides, positions[0].shape[1]), np.nan)
     for index, pair in enumerate(pairs):

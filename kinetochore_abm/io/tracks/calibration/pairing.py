@@ -19,6 +19,7 @@ Rows = NDArray[np.intp]
 class Track:
     """One kinetochore: its rows of the table, and which of the layout's coordinates it uses."""
 
+    name: str
     rows: Rows
     coordinates: int = 0
 
@@ -27,6 +28,11 @@ class Track:
 class Pair:
     name: str
     sisters: tuple[Track, ...]
+    is_poles: bool = False
+
+
+# The rows of each track, by its cell and its pair.
+Groups = dict[tuple[str, str], dict[str, list[int]]]
 
 
 def find_pairs(
@@ -37,18 +43,19 @@ def find_pairs(
     own_pairs = options.pairs and not layout.sisters and not options.pair_column
     pair_column = None if own_pairs else layout.pair
     names = table.identities(layout.cell, pair_column, layout.track)
-    groups: dict[tuple[str, str], dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    groups: Groups = defaultdict(lambda: defaultdict(list))
     for row, (cell, pair, track) in enumerate(names):
-        if pair or pair_column is None or options.auto_pairs:
-            groups[cell, pair][track].append(row)
-    if unpaired := len(table.rows) - sum(len(r) for g in groups.values() for r in g.values()):
+        groups[cell, pair][track].append(row)
+    poles = _taken_poles(groups, options.poles) if options.poles and not layout.sisters else {}
+    loose = [key for key in groups if not (key[1] or pair_column is None or options.auto_pairs)]
+    if unpaired := sum(len(rows) for key in loose for rows in groups.pop(key).values()):
         notes.append(f"Dropped {counted(unpaired, 'row')} that belong to no pair.")
     cells: dict[str, list[Pair]] = defaultdict(list)
     lone = []
     for (cell, pair), rows in sorted(groups.items(), key=lambda item: _natural_order(*item[0])):
-        tracks = {name: Track(np.array(rows[name])) for name in sorted(rows, key=_natural_order)}
+        tracks = {x: Track(x, np.array(rows[x])) for x in sorted(rows, key=_natural_order)}
         if layout.sisters:
-            cells[cell] += _wide_pairs(table, layout, pair, tracks[""].rows)
+            cells[cell] += _wide_pairs(table, layout, pair, tracks[""].rows, bool(options.poles))
         elif options.auto_pairs:
             cells[cell] += [Pair(f"{pair} {name}".strip(), (tracks[name],)) for name in tracks]
         elif options.pairs:
@@ -76,19 +83,53 @@ def find_pairs(
             f"no pair has two sisters. Check {option('pair_column')} and {option('track_column')}, "
             f"or name the two tracks of each pair with {option('pairs', ['A,B'])}."
         )
-    return cells
+    return {cell: pairs + poles.get(cell, []) for cell, pairs in cells.items()}
+
+
+def _taken_poles(groups: Groups, wanted: tuple[str, ...]) -> dict[str, list[Pair]]:
+    """Each cell's poles, which leave `groups`. A name is a track's, or its pair's and its own."""
+    poles = {}
+    for cell in dict.fromkeys(cell for cell, _ in groups):
+        own = [
+            (pair, track) for (one, pair), rows in groups.items() if one == cell for track in rows
+        ]
+        found = [[x for x in own if label(name) in (x[1], " ".join(x))] for name in wanted]
+        if not all(found):
+            continue
+        for name, matches in zip(wanted, found, strict=True):
+            if len(matches) > 1:
+                raise InputError(
+                    f"{len(matches)} pairs have a track '{name}'. In {option('poles')}, put the "
+                    f"pair's name before it: one of {listed(' '.join(x) for x in matches)}."
+                )
+        ends = (Track(x, np.array(groups[cell, pair].pop(x))) for ((pair, x),) in found)
+        poles[cell] = [Pair(" and ".join(wanted), tuple(ends), is_poles=True)]
+    if not poles:
+        tracks = dict.fromkeys(track for rows in groups.values() for track in rows)
+        raise InputError(
+            f"there are no tracks {' and '.join(map(repr, wanted))} for {option('poles')}. It has "
+            f"{listed(tracks)}."
+        )
+    for key in [key for key, rows in groups.items() if not rows]:
+        del groups[key]
+    return poles
 
 
 def _natural_order(*names: str) -> list[tuple[int, str]]:
     return [(len(name) if name.isdecimal() else 0, name) for name in names]
 
 
-def _wide_pairs(table: Table, layout: Layout, group: str, rows: Rows) -> list[Pair]:
-    pairs = []
+def _wide_pairs(
+    table: Table, layout: Layout, group: str, rows: Rows, has_poles: bool
+) -> list[Pair]:
+    """Any poles are the last of the layout's `sisters`."""
+    pairs, count = [], len(layout.sisters) - has_poles
     for index, (first, second) in enumerate(layout.sisters):
         columns = f"{table.title(first[0])} with {table.title(second[0])}"
-        name = group if group and len(layout.sisters) == 1 else f"{group} {columns}".strip()
-        pairs.append(Pair(name, (Track(rows, 2 * index), Track(rows, 2 * index + 1))))
+        name = group if group and count == 1 and index == 0 else f"{group} {columns}".strip()
+        one, other = table.titles[first[0]], table.titles[second[0]]
+        tracks = Track(one, rows, 2 * index), Track(other, rows, 2 * index + 1)
+        pairs.append(Pair(name, tracks, is_poles=index == count))
     return pairs
 
 

@@ -20,7 +20,7 @@ def resampled(movie: Movie, notes: list[str]) -> Movie:
 
     Mend the movie first: interpolation spreads a tracker's jump over frames, which disguises it.
     """
-    step, (pairs, _, sides, coordinates) = movie.interval, movie.points.shape
+    step, (pairs, _, sides, _) = movie.interval, movie.points.shape
     frames = 1 + int(np.ptp(movie.time) / step + _ROUNDING)
     if frames * pairs * sides > _MOST_POSITIONS:
         raise InputError(
@@ -28,14 +28,8 @@ def resampled(movie: Movie, notes: list[str]) -> Movie:
             "time, or look for a stray time in the file."
         )
     grid = movie.time[0] + step * np.arange(frames, dtype=np.float64)
-    points = np.full((pairs, frames, sides, coordinates), np.nan)
-    pauses = []
-    for pair, side in np.ndindex(pairs, sides):
-        seen = np.isfinite(movie.points[pair, :, side]).all(axis=1)
-        if seen.sum() > 1:
-            times, track = movie.time[seen], movie.points[pair, seen, side]
-            points[pair, :, side] = _interpolated(grid, times, track, _ROUNDING * step)
-            pauses += np.diff(times).tolist()
+    points, pauses = _on_grid(grid, movie, movie.points)
+    poles = None if movie.poles is None else _on_grid(grid, movie, movie.poles[None])[0][0]
     if np.isfinite(points).sum(axis=1).max() < 2:
         raise InputError(f"no track lasts the {step:g} s that {option('resample')} gives a frame.")
     text = (
@@ -44,7 +38,20 @@ def resampled(movie: Movie, notes: list[str]) -> Movie:
         "This smooths the tracks, so that noise and brief movements are understated."
     )
     notes.append(Note(text, flag="resampled"))
-    return attrs.evolve(movie, points=points, time=grid)
+    return attrs.evolve(movie, points=points, poles=poles, time=grid)
+
+
+def _on_grid(grid: Floats, movie: Movie, points: Floats) -> tuple[Floats, list[float]]:
+    """Points of this movie at the new times, and the pauses that their tracks had."""
+    pairs, _, sides, coordinates = points.shape
+    even, pauses = np.full((pairs, grid.size, sides, coordinates), np.nan), []
+    for pair, side in np.ndindex(pairs, sides):
+        seen = np.isfinite(points[pair, :, side]).all(axis=1)
+        if seen.sum() > 1:
+            times, track = movie.time[seen], points[pair, seen, side]
+            even[pair, :, side] = _interpolated(grid, times, track, _ROUNDING * movie.interval)
+            pauses += np.diff(times).tolist()
+    return even, pauses
 
 
 def _interpolated(grid: Floats, times: Floats, track: Floats, slack: float) -> Floats:

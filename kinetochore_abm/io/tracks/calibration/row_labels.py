@@ -106,7 +106,8 @@ def with_pieces_joined(reading: Reading, notes: list[str]) -> Reading:
             )
     table = table.replacing(layout.track, [whole.get(name, "") for name in names]).keeping(keep)
     pairs = [[whole.get(label(name), name) for name in pair] for pair in options.pairs]
-    return Reading(table, layout, attrs.evolve(options, pairs=pairs))
+    poles = [whole.get(label(name), name) for name in options.poles]
+    return Reading(table, layout, attrs.evolve(options, pairs=pairs, poles=poles))
 
 
 def by_condition(reading: Reading, notes: list[str]) -> dict[str | None, Reading]:

@@ -155,4 +155,5 @@ def with_own_times(reading: Reading, notes: list[str]) -> Reading:
     table = attrs.evolve(
         first, titles=[*first.titles, "pair", "sister"], units=[*first.units, None, None], rows=rows
     )
-    return Reading(table, long, attrs.evolve(options, pairs=(), auto_pairs=False))
+    poles = options.poles and (f"{pair} 1", f"{pair} 2")  # Their columns come last.
+    return Reading(table, long, attrs.evolve(options, pairs=(), auto_pairs=False, poles=poles))

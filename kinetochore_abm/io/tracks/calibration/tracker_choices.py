@@ -20,7 +20,7 @@ def without_hidden_tracks(reading: Reading, notes: list[str]) -> Reading:
         return reading
     if any(table.column(title, "where") == column for title in options.where):
         return reading
-    wanted = set(map(label, itertools.chain(*options.pairs, *options.join)))
+    wanted = set(map(label, itertools.chain(*options.pairs, *options.join, options.poles)))
     tracks = table.labels(layout.track)
     # Spots of no track are dropped later, with a note of their own.
     keep = [

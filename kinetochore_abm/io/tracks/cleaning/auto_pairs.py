@@ -23,7 +23,10 @@ def paired(movie: Movie, even: Movie) -> tuple[Movie, dict[str, float]]:
     if movie.points.shape[2] == 2:
         notes.append("Sisters: as the columns pair them, so none were looked for.")
         return movie, {}
-    found, poles = sisters_and_poles(even.points[:, :, 0], even.interval)
+    if movie.poles is None:
+        found, poles = sisters_and_poles(even.points[:, :, 0], even.interval)
+    else:
+        found, poles = dict(sorted(find_sisters(even.points[:, :, 0], even.interval).items())), None
     if not found:
         raise InputError(
             f"found no sisters among {counted(len(names), 'track')}: no two stay about a "
@@ -32,6 +35,7 @@ def paired(movie: Movie, even: Movie) -> tuple[Movie, dict[str, float]]:
         )
     if poles:
         notes.append(poles_note(f"tracks {names[poles[0]]} and {names[poles[1]]}"))
+        movie = attrs.evolve(movie, poles=movie.points[list(poles), :, 0].swapaxes(0, 1))
     confidence = {f"{names[a]},{names[b]}": sure for (a, b), sure in found.items()}
     described = {name: f"{name} ({min(sure, 0.99):.2f})" for name, sure in confidence.items()}
     text = f"Sisters: found {counted(len(found), 'pair')}, with these confidences from 0 to 1"
@@ -47,7 +51,9 @@ def paired(movie: Movie, even: Movie) -> tuple[Movie, dict[str, float]]:
         else:
             notes.append(f"{text}{listed(single)}.")
     points = movie.points[np.array(list(found)), :, 0].swapaxes(1, 2)
-    return attrs.evolve(movie, pair_names=list(confidence), points=points), confidence
+    tracks = {f"{names[a]},{names[b]}": (names[a], names[b]) for a, b in found}
+    movie = attrs.evolve(movie, pair_names=list(tracks), track_names=tracks, points=points)
+    return movie, confidence
 
 
 def sisters_and_poles(tracks: Floats, interval: float) -> tuple[dict[Couple, float], Couple | None]:

@@ -1,5 +1,6 @@
 """From positions in the image to positions along the spindle axis, the left sister first."""
 
+import attrs
 import numpy as np
 
 from kinetochore_abm.analysis.series import Floats
@@ -11,7 +12,7 @@ from kinetochore_abm.io.tracks.wording import listed, option
 # Sisters tilt a little, so their mean direction is never quite the true axis.
 _ALIGNED_DEGREES = 15.0
 # With fewer pairs, their own swivelling would pass for a turning spindle.
-_PAIRS_TO_FOLLOW_TURNING = 5
+PAIRS_TO_FOLLOW_TURNING = 5
 _TURNING_DEGREES = 10.0
 # Below this mean cosine with the axis, the pairs do not share one.
 _LEAST_ALIGNMENT = 0.88
@@ -19,8 +20,40 @@ _LEAST_ALIGNMENT = 0.88
 _ASKEW_DEGREES = 45.0
 
 
-def along_axis(points: Floats, trust_first: bool, names: list[str], notes: list[str]) -> Floats:
-    """Project (pair, frame, sister, coordinate) on the spindle axis, which the sisters point along.
+@attrs.frozen(eq=False)
+class SpindleAxis:
+    """A point on it, and its `direction` in each frame unless that is the first coordinate."""
+
+    origin: Floats
+    direction: Floats | None = None
+
+    @property
+    def rightward(self) -> Floats:
+        """Its direction in the last frame."""
+        first = np.eye(self.origin.size)[0]
+        return np.asarray(first if self.direction is None else self.direction[-1])
+
+    def along(self, points: Floats) -> Floats:
+        """The positions along it of points (..., frame, side, coordinate)."""
+        if self.direction is None:
+            return np.asarray(points[..., 0] - self.origin[0])
+        return np.asarray(np.einsum("...fsc,fc->...fs", points - self.origin, self.direction))
+
+    def across(self, points: Floats) -> Floats:
+        """Their other coordinates, after the least turn that makes this axis the first."""
+        offset = points - self.origin
+        if self.direction is None:
+            return offset[..., 1:]
+        tilt = self.direction[:, None, 1:] / (1 + self.direction[:, None, :1])
+        return np.asarray(
+            offset[..., 1:] - tilt * (self.along(points)[..., None] + offset[..., :1])
+        )
+
+
+def spindle_axis(
+    points: Floats, trust_first: bool, names: list[str], notes: list[str]
+) -> SpindleAxis:
+    """The axis that the sisters point along, of (pair, frame, sister, coordinate).
 
     With `trust_first` the first coordinate is kept as it is, unless the sisters contradict it.
     """
@@ -36,18 +69,31 @@ def along_axis(points: Floats, trust_first: bool, names: list[str], notes: list[
     if trust_first and tilt <= _ALIGNED_DEGREES:
         notes.append(f"Axis: the first coordinate; the sisters point within {tilt:.0f}° of it.")
         _doubt_directions(np.abs(direction[:, 0]), pair, names, notes)
-        return points[..., 0]
+        return SpindleAxis(np.zeros(points.shape[-1]))
     note = f"Axis: ({', '.join(f'{x + 0:.2f}' for x in mean_axis)}), from the sisters' directions"
     note += f", which are {tilt:.0f}° off the first coordinate" if trust_first else ""
     axis = np.broadcast_to(mean_axis, (points.shape[1], mean_axis.size))
-    if np.unique(pair).size >= _PAIRS_TO_FOLLOW_TURNING and np.unique(frame).size > 10:
+    if np.unique(pair).size >= PAIRS_TO_FOLLOW_TURNING and np.unique(frame).size > 10:
         turning = _turning_axis(outer, frame, points.shape[1], mean_axis)
         if (turn := _degrees(turning[frame.min()] @ turning[frame.max()])) > _TURNING_DEGREES:
             axis, note = turning, f"{note}; it turns by {turn:.0f}°, and is followed"
     notes.append(f"{note}. Zero is the mean position.")
     _doubt_directions(np.abs(np.sum(direction * axis[frame], axis=-1)), pair, names, notes)
-    middle = np.nanmean(points.mean(axis=2), axis=(0, 1))
-    return np.asarray(np.einsum("pfsc,fc->pfs", points - middle, axis))
+    return SpindleAxis(np.nanmean(points.mean(axis=2), axis=(0, 1)), axis)
+
+
+def mean_direction(points: Floats) -> Floats:
+    """The direction in which the sisters lie furthest apart."""
+    link = np.nan_to_num(points[:, :, 1] - points[:, :, 0]).reshape(-1, points.shape[-1])
+    return principal_direction(link.T @ link)
+
+
+def at_true_distance(position: Floats, points: Floats) -> Floats:
+    """Two `points`' positions on an axis (..., side), moved to the distance that they have."""
+    distance = np.linalg.norm(points[..., 1, :] - points[..., 0, :], axis=-1)
+    apart = position[..., 1] - position[..., 0]
+    lacking = np.nan_to_num(np.copysign(distance, apart) - apart)
+    return np.asarray(position + lacking[..., None] * [-0.5, 0.5])
 
 
 def left_first(tracks: SisterTracks) -> SisterTracks:

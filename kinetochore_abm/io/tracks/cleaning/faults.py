@@ -6,10 +6,9 @@ Points are (pair, frame, sister, coordinate) in µm, with NaN in gaps. Frames ma
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.series import Floats, zero_gaps
+from kinetochore_abm.analysis.series import Floats, median_over, zero_gaps
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.core.results.notes import Level, Note
-from kinetochore_abm.io.tracks.cleaning.medians import median_over
 from kinetochore_abm.io.tracks.wording import listed, option
 
 # A jump is a step of over this many µm, and over this many median steps.
@@ -17,6 +16,7 @@ _LEAST_JUMP, _JUMP_STEPS = 0.8, 8.0
 _LONGEST_STRAY = 3  # frames
 _PAIRS_TO_SEE_THE_STAGE = 3
 _FRAMES_CROSSED = 3
+_LONGEST_UNSEEN = 60.0  # s
 
 
 @attrs.frozen
@@ -41,6 +41,32 @@ def mended(points: Floats, places: Places, notes: list[str]) -> Floats:
         _undo_swaps(points, places, notes)
         _drop_strays(points, places, notes)
     return points
+
+
+def until_astray(tracks: SisterTracks, metaphase: int) -> Floats:
+    """The positions, each only up to where the tracker may have taken another spot in anaphase.
+
+    That is a minute out of sight, or a jump that is also longer than the sisters' distance in
+    `metaphase`, which is a number of frames. A recoil is shorter.
+    """
+    position, time = tracks.position.copy(), tracks.time
+    steps = np.diff(position, axis=1)
+    if tracks.pairs >= _PAIRS_TO_SEE_THE_STAGE:
+        shared = zero_gaps(median_over(steps.mean(axis=2), axis=0)[0])
+    else:
+        shared = np.zeros(tracks.frames - 1)
+    stage = np.cumsum(np.append(0.0, shared))
+    usual = median_over(np.abs(steps).ravel(), axis=0)[0]
+    level = median_over(tracks.separation[:, :metaphase].ravel(), axis=0)[0]
+    limit = np.nanmax([_LEAST_JUMP, _JUMP_STEPS * usual, level])
+    for pair, side in np.ndindex(tracks.pairs, 2):
+        frames = np.flatnonzero(~np.isnan(position[pair, :, side]))
+        jumps = np.abs(np.diff(position[pair, frames, side] - stage[frames]))
+        unseen = np.diff(time[frames]) - tracks.interval
+        is_astray = (jumps > limit * _leeway(time[frames])) | (unseen > _LONGEST_UNSEEN)
+        if (astray := frames[1:][is_astray & (frames[1:] >= metaphase)]).size:
+            position[pair, astray[0] :, side] = np.nan
+    return position
 
 
 def flag_crossings(tracks: SisterTracks, places: Places, notes: list[str]) -> None:

@@ -1,37 +1,42 @@
-"""From a movie to a cell: cutting anaphase, dropping rare pairs and finding the axis."""
+"""From a movie to a cell: its metaphase along the spindle axis, its plate and its anaphase."""
 
 from itertools import compress
 
 import attrs
 import numpy as np
 
+from kinetochore_abm.analysis.mitosis.anaphase import Anaphase, find_anaphase
+from kinetochore_abm.analysis.mitosis.anaphase_statistics import anaphase_notes
+from kinetochore_abm.analysis.mitosis.metaphase_end import metaphase_frames
+from kinetochore_abm.analysis.mitosis.plate import Plate, middle_of
+from kinetochore_abm.analysis.mitosis.whole_movie import PairName, WholeMovie
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.sisters import SisterTracks, frames_between
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.results.notes import Level, Note, as_note
+from kinetochore_abm.core.results.notes import Note, as_note
+from kinetochore_abm.io.tracks.alignment import aligned_window
 from kinetochore_abm.io.tracks.calibration.movies import Movie
 from kinetochore_abm.io.tracks.calibration.resampling import resampled
-from kinetochore_abm.io.tracks.cleaning.anaphase import metaphase_frames
 from kinetochore_abm.io.tracks.cleaning.auto_pairs import paired
-from kinetochore_abm.io.tracks.cleaning.axis import along_axis, left_first
-from kinetochore_abm.io.tracks.cleaning.faults import (
-    Places,
-    flag_crossings,
-    flag_sudden_partings,
-    mended,
+from kinetochore_abm.io.tracks.cleaning.axis import (
+    SpindleAxis,
+    at_true_distance,
+    left_first,
+    mean_direction,
+    spindle_axis,
 )
+from kinetochore_abm.io.tracks.cleaning.faults import Places, flag_crossings, mended
+from kinetochore_abm.io.tracks.cleaning.following import followed_anaphase
 from kinetochore_abm.io.tracks.cleaning.plate import without_plate_motion
-from kinetochore_abm.io.tracks.cleaning.poles import without_poles
-from kinetochore_abm.io.tracks.formats.layouts import EXPORT, KIT, Layout
+from kinetochore_abm.io.tracks.cleaning.poles import with_poles_apart
+from kinetochore_abm.io.tracks.cleaning.window import present_pairs, without_anaphase
+from kinetochore_abm.io.tracks.formats.layouts import EXPORT, KIT, TIDY, Layout
 from kinetochore_abm.io.tracks.measured_cell import MeasuredCell
 from kinetochore_abm.io.tracks.options import TrackOptions
-from kinetochore_abm.io.tracks.wording import counted, listed, option
+from kinetochore_abm.io.tracks.wording import counted
 
-# KiT pairs spots by itself, and its brief pairs are often not sisters.
-_KIT_PRESENCE = 0.8
 _PLAUSIBLE_SEPARATION = (0.1, 6.0)  # µm
-_BRIEF_METAPHASE = 10  # frames
 
 
 def measured_cell(
@@ -41,52 +46,96 @@ def measured_cell(
     confidence: dict[str, float] = {}
     if options.auto_pairs:
         movie, confidence = paired(movie, resampled(movie, []) if options.resample else movie)
-    # A simulation has its axis, its sides, no anaphase and no tracker, however its sisters move.
-    simulated = layout.name == EXPORT
+    if layout.name == EXPORT:
+        return _simulated_cell(movie, layout, options, start, end)
     as_timed = movie
     if options.resample:
-        # Faults are noted below, once it is known which pairs and times are kept.
-        everywhere = Places(movie.pair_names, movie.time)
-        points = movie.points if simulated else mended(movie.points, everywhere, [])
-        movie = resampled(attrs.evolve(movie, points=points), movie.notes)
-    if not simulated:
-        movie = without_poles(movie, named_by_user=bool(options.pairs))
-    notes, points, time = movie.notes, movie.points, movie.time
-    whole = Places(movie.pair_names, time)
-    if not simulated:
-        points = _without_anaphase(movie, time, end)
-        if start is not None and points.shape[1] < time.size and start > time[points.shape[1] - 1]:
-            raise InputError(
-                f"{argument('start')} lies in anaphase, which follows "
-                f"{time[points.shape[1] - 1]:g} s. To analyse that, give {argument('end')} too."
-            )
-    frames = frames_between(time[: points.shape[1]], start, end)
-    cut = float(time[frames][-1]) if time[frames][-1] < time[-1] else None
-    points, time = points[:, frames], time[frames]
-    keep = _present_pairs(points, movie, layout, options.min_presence)
-    places = Places(list(compress(movie.pair_names, keep)), time)
-    if options.resample and not simulated:
+        movie = resampled(_mended(movie), movie.notes)
+    movie = with_poles_apart(movie, named_by_user=bool(options.pairs))
+    whole = movie if options.resample else _mended(movie)
+    notes, metaphase = movie.notes, metaphase_frames(movie.distance, movie.interval)
+    zero = 0.0
+    if options.align:
+        anaphase, _ = followed_anaphase(whole, metaphase.cell, mean_direction(whole.points))
+        zero, start, end = aligned_window(anaphase, movie.time, start, end, notes)
+    points = without_anaphase(movie, metaphase, end)
+    time = movie.time[: points.shape[1]]
+    if start is not None and time.size < movie.time.size and start > time[-1]:
+        raise InputError(
+            f"{argument('start')} lies in anaphase, which follows {time[-1] - zero:g} s. To "
+            f"analyse that, give {argument('end')} too."
+        )
+    frames = frames_between(time, start, end)
+    keep = present_pairs(points[:, frames], movie, layout, options.min_presence)
+    places = Places(list(compress(movie.pair_names, keep)), time[frames])
+    points = points[keep, frames]
+    if options.resample:
         _note_faults(as_timed, places, notes)
-    tracks = _on_axis(points[keep], places, movie.interval, layout, options, notes)
-    if options.subtract_plate:
-        tracks = without_plate_motion(tracks, notes)
-        notes = [note for note in notes if as_note(note).flag != "stage_jump"]
-    notes.append(
-        f"Kept {counted(tracks.pairs, 'pair')} from {time[0]:g} s to {time[-1]:g} s: "
-        f"{counted(tracks.frames, 'frame')}, {np.isnan(tracks.position).mean():.0%} of them gaps."
-    )
-    if not simulated:
-        flag_crossings(tracks, places, notes)
-        separation = np.nanmedian(tracks.separation)
-        if not _PLAUSIBLE_SEPARATION[0] < separation < _PLAUSIBLE_SEPARATION[1]:
-            doubt = (
-                f"sisters {separation:.3g} µm apart are unlike any in metaphase. Check the unit, "
-                "the pairing and the axis."
-            )
-            notes.append(Note(doubt, "warning", flag="odd_separation"))
-    uncut = _on_axis(movie.points, whole, movie.interval, layout, options, [])
-    kept = {name: confidence[name] for name in places.pairs if name in confidence}
-    return MeasuredCell(movie.cell, None, tracks, uncut, cut, tuple(map(as_note, notes)), kept)
+    else:
+        points = mended(points, places, notes)
+    axis = _axis(points, places.pairs, layout, options, notes)
+    plate = _plate(axis, points, whole, frames, zero)
+    tracks = _finished(plate.tracks, places, options, notes)
+    flag_crossings(tracks, places, notes)
+    _doubt_separation(tracks, notes)
+    anaphase, names = followed_anaphase(whole, metaphase.cell, axis.rightward)
+    if metaphase.cell < movie.time.size:
+        notes += anaphase_notes(anaphase, movie.pair_names)
+    everything = _axis(whole.points, movie.pair_names, layout, options, []).along(whole.points)
+    uncut = left_first(SisterTracks(everything, movie.interval, movie.time[0] - zero))
+    sure = {name: confidence[name] for name in places.pairs if name in confidence}
+    found = _whole_movie(names, keep, plate, anaphase, zero)
+    return _cell(movie, tracks, uncut, found, sure)
+
+
+def _simulated_cell(
+    movie: Movie, layout: Layout, options: TrackOptions, start: float | None, end: float | None
+) -> MeasuredCell:
+    """A simulation of lone pairs has its axis, its sides and no tracker, and is not cut."""
+    if options.resample:
+        movie = resampled(movie, movie.notes)
+    uncut = SisterTracks(movie.points[..., 0], movie.interval, movie.time[0])
+    anaphase, zero = find_anaphase(uncut), 0.0
+    if options.align:
+        zero, start, end = aligned_window(anaphase, movie.time, start, end, movie.notes)
+    frames = frames_between(movie.time, start, end)
+    keep = present_pairs(movie.points[:, frames], movie, layout, options.min_presence)
+    places = Places(list(compress(movie.pair_names, keep)), movie.time[frames])
+    plate = Plate(SisterTracks(uncut.position[keep, frames], uncut.interval, places.time[0] - zero))
+    tracks = _finished(plate.tracks, places, options, movie.notes)
+    if anaphase:
+        movie.notes.extend(anaphase_notes(anaphase, movie.pair_names))
+    found = _whole_movie(tuple(map(PairName, movie.pair_names)), keep, plate, anaphase, zero)
+    return _cell(movie, tracks, attrs.evolve(uncut, start=uncut.start - zero), found, {})
+
+
+def _whole_movie(
+    names: tuple[PairName, ...],
+    keep: np.ndarray,
+    plate: Plate,
+    anaphase: Anaphase | None,
+    zero: float,
+) -> WholeMovie:
+    return WholeMovie(names, tuple(np.flatnonzero(keep).tolist()), plate, anaphase, zero)
+
+
+def _cell(
+    movie: Movie,
+    tracks: SisterTracks,
+    uncut: SisterTracks,
+    found: WholeMovie,
+    sure: dict[str, float],
+) -> MeasuredCell:
+    is_cut = tracks.time[-1] < uncut.time[-1] - tracks.interval / 2
+    end = float(tracks.time[-1]) if is_cut else None
+    notes = tuple(map(as_note, movie.notes))
+    return MeasuredCell(movie.cell, None, tracks, uncut, end, notes, found, sure)
+
+
+def _mended(movie: Movie) -> Movie:
+    """Faults are noted later, once it is known which pairs and times are kept."""
+    everywhere = Places(movie.pair_names, movie.time)
+    return attrs.evolve(movie, points=mended(movie.points, everywhere, []))
 
 
 def _note_faults(movie: Movie, kept: Places, notes: list[str]) -> None:
@@ -96,112 +145,52 @@ def _note_faults(movie: Movie, kept: Places, notes: list[str]) -> None:
     mended(movie.points[pairs][:, inside], Places(kept.pairs, movie.time[inside]), notes)
 
 
-def _on_axis(
-    points: Floats,
-    places: Places,
-    interval: float,
-    layout: Layout,
-    options: TrackOptions,
-    notes: list[str],
-) -> SisterTracks:
-    """The points, mended, along the spindle axis and with the left sister first."""
-    if layout.name == EXPORT:
-        return SisterTracks(points[..., 0], interval, places.time[0])
-    if not options.resample:  # A resampled movie is mended already.
-        points = mended(points, places, notes)
+def _axis(
+    points: Floats, names: list[str], layout: Layout, options: TrackOptions, notes: list[str]
+) -> SpindleAxis:
     if points.shape[-1] > 1:
-        trust_first = layout.name == KIT and options.axis == "auto"
-        position = along_axis(points, trust_first, places.pairs, notes)
-    elif layout.name == KIT:
-        position = points[..., 0]
-    else:
-        position = points[..., 0] - np.nanmean(points.mean(axis=2))
-        notes.append("Axis: the one coordinate that was read. Zero is the mean position.")
-    return left_first(SisterTracks(position, interval, places.time[0]))
+        trust_first = layout.name in (KIT, TIDY) and options.axis == "auto"
+        return spindle_axis(points, trust_first, names, notes)
+    if layout.name in (KIT, TIDY):
+        return SpindleAxis(np.zeros(1))
+    notes.append("Axis: the one coordinate that was read. Zero is the mean position.")
+    return SpindleAxis(np.nanmean(points.mean(axis=2), keepdims=True).ravel())
 
 
-def _without_anaphase(movie: Movie, time: Floats, until: float | None) -> Floats:
-    distance = np.linalg.norm(movie.points[:, :, 1] - movie.points[:, :, 0], axis=-1)
-    cell, pairs, stretch = metaphase_frames(distance, movie.interval)
-    notes, last = movie.notes, time[max(cell - 1, 0)]
-    if stretch:
-        text = (
-            f"Kept a stretch: after {time[max(stretch.frames - 1, 0)]:g} s the sisters move apart "
-            f"from {stretch.level:.2f} µm, but not as in anaphase. {argument('start')} or "
-            f"{argument('end')} keeps one side of it."
+def _plate(axis: SpindleAxis, points: Floats, whole: Movie, frames: slice, zero: float) -> Plate:
+    """The kept points in the spindle's frame. Every pair of the `whole` movie shows its middle."""
+    as_tracked = SisterTracks(axis.along(points), whole.interval, whole.time[frames][0] - zero)
+    poles = None if whole.poles is None else whole.poles[frames]
+    ends = None if poles is None else np.sort(at_true_distance(axis.along(poles), poles), axis=-1)
+    if points.shape[-1] == 1:
+        return Plate(left_first(as_tracked), poles=ends)
+    lateral = axis.across(points)
+    lateral[as_tracked.is_swapped] = lateral[as_tracked.is_swapped][:, :, ::-1]
+    middle = middle_of(axis.across(whole.points[:, frames]))
+    if poles is not None:
+        middle = axis.across(poles).mean(axis=1)
+    return Plate(left_first(as_tracked), lateral, ends, middle)
+
+
+def _finished(
+    tracks: SisterTracks, places: Places, options: TrackOptions, notes: list[str]
+) -> SisterTracks:
+    if options.subtract_plate:
+        tracks = without_plate_motion(tracks, notes)
+        notes[:] = [note for note in notes if as_note(note).flag != "stage_jump"]
+    first, last = places.time[[0, -1]]
+    notes.append(
+        f"Kept {counted(tracks.pairs, 'pair')} from {first:g} s to {last:g} s: "
+        f"{counted(tracks.frames, 'frame')}, {np.isnan(tracks.position).mean():.0%} of them gaps."
+    )
+    return tracks
+
+
+def _doubt_separation(tracks: SisterTracks, notes: list[str]) -> None:
+    separation = np.nanmedian(tracks.separation)
+    if not _PLAUSIBLE_SEPARATION[0] < separation < _PLAUSIBLE_SEPARATION[1]:
+        doubt = (
+            f"sisters {separation:.3g} µm apart are unlike any in metaphase. Check the unit, "
+            "the pairing and the axis."
         )
-        notes.append(Note(text, flag="stretch"))
-    if until is not None:
-        if cell < time.size and until > time[cell]:
-            doubt = f"the sisters begin to part after {last:g} s, and {argument('end')} keeps"
-            notes.append(Note(f"{doubt} frames after that.", "warning", flag="anaphase_kept"))
-        return movie.points
-    if cell == 0:
-        raise InputError(
-            "the sisters part from the first frames on, so the movie holds no metaphase. To "
-            f"analyse its anaphase, give {argument('end')}."
-        )
-    if cell < time.size:
-        text = (
-            f"Dropped anaphase: the {counted(time.size - cell, 'frame')} after {last:g} s, when "
-            f"the sisters begin to part for good. {argument('end')} overrides this."
-        )
-        notes.append(Note(text, flag="anaphase"))
-        if cell < _BRIEF_METAPHASE:
-            doubt = f"metaphase lasts only {counted(cell, 'frame')}, and anaphase may have begun."
-            notes.append(Note(doubt, "warning", flag="brief_metaphase"))
-    else:
-        notes.append("Found no anaphase in the cell as a whole.")
-    # With one or two pairs, a tracker's mistake in one can pass for the cell's anaphase.
-    usual = cell if len(pairs) > 2 else time.size
-    cuts = {index: frames for index, frames in enumerate(pairs) if frames < usual}
-    flag_sudden_partings(distance, cuts, Places(movie.pair_names, time), notes)
-    points = movie.points[:, :cell].copy()
-    early = []
-    for index, frames in enumerate(pairs):
-        if frames < cell:
-            points[index, frames:] = np.nan
-            early.append(f"{movie.pair_names[index]} after {time[max(frames - 1, 0)]:g} s")
-    if early:
-        text = f"Dropped anaphase in pairs that part on their own: {listed(early)}."
-        notes.append(Note(text, _level(len(early), len(pairs)), flag="early_anaphase"))
-    return points
-
-
-def _present_pairs(points: Floats, movie: Movie, layout: Layout, least: float | None) -> np.ndarray:
-    """Which pairs have both sisters in enough of the frames."""
-    presence = np.isfinite(points).all(axis=(2, 3)).mean(axis=1)
-    if not presence.any():
-        raise InputError(
-            "no frame shows both sisters of a pair. Check the pairing and the times. If each "
-            f"sister was marked at times of its own, give {option('resample')}."
-        )
-    if least is None:
-        least = _KIT_PRESENCE if layout.name == KIT else 0.0
-        if presence.max() < least:
-            doubt = (
-                f"no pair is in {least:.0%} of the frames, so those in {presence.max() / 2:.0%} "
-                "are kept, which is half of what the best is in. Brief pairs are often not "
-                f"sisters: check them, or give {argument('end')} or {option('min_presence')}."
-            )
-            movie.notes.append(Note(doubt, "warning", flag="presence_waived"))
-            least = presence.max() / 2
-    keep: np.ndarray = (presence >= least) & (presence > 0)
-    if not keep.any():
-        raise InputError(
-            f"no pair is in {least:.0%} of the frames; the best is in {presence.max():.0%}. Lower "
-            f"{option('min_presence')}."
-        )
-    if dropped := list(compress(movie.pair_names, ~keep)):
-        rarely = f"in under {least:.0%} of the frames ({option('min_presence')})"
-        why = rarely if least else "in no frame"
-        count = counted(len(dropped), "pair")
-        movie.notes.append(f"Dropped {count} with both sisters {why}: {listed(dropped)}.")
-        if _level(len(dropped), keep.size) == "warning":
-            doubt = f"only {keep.sum()} of {keep.size} pairs are kept, and may not be typical."
-            movie.notes.append(Note(doubt, "warning", flag="most_pairs_dropped"))
-    return keep
-
-
-def _level(affected: int, pairs: int) -> Level:
-    return "warning" if affected > pairs / 2 else "info"
+        notes.append(Note(doubt, "warning", flag="odd_separation"))

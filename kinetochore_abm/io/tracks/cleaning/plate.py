@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kinetochore_abm.analysis.series import Floats, centred, mean_over
+from kinetochore_abm.analysis.series import centred, shared_path
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.notes import Note
@@ -27,7 +27,7 @@ def without_plate_motion(tracks: SisterTracks, notes: list[str]) -> SisterTracks
         )
     frames = np.flatnonzero(count >= _FEWEST_IN_A_FRAME)
     plate = np.full(tracks.frames, np.nan)
-    plate[frames] = _shared_path(centre[:, frames])
+    plate[frames] = shared_path(centre[:, frames])
     pairs = np.mean(count[frames])
     scale = np.sqrt(pairs / (pairs - 1))
     shift = (scale - 1) * centred(centre - plate) - plate
@@ -41,10 +41,3 @@ def without_plate_motion(tracks: SisterTracks, notes: list[str]) -> SisterTracks
         text += f" Left gaps in {counted(sparse, 'frame')} with under {_FEWEST_IN_A_FRAME} pairs."
     notes.append(Note(text, flag="plate_subtracted"))
     return SisterTracks(tracks.position + shift[..., None], tracks.interval, tracks.start)
-
-
-def _shared_path(centre: Floats) -> Floats:
-    """The sum of the mean steps, about zero. A mean place would jump as pairs come and go."""
-    steps = np.nan_to_num(mean_over(np.diff(centre, axis=1), axis=0)[0])
-    path = np.concatenate([[0.0], np.cumsum(steps)])
-    return np.asarray(path - path.mean())

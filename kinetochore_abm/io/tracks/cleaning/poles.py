@@ -3,10 +3,9 @@
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.series import Floats, centred, ratio
+from kinetochore_abm.analysis.series import Floats, centred, median_over, ratio
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.io.tracks.calibration.movies import Movie
-from kinetochore_abm.io.tracks.cleaning.medians import median_over
 from kinetochore_abm.io.tracks.wording import option
 
 _FEWEST_FRAMES = 5
@@ -66,10 +65,11 @@ def _wander(pairs: Floats) -> float:
     return float(np.nanstd(centred(pairs.mean(axis=2))))
 
 
-def without_poles(movie: Movie, named_by_user: bool) -> Movie:
-    """The movie less its widest pair, if that is the poles. The user's own pair is only doubted."""
-    distance = np.linalg.norm(movie.points[:, :, 1] - movie.points[:, :, 0], axis=-1)
-    widest = int(np.nan_to_num(median_over(distance, axis=1)).argmax())
+def with_poles_apart(movie: Movie, named_by_user: bool) -> Movie:
+    """The widest pair becomes the poles, if it lies as they do. A named pair is only doubted."""
+    if movie.poles is not None:
+        return movie
+    widest = int(np.nan_to_num(median_over(movie.distance, axis=1)).argmax())
     others = np.delete(movie.points, widest, axis=0)
     if not are_poles(movie.points[widest], others):
         return movie
@@ -77,18 +77,18 @@ def without_poles(movie: Movie, named_by_user: bool) -> Movie:
     name = names.pop(widest)
     if named_by_user:
         doubt = (
-            f"pair {name} encloses the others, as spindle poles do. If it is the poles, leave it "
-            f"out of {option('pairs')}, or keep only kinetochores with {option('where')}."
+            f"pair {name} encloses the others, as spindle poles do. If it is the poles, name it "
+            f"with {option('poles')} in place of {option('pairs')}."
         )
         movie.notes.append(Note(doubt, "warning", flag="poles_kept"))
         return movie
     movie.notes.append(poles_note(f"the two tracks of pair {name}"))
-    return attrs.evolve(movie, pair_names=names, points=others)
+    return attrs.evolve(movie, pair_names=names, points=others, poles=movie.points[widest])
 
 
 def poles_note(name: str) -> Note:
     text = (
-        f"Dropped the spindle poles: {name}, which enclose the other tracks. If they are sisters, "
+        f"Took for the spindle poles {name}, which enclose the other tracks. If they are sisters, "
         f"name each pair's tracks with {option('pairs', ['A,B'])}."
     )
     return Note(text, flag="poles")

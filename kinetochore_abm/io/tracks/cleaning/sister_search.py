@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.special import expit, logsumexp
 
+from kinetochore_abm.analysis.mitosis.metaphase_end import metaphase_frames
 from kinetochore_abm.analysis.series import Floats, centred, increments, mean_over, ratio, zero_gaps
-from kinetochore_abm.io.tracks.cleaning.anaphase import metaphase_frames
 from kinetochore_abm.io.tracks.cleaning.axis import principal_direction
 
 Couple = tuple[int, int]

@@ -34,7 +34,7 @@ def names_a_cell(heading: str) -> bool:
 def unfolded(table: Table, options: TrackOptions, notes: list[str]) -> Table:
     """The table with a column that names its blocks, if it has any."""
     table = _from_sections(table, options, notes)
-    named = [*options.position_columns, *itertools.chain(*options.pairs)]
+    named = [*options.position_columns, *itertools.chain(*options.pairs), *options.poles]
     # Columns that the user picks by their number or full title are meant as they stand.
     if any(name.isdecimal() or names_a_cell(name) for name in named):
         return table

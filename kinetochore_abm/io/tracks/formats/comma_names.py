@@ -15,23 +15,28 @@ from kinetochore_abm.io.tracks.wording import listed, option
 
 def with_whole_names(options: TrackOptions, table: Table) -> TrackOptions:
     """The options with each name that was split at a comma of its own put together again."""
-    if not options.join and all(len(pair) == 2 for pair in options.pairs):
+    if not options.join and all(len(pair) <= 2 for pair in (*options.pairs, options.poles)):
         return options
     cells = itertools.chain.from_iterable(cells for _, cells in table.rows)
     texts = {*table.titles, *(split_title(title)[0] for title in table.titles), *cells}
     known = {
         re.sub(r"\s*,\s*", ",", text): text for text in texts if "," in text and not is_number(text)
     }
-    pairs = [pair if len(pair) == 2 else _regrouped(pair, known) for pair in options.pairs]
-    for pair in pairs:
-        if len(pair) != 2:
-            raise InputError(
-                f"{option('pairs')} takes two different names, as in {option('pairs', ['3,7'])}, "
-                f"and finds {len(pair)} in {listed(map(repr, pair))}. Name each pair on its own, "
-                "and spell a name that holds a comma as the file does."
-            )
+    pairs = [_two_names(pair, known, "pairs") for pair in options.pairs]
+    poles = options.poles and _two_names(options.poles, known, "poles")
     join = [_regrouped(pieces, known) for pieces in options.join]
-    return attrs.evolve(options, pairs=pairs, join=join)
+    return attrs.evolve(options, pairs=pairs, poles=poles, join=join)
+
+
+def _two_names(parts: tuple[str, ...], known: dict[str, str], field: str) -> tuple[str, ...]:
+    names = parts if len(parts) == 2 else _regrouped(parts, known)
+    if len(names) != 2:
+        raise InputError(
+            f"{option(field)} takes two different names, as in {option(field, ['3,7'])}, and finds "
+            f"{len(names)} in {listed(map(repr, names))}. Name each pair on its own, and spell a "
+            "name that holds a comma as the file does."
+        )
+    return names
 
 
 def _regrouped(parts: tuple[str, ...], known: dict[str, str]) -> tuple[str, ...]:

@@ -17,6 +17,8 @@ from kinetochore_abm.io.tracks.wording import option
 KIT, TRACKMATE, IMARIS = "KiT", "TrackMate", "Imaris"
 MTRACKJ = "MTrackJ"
 EXPORT, LONG, WIDE = "kinetochore-abm export", "long table", "wide table"
+# Our export of whole cells, filmed or simulated. It is cleaned as a tracker's table is.
+TIDY = "kinetochore-abm table of cells"
 NAMING_ROLES = ("condition", "cell", "pair", "track")
 
 # Name keys, the most telling first.
@@ -165,7 +167,7 @@ def find_layout(table: Table, options: TrackOptions) -> Layout:
         frame = choose("frame", *_SLICE)
     if time is not None and frame is None and _counts_frames(table, time, name, options):
         time, frame = None, time
-    is_simulated = _is_simulated_cell(table)
+    is_simulated = name == TIDY and table.find("chromosome") is not None
     pair = choose("pair", *(("chromosome",) if is_simulated else _PAIR))
     cell = choose("cell", *(("replica",) if is_simulated else _CELL))
     by_name = _TRACK + _SISTER if options.pairs or pair is None else _SISTER + _TRACK
@@ -219,11 +221,6 @@ def _lacks_track_column(table: Table, layout: Layout, options: TrackOptions) -> 
     return len(set(moments)) < 0.75 * len(moments)
 
 
-def _is_simulated_cell(table: Table) -> bool:
-    """Whether it is our export of whole cells, which is read as a filmed cell's table is."""
-    return all(table.find(key) is not None for key in ("replica", "chromosome", *_OUR_POSITION))
-
-
 def _tracker(table: Table) -> str:
     def has(*keys: str) -> bool:
         return all(table.find(key) is not None for key in keys)
@@ -232,6 +229,9 @@ def _tracker(table: Table) -> str:
     is_exported = table.titles[:4] == ["replica", "time_s", "side", "position_um"]
     if is_exported and {side.lower() for side in table.labels(2)} <= {"left", "right", ""}:
         return EXPORT
+    is_ours = has("side", "position") and "position_um" in table.titles
+    if is_ours and (has("y") or has("poleposition")) and (has("pair") or has("chromosome")):
+        return TIDY
     if has("sisterpairid", "sisterid") and (has("position1") or has("position2")):
         return KIT
     if has("positionx", "trackid") and (has("positiont") or has("frame", "quality")):
@@ -255,7 +255,7 @@ def _position_columns(table: Table, options: TrackOptions, tracker: str) -> tupl
         and not table.titles[second - 1]
     ):
         return tuple(i for i in (second - 1, second, table.find("position3")) if i is not None)
-    for keys in [_OUR_POSITION] if _is_simulated_cell(table) else _POSITIONS:
+    for keys in [_OUR_POSITION] if tracker == TIDY else _POSITIONS:
         if table.find(keys[0]) is not None:
             found = [column for key in keys if (column := table.find(key)) is not None]
             # Going through the title refuses a name that two different columns share.
@@ -266,21 +266,29 @@ def _position_columns(table: Table, options: TrackOptions, tracker: str) -> tupl
 def _sister_columns(
     table: Table, options: TrackOptions
 ) -> tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]:
-    """In a wide table, the columns of each pair: the user's, or those named left and right."""
+    """In a wide table, the columns of each pair, and last those of the poles if they are named."""
 
-    def columns(names: str) -> tuple[int, ...]:
+    def columns(names: str, field: str) -> tuple[int, ...]:
         parts = [names] if names in table.titles else names.split("+")
-        return tuple(table.column(part, "pairs") for part in parts)
+        return tuple(table.column(part, field) for part in parts)
 
     if options.position_columns:
         return ()
-    if options.pairs:
-        sisters = tuple((columns(first), columns(second)) for first, second in options.pairs)
-        if len({len(one) for pair in sisters for one in pair}) > 1 or len(sisters[0][0]) > 3:
-            raise InputError(
-                f"every sister in {option('pairs')} needs the same coordinates, at most x+y+z."
-            )
-        return sisters
+    sisters = tuple(
+        (columns(one, "pairs"), columns(other, "pairs")) for one, other in options.pairs
+    )
+    sisters = sisters or _left_and_right(table)
+    if sisters and options.poles:
+        sisters += ((columns(options.poles[0], "poles"), columns(options.poles[1], "poles")),)
+    if len({len(one) for pair in sisters for one in pair}) > 1 or (
+        options.pairs and len(sisters[0][0]) > 3
+    ):
+        named = option("pairs") + f" and {option('poles')}" * bool(options.poles)
+        raise InputError(f"every sister in {named} needs the same coordinates, at most x+y+z.")
+    return sisters
+
+
+def _left_and_right(table: Table) -> tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]:
     found: dict[str, list[tuple[int, int]]] = {}
     for left, title in enumerate(table.titles):
         match = _LEFT.fullmatch(key := name_key(title))

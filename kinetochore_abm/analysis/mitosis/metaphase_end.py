@@ -7,13 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, median_filter
 
-from kinetochore_abm.analysis.series import Floats
-from kinetochore_abm.io.tracks.cleaning.medians import median_over
+from kinetochore_abm.analysis.series import Floats, median_over, robust_sd
 
 _FEWEST_FRAMES = 5
 # Sisters have parted once their distance exceeds the metaphase one by so many standard deviations.
 _DEVIATIONS = 6.0
-_MAD_TO_SD = 1.4826
 # Sisters that double their distance and stay further apart than this, in µm, are in anaphase.
 _FAR_APART = 2.5
 # A frame is sparse if it has under this share of the pairs that frames nearby have.
@@ -63,7 +61,7 @@ def metaphase_frames(distance: Floats, interval: float) -> Metaphase:
     takes over 3 minutes to gain a quarter, or 20 to double. A rise that only regains the movie's
     first distance, as after an ablation, is passed over.
     """
-    cell, stretch = _frames_before_parting(distance, interval, least_share=0.25, least_spread=0.0)
+    cell, stretch = cell_metaphase(distance, interval)
     before = distance[:, :cell][np.isfinite(distance[:, :cell])]
     spread = _level_and_spread(before)[1] if before.size else 0.0
     pairs = [_frames_before_parting(d[None, :cell], interval, 1.0, spread)[0] for d in distance]
@@ -72,6 +70,11 @@ def metaphase_frames(distance: Floats, interval: float) -> Metaphase:
         apart = (distance[:, :cell] > 1.5 * top).any(axis=1)
         pairs = np.where(apart, pairs, cell).tolist()
     return Metaphase(cell, pairs, stretch)
+
+
+def cell_metaphase(distance: Floats, interval: float) -> tuple[int, Stretch | None]:
+    """The same for the cell alone: its frames before anaphase, and its first stretch."""
+    return _frames_before_parting(distance, interval, least_share=0.25, least_spread=0.0)
 
 
 def _frames_before_parting(
@@ -225,8 +228,7 @@ def _last_at(level: float, median: Floats, smooth: Floats) -> int:
 
 
 def _level_and_spread(values: Floats) -> tuple[float, float]:
-    level = float(np.median(values))
-    return level, _MAD_TO_SD * float(np.median(np.abs(values - level)))
+    return float(np.median(values)), robust_sd(values).item()
 
 
 def _despiked(values: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""What a whole cell shows: its plate, where its metaphase ends, and its anaphase."""
