@@ -81,6 +81,13 @@ def robust_sd(values: Floats, axis: int = 0) -> Floats:
     return 1.4826 * median_over(np.abs(values - median_over(values, axis)), axis)
 
 
+def last_seen(series: Floats) -> Floats:
+    """Each track's last value that is no gap, without the axis of time."""
+    backwards = series[:, ::-1]
+    latest = np.argmax(~np.isnan(backwards), axis=1, keepdims=True)
+    return np.take_along_axis(backwards, latest, axis=1)[:, 0]
+
+
 def shared_path(series: Floats) -> Floats:
     """The sum of the pairs' mean steps, about zero. A mean place jumps as pairs come and go."""
     steps = np.nan_to_num(mean_over(np.diff(series, axis=1), axis=0)[0])

@@ -117,7 +117,7 @@ def _anaphase_panels(cells: Mapping[str, Sequence[Anaphase]]) -> tuple[Panel, Pa
     since = "time from anaphase onset (s)"
     return (
         Panel(time, _while_most_last(distances), since, "median separation (µm)"),
-        Panel(near, parted, since, "share of pairs that have begun to part"),
+        Panel(near, parted, since, "share of pairs parting"),
     )
 
 

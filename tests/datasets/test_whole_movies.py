@@ -266,7 +266,7 @@ def test_the_report_ends_with_its_methods(yeast):
     )
     run("report", *FOLDERS, *words, "--workers", 1)
     text = methods_of("cells.html")
-    assert "70 kinetochore pairs of 7 cells or runs were analysed with kinetochore-abm " in text
+    assert "(70 pairs in 7 cells) were analysed with kinetochore-abm " in text
     assert '--start "-240 s", --align anaphase, --skip-flag laggard, --window "8 s"' in text
     for part in (kabm.__version__, "1.csv", "Westfall", "lazychromosomes", "arXiv:2003.06789"):
         assert part in text

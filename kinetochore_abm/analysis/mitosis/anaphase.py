@@ -8,7 +8,7 @@ from kinetochore_abm.analysis.mitosis.laziness import laziness
 from kinetochore_abm.analysis.mitosis.metaphase_end import cell_metaphase
 from kinetochore_abm.analysis.mitosis.onsets import pair_onsets
 from kinetochore_abm.analysis.mitosis.speeds import minute_speed
-from kinetochore_abm.analysis.series import Floats, mean_over, shared_path, with_gaps
+from kinetochore_abm.analysis.series import Floats, last_seen, mean_over, shared_path, with_gaps
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.core.errors import InputError
 
@@ -107,7 +107,7 @@ def find_anaphase(tracks: SisterTracks, poles: ArrayLike | None = None) -> Anaph
     length = max(round(_RECENT / tracks.interval), 2 * _FEWEST_FRAMES)
     recent = slice(max(frames - length, 0), frames)
     is_followed = np.sum(~np.isnan(tracks.separation[:, recent]), axis=1) >= _FEWEST_FRAMES
-    is_followed &= ~(_last_seen(tracks.separation) < 0)
+    is_followed &= ~(last_seen(tracks.separation) < 0)
     position = np.where(is_followed[:, None, None], tracks.position, np.nan)
     equator = _equator(position.mean(axis=2), ends, recent)[:, None]
     tracks, time = attrs.evolve(tracks, position=position - equator), tracks.time
@@ -129,12 +129,6 @@ def find_anaphase(tracks: SisterTracks, poles: ArrayLike | None = None) -> Anaph
         unknown = np.full(found.lags.shape, np.nan)
         return attrs.evolve(found, laziness=unknown, lags=np.zeros_like(found.lags), watched=0.0)
     return found
-
-
-def _last_seen(series: Floats) -> Floats:
-    """Each pair's last value that is no gap."""
-    from_the_end = np.argmax(~np.isnan(series[:, ::-1]), axis=1)
-    return np.asarray(series[range(len(series)), -1 - from_the_end])
 
 
 def _equator(centre: Floats, poles: Floats | None, recent: slice) -> Floats:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.analysis.series import Floats, median_over, ratio, robust_sd
+from kinetochore_abm.analysis.series import Floats, last_seen, median_over, ratio, robust_sd
 
 FEWEST_KINETOCHORES = 3
 # Sen, Harrison and colleagues' times after the onset, in s, and their threshold.
 _POOLED_FROM, _POOLED_UNTIL, _LAZY = 24.0, 118.0, 1.93
-_LASTING, _BEFORE_ONSET = 10.0, 20.0  # s
+_LASTING = 10.0  # s
 
 
 class Laziness(NamedTuple):
@@ -31,17 +31,16 @@ def laziness(time: Floats, poleward: Floats) -> Laziness:
     That SD is mostly the way travelled, so in a slow or wide anaphase many pass 1.93. A laggard
     does so for 10 s and two frames while it also stands out, in one of two ways:
 
-    - It lacks 0.4 of its side's travel since the onset, and 4.3 robust SDs of that.
+    - It lacks 0.4 of its side's travel since the onset, and 5 robust SDs of that.
     - It lacks a fifth of that travel, half of its side's way from the equator, and 3.2 SDs of that.
 
     The SDs of n pairs are unsure, so they count 1 + 6/n times, up to 1.6.
     """
     interval = time[1] - time[0]
-    is_start = (time <= 0) & (time > -max(_BEFORE_ONSET, 2 * interval))
-    start = median_over(poleward[:, is_start], axis=1)
+    start = last_seen(poleward[:, time <= 0])
     time, poleward = time[time >= _POOLED_FROM], poleward[:, time >= _POOLED_FROM]
     if not (time <= _POOLED_UNTIL).any():
-        return Laziness(np.full(start[:, 0].shape, np.nan), np.zeros(start[:, 0].shape, bool), 0.0)
+        return Laziness(np.full(start.shape, np.nan), np.zeros(start.shape, dtype=bool), 0.0)
     count = np.sum(~np.isnan(poleward), axis=0)
     enough = count >= np.maximum(FEWEST_KINETOCHORES, count.max(axis=0) / 3)
     poleward = np.where(enough, poleward, np.nan)
@@ -49,8 +48,8 @@ def laziness(time: Floats, poleward: Floats) -> Laziness:
     # One that went with the other side is behind that side, if at all.
     behind = np.minimum(way - poleward, way[..., ::-1] + poleward)
     score = ratio(behind, robust_sd(poleward[:, time <= _POOLED_UNTIL].reshape(-1, 2)))
-    doubt, travel = 1 + 6 / max(count.max(), 10), poleward - start
-    is_slow = _trails(travel, 0.4, 4.3 * doubt)
+    doubt, travel = 1 + 6 / max(count.max(), 10), poleward - start[:, None]
+    is_slow = _trails(travel, 0.4, 5.0 * doubt)
     stands_out = is_slow | (_trails(travel, 0.2, 0.0) & _trails(poleward, 0.5, 3.2 * doubt))
     lags = np.sum(stands_out & (score > _LAZY), axis=1) >= max(2, _LASTING / interval)
     watched = float(time[enough.all(axis=1)].max(initial=0))

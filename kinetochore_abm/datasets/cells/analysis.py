@@ -277,7 +277,7 @@ def _doubt_short_records(analysis: CellAnalysis) -> list[Note]:
         f"{short} of {len(analysis.cells)} records span under two periods of {usual:.0f} s. That "
         "is too short to show a period, and makes their regularity too low."
     )
-    return [Note(doubt, "warning")] if short else []
+    return [Note(doubt, "warning" if 4 * short > len(analysis.cells) else "info")] if short else []
 
 
 def _cautions(analysis: CellAnalysis) -> list[Note]:

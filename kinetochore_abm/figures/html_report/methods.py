@@ -10,6 +10,7 @@ from kinetochore_abm.core.results.notes import left_out_sentence
 from kinetochore_abm.datasets import Dataset, Source
 from kinetochore_abm.datasets.cells.differences import SHUFFLES
 from kinetochore_abm.datasets.cells.result import CellAnalysis
+from kinetochore_abm.io.tracks.wording import counted
 
 _MODEL = (
     "F. Schwietert and J. Kierfeld, Bistability and oscillations in cooperative microtubule and "
@@ -38,9 +39,10 @@ def methods(
     movies = [movie for source in sources for movie in source.movies]
     pairs = sum(source.tracks.pairs for source in sources)
     given = ", ".join(argument(name, value) for name, value in settings.items())
+    are_runs = all(x.trajectory and not x.trajectory.chromosomes for x in sources)
+    data = f"{counted(pairs, 'pair')} in {counted(len(movies), 'run' if are_runs else 'cell')}"
     sentences = [
-        f"{_counted(pairs, 'kinetochore pair')} of {_counted(len(movies), 'cell or run')} "
-        f"{'was' if pairs == 1 else 'were'} analysed with kinetochore-abm {__version__}, with "
+        f"Kinetochore tracks ({data}) were analysed with kinetochore-abm {__version__}, using "
         + (f"the options {given}." if given else "its default options."),
         left_out_sentence(found.notes),
         *_simulations(sources),
@@ -58,10 +60,6 @@ def methods(
     return " ".join(filter(None, sentences))
 
 
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun if number == 1 else ' or '.join(f'{x}s' for x in noun.split(' or '))}"
-
-
 def _simulations(sources: Sequence[Source]) -> list[str]:
     sentences = []
     for run in (source.trajectory for source in sources if source.trajectory):
@@ -73,14 +71,16 @@ def _simulations(sources: Sequence[Source]) -> list[str]:
 
 def _inference(found: CellAnalysis | Dataset) -> list[str]:
     if isinstance(found, Dataset):
-        return ["Pairs are pooled, and intervals cover 95 %."]
+        if any(source.simulated_cells() for source in found.sources):
+            return ["Pairs are pooled, and 95 % intervals cover the scatter between cells."]
+        return ["Pairs are pooled, and 95 % intervals take them as independent."]
     counts = ", ".join(f"{len(cells)} of {name}" for name, cells in found.groups.items())
     sentences = [f"The cell is the replicate ({counts}), and means have Student's 95 % intervals."]
     if found.tests:
         sentences.append(
             "Differences have Welch's intervals (Biometrika 34:28, 1947). Their p-values come from "
             f"{SHUFFLES:,} shuffles of the cells among the conditions, and are adjusted for "
-            f"{_counted(found.tests, 'test')} (Westfall and Young, Resampling-Based Multiple "
+            f"{counted(found.tests, 'test')} (Westfall and Young, Resampling-Based Multiple "
             "Testing, 1993)."
         )
     return sentences

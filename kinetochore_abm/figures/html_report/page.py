@@ -13,6 +13,7 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath, prepare_output, write_whole
 from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.core.results.notes import abridged
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time
 from kinetochore_abm.datasets.cells.analysis import cells_or_pool, measuring_settings
 from kinetochore_abm.datasets.cells.cell import Conditions
@@ -122,7 +123,7 @@ def report(
         title=title,
         methods=methods(found, settings, statistics["speed_window"]),
         sources=read,
-        notes=found.notes,
+        notes=abridged(found.notes) if runs and not cells else found.notes,
         cells=cells,
         headlines=[] if cells else [rows[name] for name in HEADLINES[read[0].tracks.sides]],
         rows=rows.values() if dataset else [],

@@ -136,7 +136,8 @@ def test_an_export_keeps_names_places_and_poles(tmp_path, yeast):
     path = long_file(tmp_path / "cell.csv", yeast[1], *LAYOUTS["groups"])
     path.write_text(path.read_text().replace("k2", "=k2"))
     options = TrackOptions(**UNITS)
-    table = kabm.export_csv(path, tmp_path / "tidy.csv", end="1 h", options=options)
+    with pytest.warns(kabm.DataWarning, match="keeps frames after that"):
+        table = kabm.export_csv(path, tmp_path / "tidy.csv", end="1 h", options=options)
     header, first, *_ = table.read_text().splitlines()
     assert header == "pair,time_s,side,position_um,y_um,pole_position_um,track"
     assert first.startswith("'=k2,0,left,")
