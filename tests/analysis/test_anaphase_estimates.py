@@ -32,6 +32,14 @@ def test_onset_speed_and_asynchrony_hold_from_yeast_to_ptk1(kind):
     assert asynchrony == pytest.approx(true_asynchrony, rel=0.2)
 
 
+def test_a_pair_that_parts_minutes_before_the_others_has_its_own_onset():
+    rng = np.random.default_rng(9)
+    cell, early = mitosis(rng), mitosis(rng, onset=200, after=440)
+    cell.position[0] = early.position[0]
+    anaphase = find_anaphase(SisterTracks(cell.position, 2))
+    assert anaphase.pair_onset[0] == pytest.approx(early.onset[0], abs=4)
+
+
 def test_each_pair_and_sister_gets_its_own():
     rng = np.random.default_rng(2)
     cell = mitosis(rng)

@@ -18,10 +18,14 @@ def pair_onsets(time: Floats, distance: Floats, metaphase: slice) -> Floats:
     A pair that does not part has an infinite onset if it is seen at the movie's end, or a minute
     after the others' median. If it was lost before, it has none.
     """
-    level = median_over(distance[:, metaphase], axis=1)[:, 0]
-    breathing = robust_sd(centred(distance[:, metaphase]).ravel()).item()
+    # A pair that parts long before the others has little metaphase in these frames, or none.
+    usual = median_over(distance[:, metaphase].ravel(), axis=0)[0]
+    together = np.where(distance[:, metaphase] < _STRETCHED * usual, distance[:, metaphase], np.nan)
+    level = np.nan_to_num(median_over(together, axis=1)[:, 0], nan=usual)
+    breathing = robust_sd(centred(together).ravel()).item()
     onsets = np.full(len(distance), np.nan)
-    for pair in np.flatnonzero(level > 0):
+    was_together = (distance <= _STRETCHED * level[:, None]).any(axis=1)
+    for pair in np.flatnonzero(was_together & (level > 0)):
         onsets[pair] = _onset(time, distance[pair], level[pair], breathing)
     if (parted := onsets[np.isfinite(onsets)]).size:
         late = time >= min(np.median(parted) + MINUTE, time[-3])
