@@ -19,10 +19,9 @@ class Statistic:
         The unit of its value, in ASCII; "1" for a pure number.
     description : str
         Its label in a table.
-    needs : {"tracks", "sisters", "run", "tips", "cell", "places", "poles"}
+    needs : {"tracks", "sisters", "run", "tips", "cell", "places"}
         Any tracks, tracks of both sisters, a simulated run, or a run that recorded its tips. The
-        others are measured cell by cell: in every one, in each that gives its pairs' places in the
-        plate, and in each that has poles.
+        others are measured cell by cell: in every one, or in those that give their pairs' places.
     is_quick : bool
         Whether `summarize(quick=True)` gives it.
     describes_record : bool
@@ -36,7 +35,7 @@ class Statistic:
     name: str
     unit: str
     description: str
-    needs: Literal["tracks", "sisters", "run", "tips", "cell", "places", "poles"] = "tracks"
+    needs: Literal["tracks", "sisters", "run", "tips", "cell", "places"] = "tracks"
     is_quick: bool = False
     describes_record: bool = False
     describes_method: bool = False
@@ -126,13 +125,13 @@ STATISTICS = {
             )
             for name, words in NEIGHBOUR_CURVE.items()
         ),
-        Statistic("spindle_length", "um", "Spindle length", "poles"),
+        Statistic("spindle_length", "um", "Spindle length", "cell"),
         # It depends on when the movie began.
         Statistic("anaphase_onset", "s", "Anaphase onset", "cell", on_request=True),
         Statistic("anaphase_asynchrony", "s", "SD of the pairs' onsets", "cell"),
         Statistic("anaphase_speed", "um/s", "Anaphase speed", "cell"),
-        Statistic("anaphase_a_speed", "um/s", "Anaphase A: speed toward the pole", "poles"),
-        Statistic("anaphase_b_speed", "um/s", "Anaphase B: speed of each pole", "poles"),
+        Statistic("anaphase_a_speed", "um/s", "Anaphase A: speed toward the pole", "cell"),
+        Statistic("anaphase_b_speed", "um/s", "Anaphase B: speed of each pole", "cell"),
         Statistic("laggards", "1", "Lagging kinetochores", "cell"),
         Statistic("pairs", "1", "Pairs or replicas", describes_record=True),
         Statistic("frame_interval", "s", "Frame interval", describes_record=True),

@@ -103,7 +103,7 @@ def export_csv(
     ):
         writer = csv.writer(file, lineterminator="\n")
         # Of one file's cells, only some may have poles or a condition.
-        titles = list({name: 0 for cell in cells for name in _columns(cell, 0, slice(0), tips)})
+        titles = dict.fromkeys(name for cell in cells for name in _columns(cell, 0, slice(0), tips))
         writer.writerow(map(csv_text, titles))
         for done, (cell, pair, frames) in enumerate(pieces):
             columns = _columns(cell, pair, frames, tips)
@@ -160,8 +160,7 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> Columns
     columns = keys | {first: position[present]}
     columns |= {column: np.full(frame.size, value) for column, value in places.items()}
     columns |= {column: values[column][present] for column in others}
-    variables = recorded_variables(source.trajectory)
-    for name, variable in variables.items():
+    for name, variable in recorded_variables(source.trajectory).items():
         if variable.per_tip == tips:
             heading = column_heading(name, variable.units)
             while heading in columns:  # Users choose these names, and none may replace a column.

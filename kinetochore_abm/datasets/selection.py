@@ -1,6 +1,5 @@
 """Leaving out the files and cells that the user excludes by name or by flag."""
 
-import fnmatch
 import os
 from pathlib import Path
 
@@ -28,8 +27,8 @@ class Selection:
     def takes(self, cell: Source, name: str) -> bool:
         """`name` is what its file calls it, if that holds several cells."""
         own = cell.label.removeprefix(str(cell.path or ""))
-        names = [name, *(file + own for file in _spellings(cell.path))] if cell.path else [name]
-        if self._is_excluded(cell.label, [cell.label, *names]):
+        in_file = [Path(f"{file}{own}") for file in _spellings(cell.path)] if cell.path else []
+        if self._is_excluded(cell.label, [Path(cell.label), Path(name), *in_file]):
             return False
         for flag in self._options.skip_flags:
             if flag in cell.flags or (flag == "warning" and cell.has_warning):
@@ -47,10 +46,10 @@ class Selection:
             if pattern not in self._matched:
                 raise InputError(
                     f"{option('exclude', [pattern])} matches no file or cell. Give a name as the "
-                    "table of cells has it, or its ending; * stands for any text."
+                    "table of cells has it, or its ending; * stands for any part of a name."
                 )
 
-    def _is_excluded(self, label: str, names: list[str]) -> bool:
+    def _is_excluded(self, label: str, names: list[Path]) -> bool:
         found = [x for x in self._options.exclude if any(_matches(name, x) for name in names)]
         self._matched.update(found)
         if found:
@@ -61,13 +60,12 @@ class Selection:
         self._notes.append(Note(f"Left out {why}.", source=label, flag=LEFT_OUT))
 
 
-def _spellings(file: Path) -> list[str]:
-    """Its path as given, and every ending of its whole path, with and without the suffix."""
-    parts = file.absolute().parts
-    endings = [file, *(Path(*parts[first:]) for first in range(len(parts)))]
-    return [str(path) for ending in endings for path in (ending, ending.parent / ending.stem)]
+def _spellings(file: Path) -> list[Path]:
+    return [file.absolute(), file.absolute().parent / file.stem]
 
 
-def _matches(name: str, pattern: str) -> bool:
-    """A name may itself hold brackets, which a pattern reads as a choice of letters."""
-    return bool(name) and (Path(name) == Path(pattern) or fnmatch.fnmatch(name, pattern))
+def _matches(name: Path, pattern: str) -> bool:
+    """From the end of the path, folder by folder. A name may itself hold brackets or a star."""
+    parts = Path(pattern).parts
+    is_literal = name.parts[-len(parts) :] == parts or name == Path(pattern).absolute()
+    return bool(parts) and (is_literal or name.match(pattern))

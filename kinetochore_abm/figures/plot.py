@@ -78,17 +78,13 @@ def plot(
     """
     if kind in KINDS and kind not in PLOT_KINDS:
         raise InputError(f"In Python, '{kind}' has a function of its own: {KINDS[kind].function}.")
-    for name, value in {
-        "pair": pair,
-        "window": window,
-        "statistics": statistics,
-        "axes": axes,
-    }.items():
+    given = {"pair": pair, "window": window, "statistics": statistics, "axes": axes}
+    for name, value in given.items():
         if value is not None and kind in KINDS and name not in KINDS[kind].arguments:
             takers = ", ".join(other for other in kinds_taking(name) if other in PLOT_KINDS)
             raise InputError(f"`{name}` has no effect on '{kind}'. It is for: {takers}.")
     window = SPEED_WINDOW if window is None else window
-    own = None if axes is None else list(np.ravel(np.array(axes, dtype=object)))
+    own = None if axes is None else list(np.array(axes, dtype=object).flat)
     if kind == "conditions":
         names = (statistics,) if isinstance(statistics, str) else tuple(statistics or ())
         analysis = cells_to_draw(measured_cells(sources, options, start, end, window), names)

@@ -65,11 +65,7 @@ def analyze_arrays(task: tuple[Scenario, SampleArrays]) -> PointResult:
     if scenario.spindle.chromosomes:
         lateral = np.array([plate_of(scenario, n)[1] for n in range(scenario.run.replicas)])
     found = run_statistics(arrays, interval, scenario.run.warmup, microtubules, lateral)
-    statistics = {
-        name: found.get(name, STATISTICS[name].missing("needs poles that move"))
-        for name in STATISTIC_UNITS
-    }
-    return PointResult(statistics, *regime_of(scenario))
+    return PointResult({name: found[name] for name in STATISTIC_UNITS}, *regime_of(scenario))
 
 
 def regime_of(scenario: Scenario) -> tuple[str, str]:

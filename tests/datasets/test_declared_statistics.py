@@ -14,7 +14,7 @@ from kinetochore_abm.core.results.rendering import html_table
 from kinetochore_abm.datasets.statistics import run_statistics
 from kinetochore_abm.model.samples import VARIABLES
 
-OF_LONE_PAIRS = [x for x in STATISTICS.values() if x.needs not in ("places", "poles")]
+OF_LONE_PAIRS = [x for x in STATISTICS.values() if x.needs != "places"]
 TABLE = EstimateTable(a=Estimate(1.5, "um", 1.0, 2.0), long=Estimate.missing("s", "n < 2"))
 
 

@@ -186,6 +186,8 @@ def test_an_excluded_file_is_neither_read_nor_overwritten():
     ("words", "message"),
     [
         (["--exclude", "9.csv"], "--exclude 9.csv matches no file or cell"),
+        (["--exclude", "*slips*"], "matches no file or cell"),  # as a folder above them does
+        (["--exclude", ""], "matches no file or cell"),
         (["--exclude", "control/*"], "No cell of 'control' is left"),
         (["--skip-flag", "anaphase"], "No cell of 'control' is left"),
         (["--skip-flag", "lagard"], "Did you mean 'laggard'"),

@@ -8,6 +8,7 @@ from scipy import special
 from kinetochore_abm.analysis.intervals import mean_estimate
 from kinetochore_abm.analysis.mitosis.anaphase import POLEWARD, Anaphase
 from kinetochore_abm.analysis.mitosis.laziness import FEWEST_KINETOCHORES
+from kinetochore_abm.analysis.mitosis.plate import NO_POLES
 from kinetochore_abm.analysis.mitosis.speeds import approach_speed, minute_speed
 from kinetochore_abm.analysis.series import Floats, mean_over, robust_sd
 from kinetochore_abm.analysis.statistics import STATISTICS
@@ -15,6 +16,7 @@ from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.results.notes import Note
 
 _NAMES = ("anaphase_onset", "anaphase_asynchrony", "anaphase_speed", "laggards")
+_OF_POLES = ("anaphase_a_speed", "anaphase_b_speed")
 _NO_ANAPHASE = "no anaphase was seen"
 _LOST = "half of the pairs or more were lost as they parted"
 _BRIEF = "too little of anaphase was seen"
@@ -25,16 +27,18 @@ _TIME_TO_LAG = 90.0
 
 
 def anaphase_statistics(anaphase: Anaphase | None) -> dict[str, Estimate]:
-    """With intervals from the scatter between pairs, and anaphase A and B if there are poles."""
+    """With intervals from the scatter between pairs."""
     if anaphase is None:
-        return {name: STATISTICS[name].missing(_NO_ANAPHASE) for name in _NAMES}
+        return {name: STATISTICS[name].missing(_NO_ANAPHASE) for name in (*_NAMES, *_OF_POLES)}
     found = {
         "anaphase_onset": _onset(anaphase),
         "anaphase_asynchrony": _asynchrony(anaphase),
         "anaphase_speed": _mean_speed(anaphase, anaphase.speed),
         "laggards": _laggards(anaphase),
     }
-    if anaphase.poles is not None:
+    if anaphase.poles is None:
+        found |= {name: STATISTICS[name].missing(NO_POLES) for name in _OF_POLES}
+    else:
         time, onsets = anaphase.tracks.time, anaphase.pair_onset
         poles = np.broadcast_to(anaphase.poles * POLEWARD, anaphase.tracks.position.shape)
         to_pole = poles - anaphase.tracks.position * POLEWARD

@@ -26,7 +26,8 @@ from kinetochore_abm.analysis.statistics import NEIGHBOUR_CURVE, STATISTICS
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import Estimate
 
-MOVE_TIME = 8.0  # s
+NO_POLES = "needs poles that were tracked, or that move in a run"
+_MOVE_TIME = 8.0  # s
 _DISTANCE_EDGES = (0.0, 1.0, 1.5, 2.5, 4.0, np.inf)  # µm
 FEWEST_PAIRS = 5
 _PAIRS_FOR_A_WIDTH = 3
@@ -137,8 +138,8 @@ class Plate:
         Returns
         -------
         dict of str to Estimate
-            `plate_width`, `radial_slope`, `neighbour_correlation` with the points of its curve
-            and, with poles, `spindle_length`. Lengths are in µm.
+            `plate_width`, `radial_slope`, `neighbour_correlation` with any points of its curve,
+            and `spindle_length`. Lengths are in µm.
         """
         found = {"plate_width": self._width()}
         if self.lateral is None or np.sum(~np.isnan(self.radius + self.move)) < FEWEST_PAIRS:
@@ -151,6 +152,7 @@ class Plate:
             for name, value in zip(NEIGHBOUR_CURVE, self.neighbour_curve.correlation, strict=True):
                 lacking = Estimate.missing("1", "no two pairs are so far apart")
                 found[name] = lacking if np.isnan(value) else Estimate(float(value), "1")
+        found["spindle_length"] = Estimate.missing("um", NO_POLES)
         if self.poles is not None:
             found["spindle_length"] = mean_estimate(self.poles[:, -1] - self.poles[:, 0], "um")
         return found
@@ -165,7 +167,7 @@ class Plate:
     @functools.cached_property
     def _moves(self) -> Floats:
         """(pair, frame), scaled to restore the share of its own that a pair has in the mean."""
-        moves = increments(self.tracks.centre, whole_frames(MOVE_TIME, self.tracks.interval))
+        moves = increments(self.tracks.centre, whole_frames(_MOVE_TIME, self.tracks.interval))
         moves[np.sum(~np.isnan(moves), axis=1) < _FEWEST_MOVES] = np.nan
         count = np.sum(~np.isnan(moves), axis=0)
         scale = np.where(count >= FEWEST_PAIRS, np.sqrt(ratio(count, np.abs(count - 1))), np.nan)

@@ -142,12 +142,9 @@ def measured_cells(
             for name, estimate in cells[0].statistics.items()
         )
     notes += reading_doubts(cells, skipped)
-    read = (
-        sources.settings if isinstance(sources, Dataset) else reading_settings(options, start, end)
-    )
-    settings = (
-        read | measuring_settings(window, reversal) | ({"features": True} if features else {})
-    )
+    settings = reading_settings(options, start, end) | measuring_settings(window, reversal)
+    if isinstance(sources, Dataset):
+        settings = sources.settings | settings
     return CellAnalysis(tuple(cells), pooled, dataset, skipped, tuple(notes), (), settings)
 
 

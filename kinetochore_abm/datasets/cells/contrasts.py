@@ -34,9 +34,8 @@ def differences_between(
         for condition in later
         for name, unit in units.items()
     }
-    names = chosen or [
-        x for x in testable(units) if not (x in STATISTICS and STATISTICS[x].on_request)
-    ]
+    on_request = [name for name, statistic in STATISTICS.items() if statistic.on_request]
+    names = chosen or [name for name in testable(units) if name not in on_request]
     tested = [key for key, x in found.items() if key[1] in names and x.low is not None]
     tests = permutation_test({name: _column(cells, name) for name in names}, conditions, tested)
     tables: dict[str, Any] = {condition: EstimateTable() for condition in later}
@@ -54,9 +53,9 @@ def without_doubted_cells(
     sound = sorted((x for x in cells if not x.has_warning), key=lambda x: x.condition != first)
     if not found or len(sound) == len(cells):
         return []
-    again = (
-        differences_between(sound, units, chosen) if sound and sound[0].condition == first else {}
-    )
+    again: Differences = {}
+    if sound and sound[0].condition == first:
+        again = differences_between(sound, units, chosen)
     changes = []
     for condition, differences in found.items():
         for name, before in differences.items():

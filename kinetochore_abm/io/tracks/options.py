@@ -207,7 +207,7 @@ class TrackOptions:
     align : {"anaphase"}
         Count `start` and `end` from each cell's anaphase onset.
     exclude : str or sequence of str
-        Leave out the files or cells that match these names, in which * stands for any text.
+        Leave out the files or cells whose names or paths end like these; * is a wildcard.
     skip_flags : str or sequence of str
         Leave out the cells that have one of these flags; "warning" is any that has a warning.
 
