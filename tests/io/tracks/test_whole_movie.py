@@ -155,3 +155,19 @@ def test_an_export_keeps_each_cell_with_its_y_and_z(tmp_path):
     assert [(x.name, x.tracks.pairs) for x in cells] == [("4", 14), ("40", 6)]
     assert [x.tracks.interval for x in cells] == pytest.approx([4.1, 3])
     np.testing.assert_allclose(cells[0].movie.plate.lateral[:, 0, 0], true.place, atol=1e-4)
+
+
+def test_a_pole_that_is_seen_alone_keeps_its_side(tmp_path, yeast):
+    points = yeast[1].copy()
+    points[2, 10, 0] = points[2, 20, 1] = np.nan
+    path = long_file(tmp_path / "cell.csv", points, *LAYOUTS["groups"])
+    poles = read_tracks(path, TrackOptions(**UNITS)).cells[0].movie.plate.poles
+    np.testing.assert_allclose(poles[[10, 20]], [[np.nan, 2], [-2, np.nan]], atol=0.3)
+
+
+def test_a_users_table_with_some_of_our_titles_is_no_export(tmp_path, yeast):
+    true, points = yeast
+    rows = [[pair, "AB"[side], 2 * frame, *xy, 0] for pair, side, frame, xy in spots(points[:2])]
+    path = write(tmp_path / "own.csv", ["pair,side,time_s,x_um,y_um,position_um"], rows)
+    separation = kabm.analyze(path)["separation"].value
+    assert separation == pytest.approx(np.diff(true.position[:, :85]).mean(), abs=0.01)

@@ -161,7 +161,10 @@ def _plate(axis: SpindleAxis, points: Floats, whole: Movie, frames: slice, zero:
     """The kept points in the spindle's frame. Every pair of the `whole` movie shows its middle."""
     as_tracked = SisterTracks(axis.along(points), whole.interval, whole.time[frames][0] - zero)
     poles = None if whole.poles is None else whole.poles[frames]
-    ends = None if poles is None else np.sort(at_true_distance(axis.along(poles), poles), axis=-1)
+    ends = None
+    if poles is not None:
+        on_axis = at_true_distance(axis.along(poles), poles)[None]
+        ends = left_first(SisterTracks(on_axis, whole.interval)).position[0]
     if points.shape[-1] == 1:
         return Plate(left_first(as_tracked), poles=ends)
     lateral = axis.across(points)

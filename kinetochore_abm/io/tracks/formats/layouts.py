@@ -229,8 +229,9 @@ def _tracker(table: Table) -> str:
     is_exported = table.titles[:4] == ["replica", "time_s", "side", "position_um"]
     if is_exported and {side.lower() for side in table.labels(2)} <= {"left", "right", ""}:
         return EXPORT
-    is_ours = has("side", "position") and "position_um" in table.titles
-    if is_ours and (has("y") or has("poleposition")) and (has("pair") or has("chromosome")):
+    is_filmed = table.titles[:4] == ["pair", "time_s", "side", "position_um"]
+    is_simulated = has("replica", "chromosome", *_OUR_POSITION)
+    if is_simulated or (is_filmed and (has("y") or has("poleposition"))):
         return TIDY
     if has("sisterpairid", "sisterid") and (has("position1") or has("position2")):
         return KIT
