@@ -81,6 +81,13 @@ def robust_sd(values: Floats, axis: int = 0) -> Floats:
     return 1.4826 * median_over(np.abs(values - median_over(values, axis)), axis)
 
 
+def binned_mean(x: Floats, values: Floats, edges: ArrayLike) -> Floats:
+    """The mean of the values in each range of x; NaN where none is known."""
+    known = ~np.isnan(x + values)
+    total = np.histogram(x[known], edges, weights=values[known])[0]
+    return ratio(total, np.histogram(x[known], edges)[0])
+
+
 def last_seen(series: Floats) -> Floats:
     """Each track's last value that is no gap, without the axis of time."""
     backwards = series[:, ::-1]

@@ -36,7 +36,6 @@ def run_source(run: Trajectory, window: Window) -> Source:
         lateral = run.lateral_position if run.chromosomes else None
         replicas = measured_replicas(record, lateral, poles, window)
     tracks, frames = blanked(record, [replica.frames for replica in replicas])
-    shown, shown_frames = blanked(record, [replica.shown for replica in replicas])
     is_cut = any(replica.frames != replica.shown for replica in replicas)
     spans = [x for x in event_spans(run) if tracks.start < x[1] and x[0] < tracks.time[-1]]
     if is_cut:
@@ -52,6 +51,7 @@ def run_source(run: Trajectory, window: Window) -> Source:
     source = Source(label, tracks, tuple(notes), run.path, run, first, movies=movies)
     if not is_cut:
         return source
+    shown, shown_frames = blanked(record, [replica.shown for replica in replicas])
     whole = attrs.evolve(source, tracks=shown, first_sample=samples.start + shown_frames.start)
     return attrs.evolve(source, through_anaphase=whole)
 

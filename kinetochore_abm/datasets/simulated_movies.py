@@ -76,15 +76,15 @@ def blanked(record: SisterTracks, windows: list[slice]) -> tuple[SisterTracks, s
 def _replica(
     record: SisterTracks, lateral: Floats | None, poles: Floats | None, window: Window
 ) -> Replica:
-    anaphase, time, names = find_anaphase(record, poles), record.time, map(str, range(record.pairs))
-    pairs = tuple(PairName(name) for name in names)
+    anaphase, time = find_anaphase(record, poles), record.time
+    names = [str(number) for number in range(record.pairs)]
     notes: list[str] = []
     zero, (start, end, is_aligned) = 0.0, window
     if is_aligned:
         zero, start, end = aligned_window(anaphase, time, start, end, notes)
     frames = shown = frames_between(time, start, end)
     if anaphase:
-        notes += anaphase_notes(anaphase, [name.pair for name in pairs])
+        notes += anaphase_notes(anaphase, names)
         is_cut = end is None and time[frames.start] < anaphase.metaphase_end
         # Lone pairs are experiments on one chromosome, such as cutting its cohesin.
         if is_cut and (lateral is not None or is_aligned):
@@ -95,5 +95,7 @@ def _replica(
     if lateral is not None:
         places = np.broadcast_to(lateral[:, None, None], (*tracks.position.shape, 2))
         plate = attrs.evolve(plate, lateral=places, middle=np.zeros((tracks.frames, 2)))
-    movie = WholeMovie(pairs, tuple(range(record.pairs)), plate, anaphase, zero)
+    movie = WholeMovie(
+        tuple(map(PairName, names)), tuple(range(record.pairs)), plate, anaphase, zero
+    )
     return Replica(movie, frames, shown, list(map(as_note, notes)))

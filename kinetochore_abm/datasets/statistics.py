@@ -134,8 +134,9 @@ def run_statistics(
     poles = arrays["pole_position"][:, kept] if "pole_position" in arrays else None
     cells = measured_replicas(record, lateral, poles, Window())
     tracks, frames = blanked(record, [cell.frames for cell in cells])
-    is_blank = np.isnan(tracks.position)
-    by_pair = {name: np.where(is_blank, np.nan, x[:, frames]) for name, x in by_pair.items()}
+    by_pair = {name: x[:, frames] for name, x in by_pair.items()}
+    if (is_blank := np.isnan(tracks.position)).any():
+        by_pair = {name: np.where(is_blank, np.nan, x) for name, x in by_pair.items()}
     found = pair_statistics(by_pair, interval, microtubules, (chromosomes or [1]) * replicas)
     return EstimateTable(found | over_cells([cell.movie for cell in cells]))
 

@@ -1,7 +1,7 @@
 """The plate and anaphase: one cell of each condition, and curves that are means over its cells."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from kinetochore_abm.analysis.mitosis.anaphase import Anaphase
 from kinetochore_abm.analysis.mitosis.plate import Plate
 from kinetochore_abm.analysis.mitosis.whole_movie import WholeMovie
-from kinetochore_abm.analysis.series import Floats, mean_over, median_over, ratio
+from kinetochore_abm.analysis.series import Floats, binned_mean, mean_over, median_over
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.wording import shortened
 from kinetochore_abm.datasets import Source
@@ -25,28 +25,26 @@ _RINGS, _POINTS = 5, 240
 Groups = Mapping[str, Sequence[Source]]
 
 
-def has_plate(cell: Source) -> bool:
-    return not np.isnan(cell.movies[0].plate.radius + cell.movies[0].plate.move).all()
-
-
-def has_anaphase(cell: Source) -> bool:
-    anaphase = cell.movies[0].anaphase
-    return anaphase is not None and not anaphase.is_lost
+def can_show(cell: Source, kind: str) -> bool:
+    """Whether a single cell has what one of `KINDS` draws."""
+    (movie,) = cell.movies
+    if kind == "plate":
+        return not np.isnan(movie.plate.radius + movie.plate.move).all()
+    return movie.anaphase is not None and not movie.anaphase.is_lost
 
 
 def mitosis_figure(
     conditions: Groups, kind: str, pair: int = 0, axes: Sequence[Axes] | None = None
 ) -> Figure:
     """One of `KINDS`, of single cells. It shows the first cell that can be from that `pair` on."""
-    is_usable = has_plate if kind == "plate" else has_anaphase
-    groups = {name: list(filter(is_usable, cells)) for name, cells in conditions.items()}
+    groups = {name: [x for x in cells if can_show(x, kind)] for name, cells in conditions.items()}
     if not any(groups.values()):
         raise InputError(
             "No cell has five pairs with their places in the plate, which needs a y or a z."
             if kind == "plate"
             else "No cell shows most of its pairs parting in anaphase."
         )
-    shown = {x: _example(conditions[x], is_usable, pair) for x, cells in groups.items() if cells}
+    shown = {x: _example(conditions[x], kind, pair) for x, cells in groups.items() if cells}
     count = len(shown) + 2
     columns = 2 if count == 4 else 3
     size = (3.7 * columns, 3.1 * math.ceil(count / columns))
@@ -79,26 +77,20 @@ def draw_anaphase(ax: Axes, movie: WholeMovie, colour: str) -> None:
         plot_anaphase(ax, movie.anaphase, [name.pair for name in movie.names], colour)
 
 
-def _example(cells: Sequence[Source], is_usable: Callable[[Source], bool], pair: int) -> Source:
+def _example(cells: Sequence[Source], kind: str, pair: int) -> Source:
     first = int(np.sum(np.cumsum([cell.tracks.pairs for cell in cells]) <= pair))
-    return next(filter(is_usable, [*cells[first:], *cells]))
+    return next(cell for cell in [*cells[first:], *cells] if can_show(cell, kind))
 
 
 def _plate_panels(plates: Mapping[str, Sequence[Plate]]) -> tuple[Panel, Panel]:
     every = [plate for group in plates.values() for plate in group]
     radii = np.concatenate([plate.radius for plate in every])
     edges = np.nanquantile(radii, np.linspace(0, 1, _RINGS + 1))
-
-    def by_ring(radius: Floats, values: Floats) -> Floats:
-        seen = ~np.isnan(radius + values)
-        total = np.histogram(radius[seen], edges, weights=values[seen])[0]
-        return ratio(total, np.histogram(radius[seen], edges)[0])
-
-    moves = {name: [by_ring(x.radius, x.move) for x in group] for name, group in plates.items()}
+    moves = {name: [binned_mean(x.radius, x.move, edges) for x in plates[name]] for name in plates}
     curves = {name: [x.neighbour_curve.correlation for x in plates[name]] for name in plates}
     distance = mean_over(np.array([plate.neighbour_curve.distance for plate in every]), axis=0)[0]
     return (
-        Panel(by_ring(radii, radii), moves, "radius (µm)", "RMS move (µm)"),
+        Panel(binned_mean(radii, radii, edges), moves, "radius (µm)", "RMS move (µm)"),
         Panel(distance, curves, "distance between pairs (µm)", "correlation of moves"),
     )
 

@@ -11,6 +11,7 @@ from scipy import special
 from kinetochore_abm.analysis.intervals import NO_DATA, jackknife_error, mean_estimate
 from kinetochore_abm.analysis.series import (
     Floats,
+    binned_mean,
     centred,
     increments,
     mean_over,
@@ -106,13 +107,11 @@ class Plate:
     def neighbour_curve(self) -> NeighbourCurve:
         """The correlation of moves, for pairs under 1, 1.5, 2.5 and 4 µm apart, and beyond."""
         upper = np.triu_indices(self.tracks.pairs, 1)
-        distance, correlation = self._distances[upper], _correlations(self._moves)[upper]
-        known = ~np.isnan(distance + correlation)
-        couples, *sums = (
-            np.histogram(distance[known], _DISTANCE_EDGES, weights=x[known])[0]
-            for x in (np.ones(distance.shape), distance, correlation)
+        distance, correlation = self._distances[upper], self._correlation[upper]
+        distance = np.where(np.isnan(correlation), np.nan, distance)
+        return NeighbourCurve(
+            *(binned_mean(distance, x, _DISTANCE_EDGES) for x in (distance, correlation))
         )
-        return NeighbourCurve(ratio(sums[0], couples), ratio(sums[1], couples))
 
     def between(self, start: float | None, end: float | None) -> Self:
         """The frames from `start` to `end`, both included.
@@ -157,7 +156,11 @@ class Plate:
             found["spindle_length"] = mean_estimate(self.poles[:, -1] - self.poles[:, 0], "um")
         return found
 
-    @property
+    @functools.cached_property
+    def _correlation(self) -> Floats:
+        return _correlations(self._moves)
+
+    @functools.cached_property
     def _lateral_centre(self) -> Floats:
         if self.lateral is None:
             return np.full((self.tracks.pairs, 1, 1), np.nan)
@@ -202,7 +205,7 @@ class Plate:
 
     def _neighbour_correlation(self) -> Estimate:
         """Of each pair with its nearest. The interval leaves out an eighth of the time at a go."""
-        known = ~np.isnan(self._distances + _correlations(self._moves))
+        known = ~np.isnan(self._distances + self._correlation)
         np.fill_diagonal(known, False)
         pairs = np.flatnonzero(known.any(axis=1))
         if pairs.size == 0:
@@ -213,7 +216,7 @@ class Plate:
             correlations = _correlations(np.delete(self._moves, frames, axis=1))
             return mean_over(correlations[pairs, nearest]).item()
 
-        value = without(np.arange(0))
+        value = mean_over(self._correlation[pairs, nearest]).item()
         seen = np.flatnonzero(~np.isnan(self._moves).all(axis=0))
         left_out = np.array([without(block) for block in np.array_split(seen, _BLOCKS)])
         if np.isnan(left_out).any():

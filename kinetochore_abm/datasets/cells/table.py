@@ -173,11 +173,12 @@ class CellTable:
 
     def _records(self) -> list[list[Any]]:
         names, absent = list(self.units), Estimate(None, "")
+        unused = left_out_sentence(self.notes)
         return [
             [
                 *(cell.file, cell.name, cell.condition, " ".join(cell.flags)),
                 *(x for name in names for x in with_interval(cell.statistics.get(name, absent))),
-                " ".join([*cell.source.notes, left_out_sentence(self.notes)]).strip(),
+                " ".join([*cell.source.notes, unused]).strip(),
             ]
             for cell in self.cells
         ]

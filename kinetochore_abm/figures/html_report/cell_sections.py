@@ -16,7 +16,7 @@ from kinetochore_abm.figures.html_report.captions import (
     CONTACT_SHEET,
 )
 from kinetochore_abm.figures.html_report.parts import embedded, table_row
-from kinetochore_abm.figures.mitosis_figures import has_anaphase, has_plate, mitosis_figure
+from kinetochore_abm.figures.mitosis_figures import KINDS, can_show, mitosis_figure
 
 
 def cell_sections(analysis: CellAnalysis) -> dict[str, Any]:
@@ -48,8 +48,8 @@ def cell_sections(analysis: CellAnalysis) -> dict[str, Any]:
     # A single condition has these among the figures of its pairs.
     curves = [
         embedded(mitosis_figure(sources, kind), *CAPTIONS[kind])
-        for kind, has_it in (("plate", has_plate), ("anaphase", has_anaphase))
-        if differences and any(has_it(cell.source) for cell in analysis.cells)
+        for kind in KINDS
+        if differences and any(can_show(cell.source, kind) for cell in analysis.cells)
     ]
     return {
         "curves": curves,

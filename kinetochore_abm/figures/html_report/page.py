@@ -24,7 +24,7 @@ from kinetochore_abm.figures.html_report.captions import CAPTIONS, HEADLINES
 from kinetochore_abm.figures.html_report.cell_sections import cell_sections
 from kinetochore_abm.figures.html_report.methods import methods
 from kinetochore_abm.figures.html_report.parts import embedded, table_row
-from kinetochore_abm.figures.mitosis_figures import has_anaphase, has_plate
+from kinetochore_abm.figures.mitosis_figures import KINDS, can_show
 from kinetochore_abm.figures.panels.phase_space import run_scenario
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.trajectory.layout import declared_variables
@@ -152,6 +152,8 @@ def _template(name: str) -> str:
 
 def _applies(kind: str, figures: DatasetFigures) -> bool:
     dataset = figures.dataset
+    if kind in KINDS:
+        return any(can_show(cell, kind) for cell in dataset.cells)
     shown = dataset.locate(figures.pair)[0].trajectory
     return {
         "variables": shown is not None and bool(declared_variables(shown.attributes)),
@@ -160,8 +162,6 @@ def _applies(kind: str, figures: DatasetFigures) -> bool:
         "dynamic": dataset.is_simulated,
         "spectra": not dataset.is_clamped,
         "switches": dataset.tracks.sides == 2,
-        "plate": any(map(has_plate, dataset.cells)),
-        "anaphase": any(map(has_anaphase, dataset.cells)),
     }.get(kind, True)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage, special
 
-from kinetochore_abm.analysis.series import Floats, mean_over, zero_gaps
+from kinetochore_abm.analysis.series import Floats, mean_over, robust_sd, zero_gaps
 from kinetochore_abm.analysis.sisters import SisterTracks
 
 # These four are in robust SDs above the median.
@@ -20,7 +20,6 @@ _LOWEST, _HIGHEST, _EDGE_WIDTH = 2.0, 3.3, 0.35
 # Of a Gaussian's values within that width of 2.5 SDs, about this share lies above.
 _SMOOTH_SHARE = 0.28
 _CHANCE = 0.01
-_SD_PER_MEDIAN_DEVIATION = 1.4826
 
 CEILING_NOTE = (
     "The data lack the frames above a ceiling on the sisters' distance, as KiT leaves them. The "
@@ -88,10 +87,10 @@ def _stretch(separation: Floats) -> Floats:
     """Separations in robust SDs above their median; NaN if they do not scatter."""
     seen = separation[~np.isnan(separation)]
     median = np.median(seen) if seen.size else np.inf
-    deviation = np.median(np.abs(seen - median)) if np.isfinite(median) else 0.0
-    if not 0 < deviation < np.inf:
+    sd = robust_sd(seen).item() if np.isfinite(median) else 0.0
+    if not 0 < sd < np.inf:
         return np.full(separation.shape, np.nan)
-    return np.asarray((separation - median) / (_SD_PER_MEDIAN_DEVIATION * deviation))
+    return np.asarray((separation - median) / sd)
 
 
 def _stretched_gaps(blank: NDArray[np.bool_], stretch: Floats) -> NDArray[np.bool_]:

@@ -5,7 +5,7 @@ from itertools import compress
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.mitosis.anaphase import Anaphase, find_anaphase
+from kinetochore_abm.analysis.mitosis.anaphase import find_anaphase
 from kinetochore_abm.analysis.mitosis.anaphase_statistics import anaphase_notes
 from kinetochore_abm.analysis.mitosis.metaphase_end import metaphase_frames
 from kinetochore_abm.analysis.mitosis.plate import Plate, middle_of
@@ -84,7 +84,7 @@ def measured_cell(
     everything = _axis(whole.points, movie.pair_names, layout, options, []).along(whole.points)
     uncut = left_first(SisterTracks(everything, movie.interval, movie.time[0] - zero))
     sure = {name: confidence[name] for name in places.pairs if name in confidence}
-    found = _whole_movie(names, keep, plate, anaphase, zero)
+    found = WholeMovie(names, tuple(np.flatnonzero(keep).tolist()), plate, anaphase, zero)
     return _cell(movie, tracks, uncut, found, sure)
 
 
@@ -105,18 +105,9 @@ def _simulated_cell(
     tracks = _finished(plate.tracks, places, options, movie.notes)
     if anaphase:
         movie.notes.extend(anaphase_notes(anaphase, movie.pair_names))
-    found = _whole_movie(tuple(map(PairName, movie.pair_names)), keep, plate, anaphase, zero)
+    names = tuple(map(PairName, movie.pair_names))
+    found = WholeMovie(names, tuple(np.flatnonzero(keep).tolist()), plate, anaphase, zero)
     return _cell(movie, tracks, attrs.evolve(uncut, start=uncut.start - zero), found, {})
-
-
-def _whole_movie(
-    names: tuple[PairName, ...],
-    keep: np.ndarray,
-    plate: Plate,
-    anaphase: Anaphase | None,
-    zero: float,
-) -> WholeMovie:
-    return WholeMovie(names, tuple(np.flatnonzero(keep).tolist()), plate, anaphase, zero)
 
 
 def _cell(
@@ -169,8 +160,9 @@ def _plate(axis: SpindleAxis, points: Floats, whole: Movie, frames: slice, zero:
         return Plate(left_first(as_tracked), poles=ends)
     lateral = axis.across(points)
     lateral[as_tracked.is_swapped] = lateral[as_tracked.is_swapped][:, :, ::-1]
-    middle = middle_of(axis.across(whole.points[:, frames]))
-    if poles is not None:
+    if poles is None:
+        middle = middle_of(axis.across(whole.points[:, frames]))
+    else:
         middle = axis.across(poles).mean(axis=1)
     return Plate(left_first(as_tracked), lateral, ends, middle)
 
