@@ -13,7 +13,7 @@ from .datasets.statistics import analyze
 from .figures.html_report import report
 from .figures.mean_field_figures import master_curve_figure, regime_map_figure
 from .figures.plot import animate, plot
-from .fitting import fit, fit_cells
+from .fitting import fit, fit_cells, rank
 from .fitting.comparison import (
     compare,
     draw_comparison,
@@ -81,6 +81,7 @@ __all__ = [
     "plot_sweep",
     "plots",
     "quantity",
+    "rank",
     "read_summary_table",
     "read_tracks",
     "regime_map",

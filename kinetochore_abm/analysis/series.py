@@ -76,6 +76,11 @@ def median_over(values: Floats, axis: int) -> Floats:
     return np.asarray((low + high) / 2)
 
 
+def logarithm(values: Floats) -> Floats:
+    """NaN where there is none."""
+    return np.asarray(np.log(np.where(values > 0, values, np.nan)))
+
+
 def robust_sd(values: Floats, axis: int = 0) -> Floats:
     """The SD of a normal distribution with this median absolute deviation, keeping the axis."""
     return 1.4826 * median_over(np.abs(values - median_over(values, axis)), axis)

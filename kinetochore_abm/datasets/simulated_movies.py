@@ -5,7 +5,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from kinetochore_abm.analysis.mitosis.anaphase import find_anaphase
+from kinetochore_abm.analysis.mitosis.anaphase import Anaphase, find_anaphase
 from kinetochore_abm.analysis.mitosis.anaphase_statistics import anaphase_notes
 from kinetochore_abm.analysis.mitosis.plate import Plate
 from kinetochore_abm.analysis.mitosis.whole_movie import PairName, WholeMovie
@@ -73,6 +73,18 @@ def blanked(record: SisterTracks, windows: list[slice]) -> tuple[SisterTracks, s
     return SisterTracks(position, record.interval, record.time[span.start]), span
 
 
+def simulated_movie(
+    tracks: SisterTracks, places: Floats | None, anaphase: Anaphase | None, poles: Floats | None
+) -> WholeMovie:
+    """A cell whose pairs keep their `places` (pair, coordinate) about the spindle axis."""
+    plate = Plate(tracks, poles=poles)
+    if places is not None:
+        lateral = np.broadcast_to(places[:, None, None], (*tracks.position.shape, places.shape[1]))
+        plate = Plate(tracks, lateral, poles, np.zeros((tracks.frames, places.shape[1])))
+    names = tuple(PairName(str(number)) for number in range(tracks.pairs))
+    return WholeMovie(names, tuple(range(tracks.pairs)), plate, anaphase)
+
+
 def _replica(
     record: SisterTracks, lateral: Floats | None, poles: Floats | None, window: Window
 ) -> Replica:
@@ -91,11 +103,5 @@ def _replica(
             frames = frames_between(time, start, anaphase.metaphase_end)
             notes.append(Note(f"Metaphase ends at {anaphase.metaphase_end:g} s.", flag="anaphase"))
     tracks = SisterTracks(record.position[:, frames], record.interval, time[frames.start] - zero)
-    plate = Plate(tracks, poles=None if poles is None else poles[frames])
-    if lateral is not None:
-        places = np.broadcast_to(lateral[:, None, None], (*tracks.position.shape, 2))
-        plate = attrs.evolve(plate, lateral=places, middle=np.zeros((tracks.frames, 2)))
-    movie = WholeMovie(
-        tuple(map(PairName, names)), tuple(range(record.pairs)), plate, anaphase, zero
-    )
-    return Replica(movie, frames, shown, list(map(as_note, notes)))
+    movie = simulated_movie(tracks, lateral, anaphase, None if poles is None else poles[frames])
+    return Replica(attrs.evolve(movie, zero=zero), frames, shown, list(map(as_note, notes)))

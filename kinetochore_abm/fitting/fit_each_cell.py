@@ -8,15 +8,27 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.results.notes import Note
-from kinetochore_abm.core.workers import DaskScheduler, open_pool
+from kinetochore_abm.core.workers import DaskScheduler, Pool, open_pool
 from kinetochore_abm.datasets import Dataset, Sources, Time, load_model
 from kinetochore_abm.datasets.cells.analysis import cells_from, reading_doubts, warn_of
 from kinetochore_abm.datasets.cells.cell import Cell, Conditions
 from kinetochore_abm.datasets.cells.contrasts import require_testable
-from kinetochore_abm.fitting.parameter_ranges import Bounds, checked_ranges
-from kinetochore_abm.fitting.problem import Problem
+from kinetochore_abm.fitting.each_fit import each_fit, planned_steps, write_each
+from kinetochore_abm.fitting.observation.measured_data import noise_and_window
+from kinetochore_abm.fitting.observation.observed_cell import ObservedCell
+from kinetochore_abm.fitting.parameter_ranges import Bounds, fit_ranges
+from kinetochore_abm.fitting.problem import Problem, opened
 from kinetochore_abm.fitting.results.cell_fits import CellFits
-from kinetochore_abm.fitting.results.folder import CELL_FOLDERS, protect_cell_tables, writing_to
+from kinetochore_abm.fitting.results.fit import Fit
+from kinetochore_abm.fitting.results.folder import (
+    CELL_FOLDERS,
+    fit_results,
+    protect_cell_tables,
+    protect_inputs,
+    writing_to,
+)
+from kinetochore_abm.fitting.runs.effort import Effort
+from kinetochore_abm.fitting.runs.forecast import Forecast
 from kinetochore_abm.fitting.runs.track_target import TrackTarget
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.scenario import Scenario
@@ -31,6 +43,7 @@ def fit_cells(
     vary: Mapping[str, Bounds] | None = None,
     output: StrPath | None = None,
     *,
+    keep_ranges: bool = False,
     start: Time = None,
     end: Time = None,
     options: TrackOptions | None = None,
@@ -38,6 +51,7 @@ def fit_cells(
     window: str | float = SPEED_WINDOW,
     statistics: str | Iterable[str] = (),
     runs: int | None = None,
+    quick: bool = False,
     workers: int = 1,
     scheduler: "DaskScheduler | None" = None,
     resume: bool = False,
@@ -46,8 +60,8 @@ def fit_cells(
 ) -> CellFits:
     """Fit each cell on its own, and compare conditions with the cell as the replicate.
 
-    All cells share one table of runs, and the features that all of them have. A cell that cannot
-    be read or fitted is skipped with a `DataWarning`.
+    All cells share one table of runs, and the pairs' features that all of them have. A cell that
+    cannot be read or fitted is skipped with a `DataWarning`.
 
     Parameters
     ----------
@@ -59,6 +73,8 @@ def fit_cells(
         Two bounds for each dotted key, as for `fit`. By default they are the scenario's `ranges`.
     output : str or path, optional
         The folder for the tables, each cell's results, and the runs as they are made.
+    keep_ranges : bool
+        Whether `vary` adds to the scenario's `ranges`. Otherwise it takes their place.
     start, end : str or float, optional
         The times to keep, in s or as texts with a unit.
     options : TrackOptions, optional
@@ -73,6 +89,8 @@ def fit_cells(
         default all are.
     runs : int, optional
         The number of runs in the table, as for `fit`.
+    quick : bool
+        Whether to take a first look, as for `fit`. The cells then get no figures.
     workers : int
         The number of local processes.
     scheduler : str or distributed.Client, optional
@@ -90,53 +108,70 @@ def fit_cells(
         With `fits`, `conditions` and `differences`. `to_pandas()` gives a row for each cell.
     """
     scenario = load_model(scenario)
-    ranges = checked_ranges(scenario, vary)  # Before the cells, which take a while to read.
+    ranges = fit_ranges(scenario, vary, keep_ranges)  # Before the cells, which take long to read.
+    effort = Effort.of(len(ranges), runs, quick)
+    noise, window = noise_and_window(sources, noise, window)
     chosen = (statistics,) if isinstance(statistics, str) else tuple(statistics)
+    folder = None if output is None else Path(output)
     notes: list[Note] = []
-    with open_pool(workers) as pool:
-        cells, skipped = cells_from(sources, options, start, end, pool, notes)
-    cells = _fittable(cells, scenario, skipped)
-    require_testable(chosen, [limits.key for limits in ranges], cells)
-    notes += reading_doubts(cells, skipped)
-    warn_of(notes)
-    problem = Problem.checked(scenario, list(map(_alone, cells)), vary, runs, noise, window)
-    if output is not None:
-        read = [*(cell.source.path for cell in cells), *map(Path, skipped)]
-        protect_cell_tables(Path(output), read, overwrite)
-    fits = []
-    with problem.opened(output, workers, scheduler, resume, overwrite, progress) as found:
-        for number, (cell, fit) in enumerate(zip(cells, found, strict=True), start=1):
-            fits.append(fit)
-            if output is not None:
-                folder = Path(output) / CELL_FOLDERS / _folder_name(cell, number, len(cells))
+    with open_pool(workers, scheduler) as pool:
+        local = Pool() if scheduler else pool  # A cluster need not see our files.
+        read, skipped = cells_from(sources, options, start, end, local, notes)
+        cells, observed = fittable(read, scenario, noise, skipped)
+        require_testable(chosen, [limits.key for limits in ranges], cells)
+        notes += reading_doubts(cells, skipped)
+        warn_of(notes)
+        target = TrackTarget(observed, [scenario])
+        problem = Problem(scenario, ranges, target, effort, noise, window)
+        if folder:
+            inputs = [*(cell.source.path for cell in cells), *map(Path, skipped)]
+            protect_cell_tables(folder, inputs, overwrite)
+            protect_inputs(folder, fit_results(folder), [scenario], inputs)
+        forecast = Forecast(planned_steps(problem), workers, progress)
+        with opened([problem], [folder], pool, forecast, resume, overwrite) as (made,):
+            fits, shared = each_fit(problem, made, list(map(_alone, cells)))
+            result = CellFits._of(cells, fits, skipped, [*notes, *map(Note, shared)], chosen)
+            if folder:
+                write_each(made, local, _with_folders(fits, cells, folder / CELL_FOLDERS))
                 with writing_to(folder):
-                    folder.mkdir(parents=True, exist_ok=True)
-                    fit.write(folder, (f"{cell.label}, of {cell.condition}", *cell.source.notes))
-        shared = [*notes, *map(Note, problem.shared_notes)]
-        result = CellFits._of(cells, fits, skipped, shared, chosen)
-        if output is not None:
-            with writing_to(Path(output)):
-                result._write(Path(output))
+                    result._write(folder)
     warn_of(list(result.notes[len(notes) :]))
     return result
+
+
+def fittable(
+    cells: list[Cell], scenario: Scenario, noise: float | None, skipped: dict[str, str]
+) -> tuple[list[Cell], list[ObservedCell]]:
+    """The cells that could be fitted alone. Why the others cannot is added to `skipped`."""
+    kept, observed = [], []
+    for cell in cells:
+        try:
+            one = ObservedCell.of(_alone(cell), scenario, noise)
+            TrackTarget([one], [])
+        except InputError as error:
+            skipped[cell.label] = str(error)
+        else:
+            kept.append(cell)
+            observed.append(one)
+    # Going on without a condition could change which one the others are set against.
+    if lost := [x for x in cells if x.condition not in {cell.condition for cell in kept}]:
+        raise InputError(*(f"{cell.label}: {skipped[cell.label]}" for cell in lost))
+    return kept, observed
 
 
 def _alone(cell: Cell) -> Dataset:
     return Dataset((cell.source,), cell.source.tracks, ())
 
 
-def _fittable(cells: list[Cell], scenario: Scenario, skipped: dict[str, str]) -> list[Cell]:
-    """The cells that could be fitted alone. Why the others cannot is added to `skipped`."""
-    for cell in cells:
-        try:
-            TrackTarget([_alone(cell)], scenario, None)
-        except InputError as error:
-            skipped[cell.label] = str(error)
-    kept = [cell for cell in cells if cell.label not in skipped]
-    # Going on without a condition could change which one the others are set against.
-    if lost := [x for x in cells if x.condition not in {cell.condition for cell in kept}]:
-        raise InputError(*(f"{cell.label}: {skipped[cell.label]}" for cell in lost))
-    return kept
+def _with_folders(
+    fits: list[Fit], cells: list[Cell], parent: Path
+) -> list[tuple[Fit, Path, tuple[str, ...]]]:
+    """Each fit with its folder, and the notes with which its summary begins."""
+    found = []
+    for number, (fit, cell) in enumerate(zip(fits, cells, strict=True), start=1):
+        notes = (f"{cell.label}, of {cell.condition}", *cell.source.notes)
+        found.append((fit, parent / _folder_name(cell, number, len(cells)), notes))
+    return found
 
 
 def _folder_name(cell: Cell, number: int, count: int) -> str:

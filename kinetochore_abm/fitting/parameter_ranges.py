@@ -22,18 +22,24 @@ class _ExampleBounds(tuple[str, str]):
         return ":".join(self)
 
 
-def checked_ranges(scenario: Scenario, vary: Mapping[str, Bounds] | None) -> list[Range]:
-    """Those of `vary`, or else the scenario's own."""
-    vary = vary or {key: (limits.low, limits.high) for key, limits in scenario.ranges.items()}
-    if not vary:
+def fit_ranges(
+    scenario: Scenario, vary: Mapping[str, Bounds] | None, keep: bool = False
+) -> list[Range]:
+    """Those of `vary`, and the scenario's own if it is to `keep` them or there are no others."""
+    if not (vary or scenario.ranges):
         example = {"microtubule.growth_velocity": _ExampleBounds(("10 nm/s", "60 nm/s"))}
         raise InputError(
             f"{scenario.name} has no [ranges] to fit. Name a parameter to vary, as in "
             f"{argument('vary', example)}."
         )
+    return checked_ranges(scenario, vary or {}, keep or not vary)
+
+
+def checked_ranges(scenario: Scenario, vary: Mapping[str, Bounds], keep: bool) -> list[Range]:
+    own = {key: (limits.low, limits.high) for key, limits in scenario.ranges.items() if keep}
     ranges: list[Range] = []
     problems: list[str] = []
-    for key, bounds in vary.items():
+    for key, bounds in {**own, **vary}.items():
         with collected(problems), prefixed(argument("vary", key)):
             ranges.append(_checked(scenario, key, bounds))
     if problems:

@@ -51,7 +51,7 @@ def build_scheduler(scenario: Scenario | StrPath, replica: int = 0) -> Scheduler
 
 
 @contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Pause the garbage collector, which otherwise takes a fifth of the time to load numba."""
     if was_enabled := gc.isenabled():  # Else another thread may be about to enable it again.
         gc.disable()
@@ -62,7 +62,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@collector_paused()
 def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) -> Scheduler:
     shared, count = for_spindle(scenario, replica), scenario.spindle.chromosomes or 1
     own = [shared] * count
@@ -76,6 +76,14 @@ def _scheduler(scenario: Scenario, replica: int, checkpoint: Checkpoint | None) 
     schedule_events(scheduler, shared, own)
     engine.prepare(spindle)
     return scheduler
+
+
+def record_replica(scenario: Scenario, replica: int, samples: SampleBuffer) -> None:
+    """Fill the samples, without the records and checkpoints that would slow a short run by half."""
+    scheduler = _scheduler(scenario, replica, None)
+    scheduler._is_prepared = True  # No user's code has had the spindle in between.
+    while not samples.full:
+        scheduler.advance(scenario.run.duration, samples)
 
 
 class Replica:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import kinetochore_abm as kabm
-from kinetochore_abm.fitting.observation.observation_model import run_model
+from kinetochore_abm.fitting.observation.model_run import Movie, run_model
 from support.cells import SMALL_CELL
 from support.runs import cli
 
@@ -130,6 +130,6 @@ def test_a_sweep_varies_keys_together_and_takes_a_cell(tmp_path):
 
 def test_a_fit_takes_its_tracks_from_as_many_cells_as_it_needs():
     scenario = kabm.load_scenario("fission_yeast", SMALL_CELL)
-    tracks = run_model(scenario, 1, 1.0, 20, 5)["kinetochore_position"]
+    tracks = run_model(scenario, 1, Movie(1.0, 20), 5)["kinetochore_position"]
     expected = kabm.simulate(scenario).read_pairs("kinetochore_position", slice(5), slice(20))
     np.testing.assert_array_equal(tracks, expected)

@@ -3,15 +3,17 @@
 import numpy as np
 import pytest
 
-from kinetochore_abm import load_dataset, load_scenario
+from kinetochore_abm import load_scenario
 from kinetochore_abm.core.workers import open_pool
 from kinetochore_abm.fitting.inference.sampling import sample
-from kinetochore_abm.fitting.problem import Problem
 from kinetochore_abm.fitting.results.predictions import predicted
+from kinetochore_abm.fitting.runs.effort import Effort
+from kinetochore_abm.fitting.runs.forecast import Forecast
 from kinetochore_abm.fitting.runs.journal import Journal
 from kinetochore_abm.fitting.runs.model_runs import Runs
 from kinetochore_abm.fitting.runs.run_table import likelihoods
 from support.synthetic_tracks import human_cell
+from support.targets import track_target
 
 pytestmark = pytest.mark.validation
 
@@ -33,17 +35,18 @@ def study():
     ranges = list(scenario.ranges.values())
     truths = np.random.default_rng(1).random((CELLS, len(ranges)))
     values = [{r.key: r.value(x) for r, x in zip(ranges, row, strict=True)} for row in truths]
-    models = [*map(scenario.replace_numbers, values), *map(scenario.replace, MECHANISMS.values())]
-    cells = [load_dataset(human_cell(model, 2000 + seed)) for seed, model in enumerate(models)]
-    problem = Problem.checked(scenario, cells, None, None, None, 10)
-    with open_pool() as pool:
-        runs = Runs(scenario, ranges, problem.target, pool, Journal(None, {}), id, bool)
-        found = likelihoods(runs, problem.budget)
+    models = [*map(scenario.replace, MECHANISMS.values()), *map(scenario.replace_numbers, values)]
+    cells = [human_cell(model, 2000 + seed) for seed, model in enumerate(models)]
+    target, effort = track_target(scenario, *cells), Effort.of(len(ranges), None, quick=False)
+    with open_pool(2) as pool:
+        forecast = Forecast({}, 2, None)
+        runs = Runs(scenario, ranges, target, effort, pool, Journal(None, {}), forecast, bool)
+        found = likelihoods(runs)
         # One chain a cell in place of four, which only makes the intervals' ends noisier.
         draws = [sample(x, x.unknowns, 250, seed, draws_each=4) for seed, x in enumerate(found)]
-        checked = range(CELLS - CHECKED, len(cells))
-        predictions = [predicted(runs, cell, found[cell], draws[cell]) for cell in checked]
-    return truths, np.array(draws)[:CELLS, :, : len(ranges)], predictions
+        checked = len(MECHANISMS) + CHECKED
+        predictions = predicted(runs, found[:checked], draws[:checked])
+    return truths, np.array(draws)[-CELLS:, :, : len(ranges)], predictions
 
 
 def test_intervals_hold_the_truth_and_other_mechanisms_are_flagged():
@@ -56,6 +59,6 @@ def test_intervals_hold_the_truth_and_other_mechanisms_are_flagged():
     assert ((coverage >= 0.84) & (coverage <= 0.96)).all()
     # The prior alone would cover as well.
     assert np.median(narrowing) > 1.5
-    assert all(flagged[CHECKED:])
+    assert all(flagged[:-CHECKED])
     # At a rate of 2 in 41, more than five false flags come once in 300 times.
-    assert sum(flagged[:CHECKED]) <= 5
+    assert sum(flagged[-CHECKED:]) <= 5

@@ -12,9 +12,9 @@ from kinetochore_abm.fitting.comparison import compare
 from kinetochore_abm.fitting.observation.distance_ceiling import ceiling_of
 from kinetochore_abm.fitting.observation.observation_model import ObservationModel
 from kinetochore_abm.fitting.results import folder
-from kinetochore_abm.fitting.runs.track_target import TrackTarget
 from kinetochore_abm.io.trajectory.checksums import sealed, unsealed
 from support.synthetic_tracks import GROWTH, small_spindle, synthetic_tracks
+from support.targets import track_target
 
 SCENARIO = small_spindle()
 
@@ -96,7 +96,7 @@ def test_a_fit_sees_the_skewness_that_the_ceiling_leaves(whole):
         return track_features(tracks).estimates()["separation_skewness"].value
 
     def in_runs(data):
-        target = TrackTarget([load_dataset(data)], SCENARIO, 0.02)
+        target = track_target(SCENARIO, data, noise=0.02)
         index = target.names.index("separation_skewness")
         return np.array([target.measure(SCENARIO, x, 0, np.zeros(3))[index] for x in range(8)])
 
@@ -109,7 +109,7 @@ def test_a_fit_sees_the_skewness_that_the_ceiling_leaves(whole):
 
 def test_the_emulator_is_told_which_cells_have_a_ceiling(whole):
     cells = [load_dataset(as_kit_leaves(whole)), load_dataset(whole)]
-    assert TrackTarget(cells, SCENARIO, None).known.tolist() == [[1], [0]]
+    assert track_target(SCENARIO, *cells).known.tolist() == [[1], [0]]
 
 
 def test_compare_says_when_it_uses_a_ceiling(whole):

@@ -42,7 +42,7 @@ def fitted(tmp_path_factory):
     settings = ("--set", f"{COHESIN}=50 pN/um", "--runs", 300, "--workers", 1, "--json")
     with pytest.MonkeyPatch.context() as patch:
         # The comparison and its figure have tests of their own, and take most of the time.
-        patch.setattr("kinetochore_abm.fitting.comparison.copied_cells._COPIES", (3, 3))
+        patch.setattr("kinetochore_abm.fitting.comparison.copied_cells.FEWEST_COPIES", 3)
         patch.setattr("kinetochore_abm.fitting.results.fit.save_figure", lambda *_, **__: None)
         result = cli("fit", folder / "model.toml", *conditions, "-o", folder / "out", *settings)
     assert result.exit_code == 0, result.output

@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from kinetochore_abm.apps.cli.commands.fit import parse_ranges
+from kinetochore_abm.apps.cli.fit_options import parse_ranges
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.fitting.parameter_ranges import Range, checked_ranges, force_scale_notes
+from kinetochore_abm.fitting.parameter_ranges import Range, fit_ranges, force_scale_notes
 from support.synthetic_tracks import GROWTH, PEF, small_spindle
 
 
 def one(text):
-    (limits,) = checked_ranges(small_spindle(), parse_ranges([text]))
+    (limits,) = fit_ranges(small_spindle(), parse_ranges([text]))
     return limits
 
 
@@ -53,28 +53,35 @@ def test_a_faulty_range_is_named(text, message):
 @pytest.mark.parametrize("spread", [{}, {"spread.linker.stiffness.sd": "2 pN/um"}])
 def test_a_spread_can_be_fitted(spread):
     key = "spread.linker.stiffness.sd"
-    (limits,) = checked_ranges(small_spindle().replace(spread), {key: ("1 pN/um", "3 pN/um")})
+    (limits,) = fit_ranges(small_spindle().replace(spread), {key: ("1 pN/um", "3 pN/um")})
     assert limits == Range(key, 1, 3, "pN/um", whole=False)
 
 
 def test_the_scenarios_ranges_are_the_default_and_vary_replaces_them():
     scenario = small_spindle({"ranges.linker.stiffness": ["5 pN/um", "9 pN/um"]})
-    assert checked_ranges(scenario, None) == list(scenario.ranges.values())
-    assert [x.key for x in checked_ranges(scenario, {PEF: (1, 2)})] == [PEF]
+    assert fit_ranges(scenario, None) == list(scenario.ranges.values())
+    assert [x.key for x in fit_ranges(scenario, {PEF: (1, 2)})] == [PEF]
+
+
+def test_vary_can_add_to_the_ranges_and_change_one():
+    scenario = small_spindle().replace({f"ranges.{GROWTH}": ["10 nm/s", "30 nm/s"]})
+    assert [x.key for x in fit_ranges(scenario, {PEF: (1, 2)}, keep=True)] == [GROWTH, PEF]
+    (changed,) = fit_ranges(scenario, {GROWTH: (0.001, 0.002)}, keep=True)
+    assert (changed.low, changed.high) == (0.001, 0.002)
 
 
 def test_the_forces_that_set_the_scale_are_named():
     scenario = small_spindle()
-    (note,) = force_scale_notes(scenario, checked_ranges(scenario, {PEF: (1, 2)}))
+    (note,) = force_scale_notes(scenario, fit_ranges(scenario, {PEF: (1, 2)}))
     assert "relative to those held: kinetochore.friction" in note
     assert PEF not in note
-    assert not force_scale_notes(scenario, checked_ranges(scenario, {GROWTH: (0.01, 0.02)}))
+    assert not force_scale_notes(scenario, fit_ranges(scenario, {GROWTH: (0.01, 0.02)}))
 
 
 @pytest.mark.parametrize("bounds", ["29", 5, (1, 2, 3)])
 def test_in_python_bounds_are_a_pair(bounds):
     with pytest.raises(InputError, match="Give two bounds"):
-        checked_ranges(small_spindle(), {"spindle.microtubules": bounds})
+        fit_ranges(small_spindle(), {"spindle.microtubules": bounds})
 
 
 @pytest.mark.parametrize("bounds", [(1e-7, 1e7), (-1000.0, -0.001), (-3.0, 3.0), (0.0, 50.0)])
@@ -87,4 +94,4 @@ def test_values_have_five_digits_as_in_saved_fits(bounds):
 
 def test_in_python_the_example_is_python():
     with pytest.raises(InputError, match=r"vary=\{'microtubule.growth_velocity': \('10 nm/s', "):
-        checked_ranges(small_spindle(), {})
+        fit_ranges(small_spindle(), {})

@@ -10,7 +10,7 @@ import pytest
 
 from kinetochore_abm.core.errors import RunError
 from kinetochore_abm.core.workers.interrupts import Interrupted
-from kinetochore_abm.fitting import fit, problem
+from kinetochore_abm.fitting import each_fit, each_fit, fit
 from kinetochore_abm.fitting.runs import journal
 from support.runs import cli, program
 from support.synthetic_tracks import TABLE_HEADER, small_spindle
@@ -75,7 +75,7 @@ def test_a_signal_that_also_ends_the_last_workers_is_an_interruption(table, monk
         signal.raise_signal(signal.SIGTERM)
         raise RunError("its worker process died")
 
-    monkeypatch.setattr(problem, "compare_in", ended)
-    with pytest.raises(Interrupted, match="fit again with resume=True"):
+    monkeypatch.setattr(each_fit, "compare_in", ended)
+    with pytest.raises(Interrupted, match="run it again with resume=True"):
         quick_fit(table)
     assert saved_runs(table) == 140

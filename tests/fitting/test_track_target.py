@@ -4,10 +4,9 @@ import pytest
 
 from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.datasets import load_dataset
-from kinetochore_abm.fitting.runs.track_target import TrackTarget
 from support.signals import sawtooth
 from support.synthetic_tracks import small_spindle, synthetic_tracks
+from support.targets import track_target
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +15,7 @@ def cell():
 
 
 def target_of(*cells, noise=None):
-    return TrackTarget([load_dataset(cell) for cell in cells], small_spindle(), noise)
+    return track_target(small_spindle(), *cells, noise=noise)
 
 
 def named(target):
@@ -70,6 +69,6 @@ def test_lags_that_rest_on_an_irregular_period_are_recorded_for_a_resume(wanderi
     centre = sawtooth(4.0 * np.arange(300) + rng.uniform(0, 180, (60, 1)), 180, 0.4)
     centre = centre + rng.normal(0, wandering, centre.shape).cumsum(axis=1)
     tracks = SisterTracks(centre[:, :, None] + rng.normal([-0.5, 0.5], 0.02, (60, 300, 2)), 4)
-    target = TrackTarget([load_dataset(tracks)], small_spindle(), None)
+    target = track_target(small_spindle(), tracks)
     assert "centre_move_24s" in target.names
     assert target.lag_factor == factor

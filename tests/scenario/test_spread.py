@@ -18,7 +18,7 @@ from kinetochore_abm import (
     simulate,
 )
 from kinetochore_abm.core.parameters import parameters_of
-from kinetochore_abm.fitting.observation.observation_model import run_model
+from kinetochore_abm.fitting.observation.model_run import Movie, run_model
 from kinetochore_abm.scenario import parse_settings
 from kinetochore_abm.scenario.idle_settings import idle_settings
 from kinetochore_abm.scenario.spread import Spread
@@ -161,7 +161,7 @@ def test_xarray_finds_the_drawn_values_in_the_file(tmp_path):
 def test_each_simulated_track_has_its_own_values():
     stiff = {"plugins.cohesin.stiffness": "5000 pN/um", "run.warmup": "5 min"}
     scenario = load_scenario("minimal", BOTH | stiff)
-    position = run_model(scenario, seed=1, interval=5, frames=4, tracks=3)["kinetochore_position"]
+    position = run_model(scenario, 1, Movie(interval=5, frames=4), tracks=3)["kinetochore_position"]
     seeded = scenario.replace({"run.seed": 1, "run.replicas": 3})
     drawn = [seeded.for_replica(track).get(REST) for track in range(3)]
     assert np.ptp(drawn) > 0.05

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from kinetochore_abm.analysis.intervals import NO_DATA, jackknife_error, mean_estimate
@@ -184,14 +184,34 @@ class Plate:
         rows = [mean_over(np.linalg.norm(centre - one, axis=-1), axis=1)[:, 0] for one in centre]
         return np.array(rows)
 
-    def _width(self) -> Estimate:
+    @property
+    def _widths(self) -> Floats:
+        """In each frame; NaN for under three pairs."""
         centre = self.tracks.centre
         count = np.sum(~np.isnan(centre), axis=0)
-        if count.max() < _PAIRS_FOR_A_WIDTH:
-            return Estimate.missing("um", "needs three pairs")
         # Croux and Rousseeuw's factor takes out the bias of few values.
         width = robust_sd(centre)[0] * count / (count - 0.8)
-        return mean_estimate(np.where(count >= _PAIRS_FOR_A_WIDTH, width, np.nan), "um").clipped(0)
+        return np.where(count >= _PAIRS_FOR_A_WIDTH, width, np.nan)
+
+    def _width(self) -> Estimate:
+        if np.isnan(widths := self._widths).all():
+            return Estimate.missing("um", "needs three pairs")
+        return mean_estimate(widths, "um").clipped(0)
+
+    def _of_pairs(self, pairs: NDArray[np.intp]) -> Self:
+        """Some pairs, about the axis that all of them give."""
+        tracks = attrs.evolve(self.tracks, position=self.tracks.position[pairs])
+        if self.lateral is None:
+            return type(self)(tracks, poles=self.poles)
+        middle = middle_of(self.lateral) if self.middle is None else self.middle
+        return type(self)(tracks, self.lateral[pairs], self.poles, middle)
+
+    def _correlations_by_nearness(self) -> Floats:
+        """Each pair's correlations with the others, (pair, other), the nearest first."""
+        distances = np.where(np.isnan(self._correlation), np.nan, self._distances)
+        np.fill_diagonal(distances, np.nan)
+        correlations = np.where(np.isnan(distances), np.nan, self._correlation)
+        return np.take_along_axis(correlations, distances.argsort(axis=1), axis=1)
 
     def _radial_slope(self) -> Estimate:
         usable = ~np.isnan(self.radius) & (self.move > 0)

@@ -32,6 +32,7 @@ COMMANDS = (
     "explore",
     "sweep",
     "fit",
+    "rank",
     "reproduce",
     "new",
     "list",

@@ -25,8 +25,9 @@ class Rows:
         chromosome, row = spindle.chromosomes[number], []
         laws, shared = chromosome.laws, spindle.laws.tables()
         for table, owner in laws.tables().items():
-            parts = self._parts(number, table, owner)
-            if parts.rest != self._parts(-1, table, shared[table]).rest:
+            usual = self._parts(-1, table, shared[table])
+            parts = usual if owner is shared[table] else self._parts(number, table, owner)
+            if parts.rest != usual.rest:
                 raise _unlike(f"a text, a dict or a list's length in [{table}]")
             row += parts.numbers
         if laws.tips_stop_at_kinetochore != spindle.laws.tips_stop_at_kinetochore:

@@ -17,10 +17,9 @@ from kinetochore_abm.fitting.observation.measured_data import (
     load_by_condition,
     noise_and_window,
 )
-from kinetochore_abm.fitting.observation.observation_model import (
-    derived_seed,
-    warn_of_doubtful_settings,
-)
+from kinetochore_abm.fitting.observation.model_run import derived_seed
+from kinetochore_abm.fitting.observation.observation_model import warn_of_doubtful_settings
+from kinetochore_abm.fitting.observation.observed_cell import filmed
 from kinetochore_abm.fitting.observation.summary_table import SummaryTable
 from kinetochore_abm.plots.style import FIGURE_SUFFIXES, require_suffix, save_figure
 from kinetochore_abm.scenario import Scenario
@@ -96,7 +95,9 @@ def compare_in(
     """`compare` for the data of a fit, in its pool. The scenario has a seed."""
     if isinstance(data, SummaryTable):
         return _with_table(scenario, data)
-    return compare_cells(pool, scenario, _seed(scenario), data.cell_tracks, noise, window, None)
+    return compare_cells(
+        pool, scenario, comparison_seed(scenario), filmed(data), noise, window, None
+    )
 
 
 def _with_conditions(
@@ -107,7 +108,7 @@ def _with_conditions(
     window: float,
     progress: Progress | None,
 ) -> Comparison | ConditionComparisons:
-    seed, found = _seed(scenario), ConditionComparisons()
+    seed, found = comparison_seed(scenario), ConditionComparisons()
     if len(data.cells) == 1:
         (cells,) = data.cells.values()
         return compare_cells(pool, scenario, seed, cells, noise, window, progress)
@@ -123,13 +124,13 @@ def _with_conditions(
 
 
 def _with_table(scenario: Scenario, table: SummaryTable) -> Comparison:
-    model, run = table.measure(scenario, _seed(scenario)), scenario.run
+    model, run = table.measure(scenario, comparison_seed(scenario)), scenario.run
     rows = {name: compared_statistic(value, model[name]) for name, value in table.values.items()}
     hours = run.replicas * (run.duration - run.warmup) / 3600
     note = f"The model ran for {hours:.3g} h without noise; speeds are over {table.window:g} s."
     return Comparison(rows, {}, (note,))
 
 
-def _seed(scenario: Scenario) -> int:
+def comparison_seed(scenario: Scenario) -> int:
     assert scenario.run.seed is not None
     return derived_seed(scenario.run.seed, _PURPOSE)

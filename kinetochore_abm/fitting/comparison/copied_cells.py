@@ -26,19 +26,20 @@ from kinetochore_abm.fitting.comparison.verdicts import (
 )
 from kinetochore_abm.fitting.observation.correlation_lags import Lags
 from kinetochore_abm.fitting.observation.distance_ceiling import CEILING_NOTE, describe_ceiling
+from kinetochore_abm.fitting.observation.model_run import derived_seed
 from kinetochore_abm.fitting.observation.observation_model import (
     FEWEST_FRAMES,
     ObservationModel,
     TrackingError,
-    derived_seed,
     is_too_brief,
     summarize_copies,
 )
+from kinetochore_abm.fitting.observation.observed_cell import Filmed
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.simulation.progress import Progress
 
 # One cell is simulated often enough to fill so many frames of pairs, within these limits.
-_PAIR_FRAMES, _COPIES = 400_000, (12, 40)
+_PAIR_FRAMES, FEWEST_COPIES, _MOST_COPIES = 400_000, 12, 40
 # Several cells bring their own error, beside which that of so many copies is small.
 _COPIES_OF_SEVERAL = 8
 _PERIODS = ("period", "breathing_period")
@@ -54,19 +55,28 @@ class _Copy:
     statistics: Mapping[str, Estimate]
 
 
+def compare_briefly(task: tuple[Scenario, int, list[Filmed], float | None, float]) -> Comparison:
+    """`compare_cells` in this process and with the fewest copies, for one cell among many."""
+    return compare_cells(Pool(), *task, progress=None, most_copies=FEWEST_COPIES)
+
+
 def compare_cells(
     pool: Pool,
     scenario: Scenario,
     seed: int,
-    given: Sequence[SisterTracks],
+    given: Sequence[Filmed],
     noise: float | None,
     window: float,
     progress: Progress | None,
+    most_copies: int = _MOST_COPIES,
 ) -> Comparison:
     """Each cell is measured on its own, and the model is observed like each."""
     # If all are too brief, the observation model refuses them.
-    cells = [cell for cell in given if not is_too_brief(cell)] or given
-    observations = [ObservationModel.of(cell, scenario, noise) for cell in cells]
+    kept = [cell for cell in given if not is_too_brief(cell.tracks)] or given
+    cells = [cell.tracks for cell in kept]
+    observations = [
+        ObservationModel.of(x.tracks, scenario, noise, None, x.metaphase_left) for x in kept
+    ]
     measured = [summarize(cell, window=window) for cell in cells]
     data, is_alone = side_by_side(cells), len(cells) == 1
     lags = Lags.suited_to(data, cell_mean(values_of("period", measured), "s").value)
@@ -75,7 +85,8 @@ def compare_cells(
     settings = [{"quick": is_alone, "window": window, "reversal": x} for x in reversals]
     count = _COPIES_OF_SEVERAL
     if is_alone:
-        count = int(np.clip(_PAIR_FRAMES // observations[0].frames.pair_frames, *_COPIES))
+        enough = _PAIR_FRAMES // observations[0].frames.pair_frames
+        count = int(np.clip(enough, FEWEST_COPIES, most_copies))
     tasks = [
         (observations[cell], scenario, derived_seed(seed, copy, cell), lags, settings[cell])
         for copy in range(count)

@@ -41,6 +41,7 @@ class Emulator:
     mean: Floats
     predicted: Floats
     residuals: Floats
+    ridges: Floats
 
     @classmethod
     def learned(cls, inputs: Floats, features: Floats) -> Self:
@@ -51,26 +52,26 @@ class Emulator:
         some = np.linspace(0, len(inputs) - 1, min(len(inputs), _METRIC_RUNS)).astype(int)
         metric = _gradient_metric(inputs[some] - 0.5, values[some])
         centres = (inputs - 0.5) @ metric
-        spectrum, modes = linalg.eigh(_matern(distance.cdist(centres, centres)), driver="evd")
-        smoothers = 1 / (np.maximum(spectrum, 0)[:, None] + _RIDGES)
+        spectrum, modes = _kernel_modes(centres)
+        smoothers = 1 / (spectrum[:, None] + _RIDGES)
         leverages = modes**2 @ smoothers
 
-        def smoothed(values: Floats) -> tuple[Floats, Floats, float]:
+        def smoothed(values: Floats) -> tuple[Floats, Floats, Floats]:
             """Weights and residuals, with the ridge that predicts each column best."""
             projected = modes.T @ values
             weights = np.stack([modes @ (projected * x[:, None]) for x in smoothers.T])
             residuals = weights / leverages.T[:, :, None]
             best, columns = np.mean(residuals**2, axis=1).argmin(axis=0), range(values.shape[1])
-            return weights[best, :, columns].T, residuals[best, :, columns].T, _RIDGES[best].min()
+            return weights[best, :, columns].T, residuals[best, :, columns].T, _RIDGES[best]
 
         # Some combinations of features are nearly all signal, and others nearly all noise.
         unmixing = _signal_axes(values, smoothed(values)[1])
-        weights, residuals, least_ridge = smoothed(values @ unmixing)
+        weights, residuals, ridges = smoothed(values @ unmixing)
         mixing = np.linalg.inv(unmixing) * scale
-        kind = np.float32 if least_ridge >= _SINGLE_PRECISION_RIDGE else np.float64
+        kind = np.float32 if ridges.min() >= _SINGLE_PRECISION_RIDGE else np.float64
         residuals = residuals @ mixing
         arrays = (centres.astype(kind), np.ascontiguousarray(weights, kind))
-        return cls(metric, *arrays, mixing, mean, features - residuals, residuals)
+        return cls(metric, *arrays, mixing, mean, features - residuals, residuals, ridges)
 
     def __call__(self, inputs: Floats) -> Floats:
         points = ((inputs - 0.5) @ self.metric).astype(self.centres.dtype)
@@ -83,6 +84,20 @@ class Emulator:
             apart = np.sqrt(np.abs(squares, out=squares), out=squares)
             values.append(_matern(apart) @ self.weights)
         return np.asarray(np.concatenate(values) @ self.mixing + self.mean)
+
+    def errors(self, inputs: Floats, count: int, seed: int) -> list[Floats]:
+        """Draws of its own error at these inputs: what it makes of its residuals, randomly signed.
+
+        That is the wild bootstrap (Wu 1986, Annals of Statistics 14:1261).
+        """
+        spectrum, modes = _kernel_modes(self.centres)
+        across = _matern(distance.cdist((inputs - 0.5) @ self.metric, self.centres)) @ modes
+        noise, smoothers = (
+            self.residuals @ np.linalg.inv(self.mixing),
+            spectrum[:, None] + self.ridges,
+        )
+        signs = np.random.default_rng(seed).choice([-1, 1], (count, len(noise), 1))
+        return [across @ (modes.T @ (x * noise) / smoothers) @ self.mixing for x in signs]
 
 
 def shrunk_covariance(residuals: Floats) -> Floats:
@@ -104,6 +119,11 @@ def _matern(apart: NDArray[Any]) -> NDArray[Any]:
     kernel += 1
     kernel *= np.exp(np.negative(apart, out=apart), out=apart)
     return kernel
+
+
+def _kernel_modes(centres: Floats) -> tuple[Floats, Floats]:
+    spectrum, modes = linalg.eigh(_matern(distance.cdist(centres, centres)), driver="evd")
+    return np.maximum(spectrum, 0), modes
 
 
 def _gradient_metric(inputs: Floats, values: Floats) -> Floats:

@@ -19,7 +19,7 @@ _NEIGHBOURS, _NEIGHBOUR_SHARE, _NEIGHBOURS_PER_FEATURE = 400, 0.3, 4
 # factor on it, 90 % intervals hold the truth in 86 % of simulated cells.
 _WIDENING = 1.2
 # Beyond this many errors a feature counts only linearly, so that a hopeless one cannot rule.
-_QUADRATIC_UP_TO = 2.5
+QUADRATIC_UP_TO = 2.5
 # Student's degrees of freedom, by which the posterior widens if all the features are far off.
 _FREEDOM = 20
 # Where fewer runs than this share give every feature, the emulator's answer is a guess.
@@ -65,24 +65,36 @@ class LearnedTable:
     def likelihood(
         self, data: Floats, variance: Floats, size: float, known: Floats
     ) -> "Likelihood":
-        """For features with this `variance` of their own, observed with the `known` last inputs."""
-        data, predicted = data[self.used], self.emulator.predicted
+        """For features with this `variance` of their own, observed with the `known` last inputs.
+
+        Those that the data lack are NaN, and are left out.
+        """
+        used = self.used & ~np.isnan(data)
+        columns = used[self.used]
+        data, predicted = data[used], self.emulator.predicted[:, columns]
         apart = np.sum(((predicted - data) / np.maximum(predicted.std(axis=0), 1e-9)) ** 2, axis=1)
         count = max(_NEIGHBOUR_SHARE * len(apart), _NEIGHBOURS_PER_FEATURE * data.size)
         nearest = np.argsort(apart, kind="stable")[: min(round(count), _NEIGHBOURS)]
-        covariance = shrunk_covariance(_WIDENING * self.scatter[nearest]) / size
-        covariance += np.diag(variance[self.used])
-        # Of all whitenings, the symmetric one stays closest to the features themselves.
-        errors = np.sqrt(np.diag(covariance))
-        strengths, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
-        return Likelihood(self, data, (axes / np.sqrt(strengths)) @ axes.T / errors[:, None], known)
+        covariance = shrunk_covariance(_WIDENING * self.scatter[nearest][:, columns]) / size
+        return Likelihood(self, used, data, whitening(covariance + np.diag(variance[used])), known)
+
+
+def whitening(covariance: Floats) -> Floats:
+    """Of all whitenings, this symmetric one stays closest to the features themselves."""
+    errors = np.sqrt(np.diag(covariance))
+    strengths, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
+    return np.asarray((axes / np.sqrt(strengths)) @ axes.T / errors[:, None])
 
 
 @attrs.frozen(eq=False)
 class Likelihood:
-    """Call it with the unknown inputs (point, input) to get each point's log-likelihood."""
+    """Call it with the unknown inputs (point, input) to get each point's log-likelihood.
+
+    `data` holds the features that are `used`.
+    """
 
     table: LearnedTable
+    used: NDArray[np.bool_]
     data: Floats
     whitening: Floats
     known: Floats
@@ -92,12 +104,12 @@ class Likelihood:
         return len(self.table.emulator.metric) - self.known.size
 
     def predicted(self, points: Floats) -> Floats:
-        return self.table.emulator(self._inputs(points))
+        return self.table.emulator(self._inputs(points))[:, self.used[self.table.used]]
 
     def distance(self, deviations: Floats) -> Floats:
         """A chi-square, softened, of these deviations (point, feature) from a prediction."""
         errors = deviations @ self.whitening
-        return np.asarray(2 * special.huber(_QUADRATIC_UP_TO, errors).sum(axis=1))
+        return np.asarray(2 * special.huber(QUADRATIC_UP_TO, errors).sum(axis=1))
 
     def __call__(self, points: Floats) -> Floats:
         distance = self.distance(self.data - self.predicted(points))

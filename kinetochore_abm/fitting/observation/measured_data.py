@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 import attrs
 
-from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
@@ -16,6 +15,7 @@ from kinetochore_abm.datasets import Dataset, Sources, Time, load_dataset
 from kinetochore_abm.datasets.cells.cell import Conditions
 from kinetochore_abm.datasets.cells.conditions import load_conditions
 from kinetochore_abm.datasets.sources import as_items
+from kinetochore_abm.fitting.observation.observed_cell import Filmed, filmed
 from kinetochore_abm.fitting.observation.summary_table import (
     SummaryTable,
     is_summary_table,
@@ -30,7 +30,7 @@ Data = Sources | SummaryTable
 class MeasuredConditions:
     """Each condition's cells once they are read, and what to tell of the reading."""
 
-    cells: Mapping[str, list[SisterTracks]]
+    cells: Mapping[str, list[Filmed]]
     notes: tuple[Note, ...]
 
 
@@ -59,7 +59,7 @@ def load_by_condition(
     if table := _table_among(data, options, start, end):
         return table
     conditions, notes = load_conditions(data, options, start, end)
-    cells = {name: dataset.cell_tracks for name, dataset in conditions.items()}
+    cells = {name: filmed(dataset) for name, dataset in conditions.items()}
     return MeasuredConditions(cells, tuple(notes))
 
 

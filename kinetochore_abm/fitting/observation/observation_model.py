@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
@@ -21,25 +21,14 @@ from kinetochore_abm.analysis.tracking_error import (
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.fitting.observation.distance_ceiling import ceiling_of, under_ceiling
-from kinetochore_abm.io.trajectory import layout
-from kinetochore_abm.model.laws.variables import TIP_EVENTS, rules_of
-from kinetochore_abm.model.samples import SampleBuffer
+from kinetochore_abm.fitting.observation.model_run import Arrays, Movie, run_model
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.idle_settings import idle_settings
-from kinetochore_abm.scenario.plugins.mistakes import laws_of
-from kinetochore_abm.simulation import build_scheduler
 
 SET_BY_THE_TRACKS = ("run.duration", "run.sample_interval", "run.replicas", "run.record_tips")
 FEWEST_FRAMES = 10
 
-# The time in s that the model gets to forget its start, unless its warm-up is over half as long.
-_SETTLING_TIME = 600.0
 _NOISE_STREAM = 3
-
-
-def derived_seed(seed: int, *purpose: int) -> int:
-    """A seed that is independent of `seed` and of those for any other purpose."""
-    return int(np.random.SeedSequence([seed, *purpose]).generate_state(1, np.uint64)[0] >> 1)
 
 
 def warn_of_doubtful_settings(scenario: Scenario) -> None:
@@ -48,67 +37,6 @@ def warn_of_doubtful_settings(scenario: Scenario) -> None:
     scenario = attrs.evolve(scenario, events=within)
     for sentence in idle_settings(scenario):
         warnings.warn(sentence, stacklevel=3)
-
-
-def run_model(
-    scenario: Scenario, seed: int, interval: float, frames: int, tracks: int, start: float = 0.0
-) -> dict[str, NDArray[Any]]:
-    """Each recorded array for `tracks` stretches of `frames` samples, as (track, frame, ...)."""
-    warmup = scenario.run.warmup
-    settled = warmup if warmup >= _SETTLING_TIME / 2 else _SETTLING_TIME
-    replicas, length = math.ceil(tracks / (scenario.spindle.chromosomes or 1)), frames
-    is_cell = scenario.spindle.chromosomes or scenario.sampling.poles_move
-    if depends_on_time(scenario):  # Each track must meet the events at its own time.
-        lead = max(warmup, start)
-    elif is_cell or scenario.spread or _keeps_its_start(scenario):  # Each has its own values.
-        lead = settled
-    else:
-        replicas, length, lead = 1, tracks * frames, settled
-    first = math.ceil(lead / interval - 1e-9)
-    run = attrs.evolve(
-        scenario.run,
-        seed=seed,
-        replicas=replicas,
-        sample_interval=interval,
-        duration=(first + length) * interval,
-        record_tips=False,
-    )
-    events = tuple(event for event in scenario.events if event.earliest <= run.duration)
-    scenario = attrs.evolve(scenario, run=run, events=events)
-    # A trajectory's records and checkpoints would cost a short replica half as much again.
-    recorded = []
-    for replica in range(replicas):
-        scheduler = build_scheduler(scenario, replica)
-        samples = SampleBuffer(scenario.sampling, 0, first + length)
-        while not samples.full:
-            scheduler.advance(run.duration, samples)
-        recorded.append(samples.arrays)
-    found, sampling = {}, scenario.sampling
-    for name in sampling.arrays.keys() - {"pole_position"}:
-        pairs = np.concatenate([layout.by_track(name, sampling, x[name][first:]) for x in recorded])
-        found[name] = pairs.reshape(-1, frames, *pairs.shape[2:])[:tracks]
-    return found
-
-
-def depends_on_time(scenario: Scenario) -> bool:
-    laws = (laws_of(type(plugin)) for plugin in scenario.plugins.values())
-    return bool(scenario.events) or any("time" in read for law in laws for read in law.values())
-
-
-def _keeps_its_start(scenario: Scenario) -> bool:
-    """Whether a variable has nothing to pull it back, so that one long run is not typical."""
-    for cls in map(type, scenario.plugins.values()):
-        read, rules = laws_of(cls), rules_of(cls)
-        pulled_back = {
-            rule.variable
-            for rule in rules
-            if rule.to is not None
-            or rule.role in TIP_EVENTS
-            or (rule.role in ("drift", "jump") and rule.variable.name in read[rule.method])
-        }
-        if {rule.variable for rule in rules} - pulled_back:
-            return True
-    return False
 
 
 def summarize_copies(
@@ -152,12 +80,17 @@ class Frames:
     """
 
     seen: NDArray[np.bool_]
-    interval: float
-    start: float
+    movie: Movie
     ceilings: Floats
 
     @classmethod
-    def of(cls, tracks: SisterTracks, scenario: Scenario, cells: Sequence[int] | None) -> Self:
+    def of(
+        cls,
+        tracks: SisterTracks,
+        scenario: Scenario,
+        cells: Sequence[int] | None,
+        metaphase_left: float | None,
+    ) -> Self:
         if tracks.sides != scenario.spindle.sides:
             raise InputError(
                 f"{scenario.name} has {scenario.spindle.sides} side(s) and the tracks have "
@@ -168,7 +101,8 @@ class Frames:
         parts = np.split(tracks.position, [] if cells is None else np.cumsum(cells)[:-1])
         found = [ceiling_of(attrs.evolve(tracks, position=part)) for part in parts]
         seen = ~np.isnan(tracks.position) | np.concatenate([x.gaps for x in found])[:, :, None]
-        return cls(seen, tracks.interval, tracks.start, np.concatenate([x.heights for x in found]))
+        movie = Movie(tracks.interval, tracks.frames, tracks.start, metaphase_left)
+        return cls(seen, movie, np.concatenate([x.heights for x in found]))
 
     @property
     def pair_frames(self) -> int:
@@ -179,10 +113,11 @@ class Frames:
 
     def simulated(self, scenario: Scenario, seed: int) -> SisterTracks:
         """The model's exact positions in these frames."""
-        pairs, frames, _ = self.seen.shape
-        run = run_model(scenario, seed, self.interval, frames, pairs, self.start)
+        return self.with_gaps(run_model(scenario, seed, self.movie, len(self.seen)))
+
+    def with_gaps(self, run: Arrays) -> SisterTracks:
         position = np.where(self.seen, run["kinetochore_position"], np.nan)
-        return SisterTracks(position, self.interval, self.start)
+        return SisterTracks(position, self.movie.interval, self.movie.start)
 
     def tracked(self, exact: SisterTracks, error: TrackingError, seed: int) -> SisterTracks:
         """What the tracker makes of exact positions. Its ceiling acts on the blurred ones."""
@@ -220,8 +155,10 @@ class ObservationModel:
         scenario: Scenario,
         noise: float | None = None,
         cells: Sequence[int] | None = None,
+        metaphase_left: float | None = None,
     ) -> Self:
-        frames, (jitter, memory) = Frames.of(tracks, scenario, cells), plate_jitter(tracks, cells)
+        frames = Frames.of(tracks, scenario, cells, metaphase_left)
+        jitter, memory = plate_jitter(tracks, cells)
         measured = _own_error(tracks, jitter.value or 0.0, memory)
         return cls(frames, noise, measured, jitter.value, memory, _apparent_variances(tracks))
 

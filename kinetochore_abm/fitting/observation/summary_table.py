@@ -17,7 +17,7 @@ from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.units import convert
-from kinetochore_abm.fitting.observation.observation_model import run_model
+from kinetochore_abm.fitting.observation.model_run import Movie, run_model
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.tracks.formats.encoding import doubting_encoding, table_text
 from kinetochore_abm.io.tracks.formats.table import Table, parse_table
@@ -79,7 +79,7 @@ class SummaryTable:
         run = scenario.run
         frames = max(1, round((run.duration - run.warmup) / run.sample_interval))
         pairs = run.replicas * (scenario.spindle.chromosomes or 1)
-        recorded = run_model(scenario, seed, run.sample_interval, frames, pairs)
+        recorded = run_model(scenario, seed, Movie(run.sample_interval, frames), pairs)
         quick = quick and not _NOT_IN_QUICK_SUMMARY & set(self.values)
         tracks = SisterTracks(recorded["kinetochore_position"], run.sample_interval)
         statistics = summarize(tracks, window=self.window, quick=quick)

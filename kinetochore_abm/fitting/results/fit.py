@@ -22,10 +22,9 @@ from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.ranges import Range
 
 POSTERIOR, SUMMARY = "posterior.nc", "summary.txt"
-FILES = (
-    *("fitted.toml", "parameters.csv", "comparison.csv", "comparison.png", SUMMARY),
-    *(POSTERIOR, "posterior.png", "predictions.png"),
-)
+_TABLES = ("fitted.toml", "parameters.csv", "comparison.csv")
+_FIGURES = ("posterior.png", "predictions.png", "comparison.png")
+FILES = (POSTERIOR, SUMMARY, *_TABLES, *_FIGURES)
 
 # An interval that ends within this share of a bound was ended by the bound, not by the data.
 _NEAR_BOUND = 0.05
@@ -89,8 +88,9 @@ class Fit(Tabular):
         The scenario with the best values, and the fit's seed.
     parameters : mapping of str to FittedParameter
         Each varied key's value and interval.
-    comparison : Comparison
-        The fitted scenario beside the data, on seeds that the fit did not use.
+    comparison : Comparison or None
+        The fitted scenario beside the data, on seeds that the fit did not use. A quick fit
+        has none.
     runs : int
         How many runs of the model the fit rests on.
     notes : tuple of Note
@@ -104,7 +104,7 @@ class Fit(Tabular):
 
     scenario: Scenario
     parameters: Mapping[str, FittedParameter]
-    comparison: Comparison
+    comparison: Comparison | None
     runs: int
     notes: tuple[Note, ...] = attrs.field(converter=as_notes)
     posterior: Posterior | None = None
@@ -116,7 +116,7 @@ class Fit(Tabular):
         scenario: Scenario,
         posterior: Posterior,
         predictions: Predictions,
-        comparison: Comparison,
+        comparison: Comparison | None,
         runs: int,
         notes: Sequence[str],
     ) -> "Fit":
@@ -149,7 +149,7 @@ class Fit(Tabular):
         values |= {"unconstrained": list(self.unconstrained), "runs": Estimate(self.runs, "1")}
         for part in (self.posterior, self.predictions):
             values |= part._figures() if part else {}
-        return values | self.comparison.figures()
+        return values | (self.comparison.figures() if self.comparison else {})
 
     def to_csv(self) -> str:
         """The fitted parameters as CSV.
@@ -193,11 +193,14 @@ class Fit(Tabular):
         return [*self.notes, verdict, *doubts]
 
     def _repr_html_(self) -> str:
-        return f"{super()._repr_html_()}<p>On fresh seeds:</p>{self.comparison._repr_html_()}"
+        fresh = f"<p>On fresh seeds:</p>{self.comparison._repr_html_()}" if self.comparison else ""
+        return super()._repr_html_() + fresh
 
     def __str__(self) -> str:
         parts = [text_table(self.table()), "", *self._remarks()]
-        return "\n".join([*parts, "", "On fresh seeds:", str(self.comparison)])
+        if self.comparison:
+            parts += ["", "On fresh seeds:", str(self.comparison)]
+        return "\n".join(parts)
 
     def write(self, folder: Path, data_notes: tuple[str, ...]) -> None:
         """Write the fitted scenario, the posterior, tables, figures and a summary, replacing any.
@@ -209,17 +212,25 @@ class Fit(Tabular):
         data_notes : tuple of str
             Sentences on the data, with which the summary begins.
         """
-        scenario, parameters, statistics, picture, summary, draws, corner, band = (
-            folder / name for name in FILES
-        )
+        self._write_tables(folder, data_notes)
+        self._draw(folder)
+
+    def _write_tables(self, folder: Path, data_notes: tuple[str, ...]) -> None:
+        if self.posterior:
+            write_posteriors(folder / POSTERIOR, [self.posterior])
+        scenario, parameters, statistics = (folder / name for name in _TABLES)
+        write_whole(parameters, self.to_csv())
+        if self.comparison:
+            write_whole(statistics, self.comparison.to_csv())
+        said = "\n".join([*data_notes, "", str(self), ""]).lstrip("\n")
+        write_whole(folder / SUMMARY, said.encode(errors="replace"))  # A name need not be valid.
+        header = f"# Fitted to data. {SUMMARY} gives the intervals and what is not matched.\n"
+        write_whole(scenario, header + self.scenario.to_toml())
+
+    def _draw(self, folder: Path) -> None:
+        corner, band, picture = (folder / name for name in _FIGURES)
         if self.posterior and self.predictions:
-            write_posteriors(draws, [self.posterior])
             save_figure(draw_posterior(self.posterior), corner, overwrite=True)
             save_figure(draw_predictions(self.predictions), band, overwrite=True)
-        write_whole(parameters, self.to_csv())
-        write_whole(statistics, self.comparison.to_csv())
-        save_figure(draw_comparison(self.comparison), picture, overwrite=True)
-        said = "\n".join([*data_notes, "", str(self), ""]).lstrip("\n")
-        write_whole(summary, said.encode(errors="replace"))  # A file's name need not be valid.
-        header = f"# Fitted to data. {summary.name} gives the intervals and what is not matched.\n"
-        write_whole(scenario, header + self.scenario.to_toml())
+        if self.comparison:
+            save_figure(draw_comparison(self.comparison), picture, overwrite=True)

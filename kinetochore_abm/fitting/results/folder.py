@@ -1,7 +1,7 @@
 """A fit's folder: what it holds, what it must not replace, and the journal that it resumes from."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,16 +22,22 @@ CELL_TABLE, DIFFERENCES, CELL_FOLDERS = "cells.csv", "differences.csv", "each-ce
 CHECKSUM = "the data's checksum"
 CEILING = "the ceiling that its runs are observed through"
 LAGS = "the factor on its features' lags"
+CELL_FEATURES = "what it sees of the plate and anaphase"
 
 _VERSION = "the package's version"
 
 
-def protect_inputs(folder: Path, scenario: Scenario, data: Iterable[Path | None]) -> None:
+def protect_inputs(
+    folder: Path,
+    results: Iterable[Path],
+    scenarios: Sequence[Scenario],
+    data: Iterable[Path | None],
+) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give the name of a folder to write.")
     data = list(data)
-    for file in _results(folder):
-        if file.resolve() == Path(scenario.name).resolve():
+    for file in results:
+        if file.resolve() in [Path(scenario.name).resolve() for scenario in scenarios]:
             raise InputError(f"{file} is the scenario being fitted. Write to another folder.")
         protect(data, file)
 
@@ -44,7 +50,7 @@ def protect_cell_tables(folder: Path, data: Iterable[Path | None], may_replace: 
         prepare_output(file, may_replace or (folder / CELL_FOLDERS).is_dir())
 
 
-def setting_name(setting: str) -> str:
+def _setting_name(setting: str) -> str:
     """A recorded setting as a message names it."""
     is_argument = setting in ("vary", "runs", "noise", "window")
     return argument(setting).removesuffix("=") if is_argument else setting
@@ -58,7 +64,7 @@ def open_journal(
         journal = Journal.load(path)
         record = journal.problem
         changes = [
-            f"{setting_name(name)} was {record.get(name)} and is now {value}"
+            f"{_setting_name(name)} was {record.get(name)} and is now {value}"
             for name, value in settings.items()
             if record.get(name) != value
         ]
@@ -73,7 +79,7 @@ def open_journal(
                 f"{argument('overwrite', True)} to start anew, or another folder."
             )
         # An earlier fit's results must not pass for this one's, should it stop halfway.
-        for file in [prepare_output(file, overwrite) for file in _results(path.parent)]:
+        for file in [prepare_output(file, overwrite) for file in fit_results(path.parent)]:
             remove_file(file)
         for folder in (*(path.parent / CELL_FOLDERS).glob("*/"), path.parent / CELL_FOLDERS):
             with contextlib.suppress(OSError):  # It stays while it holds anything else.
@@ -96,7 +102,7 @@ def writing_to(folder: Path) -> Iterator[None]:
         ) from error
 
 
-def _results(folder: Path) -> list[Path]:
+def fit_results(folder: Path) -> list[Path]:
     """What a fit replaces. The tables of cells are ours only beside the cells' folders."""
     files = [folder / name for name in FILES]
     if (folder / CELL_FOLDERS).is_dir():

@@ -1,6 +1,7 @@
 """Real runs at draws from a posterior: whether the model can produce the data at all."""
 
-from collections.abc import Iterator, Mapping
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -11,8 +12,8 @@ from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.fitting.inference.likelihood import Likelihood
 from kinetochore_abm.fitting.runs.model_runs import Runs
+from kinetochore_abm.fitting.runs.target import Target
 
-CHECKING_RUNS = 40
 _FEWEST_RUNS = 10
 # The data are not the model's if no more than this share of its own runs lie as far out.
 _LEVEL = 0.025
@@ -110,17 +111,29 @@ class Predictions:
             )
 
 
-def predicted(runs: Runs, cell: int, likelihood: Likelihood, draws: Floats) -> Predictions:
-    """Run the model at some of a cell's draws (draw, unknown), and hold the data against it."""
-    target, seed = runs.target, runs.seed(_PURPOSE, cell)
-    points = runs.as_run(np.random.default_rng(seed).permutation(draws)[:CHECKING_RUNS])
-    features = target.with_own_error(runs(points, [cell] * len(points), _PURPOSE, cell), seed)
-    transformed = target.transformed(features)
-    whole = np.isfinite(transformed).all(axis=1)
+def predicted(
+    runs: Runs, likelihoods: Sequence[Likelihood], draws: Sequence[Floats]
+) -> list[Predictions]:
+    """Run the model at some of each cell's draws (draw, unknown), and hold its data to that."""
+    seed, count = runs.seed(_PURPOSE), runs.effort.checking_runs
+    random = np.random.default_rng(seed)
+    points = [runs.as_run(random.permutation(some)[:count]) for some in draws]
+    cells = np.arange(len(draws)).repeat(count).tolist()
+    features = runs.target.with_own_error(runs(np.concatenate(points), cells, _PURPOSE), seed)
+    each = zip(likelihoods, points, np.split(features, len(draws)), strict=True)
+    return [_of_cell(runs.target, cell, *parts) for cell, parts in enumerate(each)]
+
+
+def _of_cell(
+    target: Target, cell: int, likelihood: Likelihood, points: Floats, features: Floats
+) -> Predictions:
+    transformed, has = target.transformed(features), ~np.isnan(target.values[cell])
+    whole = np.isfinite(transformed[:, has]).all(axis=1)
     p_value, error = 0.0, 1.0
     if whole.sum() >= _FEWEST_RUNS:
         means = likelihood.predicted(points[whole])
-        of_runs = likelihood.distance(transformed[whole][:, likelihood.table.used] - means)
+        of_runs = likelihood.distance(transformed[whole][:, likelihood.used] - means)
         p_value = float(np.mean(of_runs >= np.median(likelihood.distance(likelihood.data - means))))
         error = float(np.sqrt(np.median(of_runs) / likelihood.data.size))
-    return Predictions(target.names, target.units, target.values[cell], features, p_value, error)
+    names, units = (tuple(itertools.compress(x, has)) for x in (target.names, target.units))
+    return Predictions(names, units, target.values[cell, has], features[:, has], p_value, error)

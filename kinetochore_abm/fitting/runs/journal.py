@@ -56,6 +56,6 @@ class Journal:
         except OSError as error:
             raise RunError(
                 f"{self.path} could not be written: {error.strerror or error}. To go on from the "
-                f"last runs that were saved, fit again with {argument('resume', True)}."
+                f"last runs that were saved, run it again with {argument('resume', True)}."
             ) from error
         self._saved_count = len(self.results)

@@ -13,7 +13,9 @@ from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.core.workers import Failure, Pool
 from kinetochore_abm.core.workers.interrupts import Interrupted
-from kinetochore_abm.fitting.observation.observation_model import derived_seed
+from kinetochore_abm.fitting.observation.model_run import derived_seed
+from kinetochore_abm.fitting.runs.effort import Effort
+from kinetochore_abm.fitting.runs.forecast import RUN, Forecast, Step
 from kinetochore_abm.fitting.runs.journal import Journal, RunKey, RunResult
 from kinetochore_abm.fitting.runs.target import Target
 from kinetochore_abm.scenario import Scenario
@@ -42,9 +44,10 @@ class Runs:
     scenario: Scenario
     ranges: list[Range]
     target: Target
+    effort: Effort
     pool: Pool
     journal: Journal
-    on_run: Callable[[int], None]
+    forecast: Forecast
     should_stop: Callable[[], bool]
     count: int = 0
     failures: list[str] = attrs.field(factory=list)
@@ -75,12 +78,11 @@ class Runs:
         ]
         results = self.journal.results
         missing = [run for run in runs if run.key not in results]
-        self.count += len(runs) - len(missing)
+        self.count += len(runs)
+        self.forecast.skip(RUN, len(runs) - len(missing))
         tasks = ((self.scenario, self.target, run) for run in missing)
-        for index, outcome in self.in_workers(_measure, tasks):
+        for index, outcome in self._as_they_finish(_measure, tasks, RUN, self.pool):
             results[missing[index].key] = outcome
-            self.count += 1
-            self.on_run(self.count)
             if time.monotonic() - self._saved_at > _SECONDS_BETWEEN_SAVES:
                 self.journal.save()
                 self._saved_at = time.monotonic()
@@ -98,16 +100,28 @@ class Runs:
         return features
 
     def in_workers(
-        self, function: Callable[[Any], Any], tasks: Iterable[Any]
+        self,
+        function: Callable[[Any], Any],
+        tasks: Iterable[Any],
+        step: Step,
+        pool: Pool | None = None,
+    ) -> list[Any]:
+        """The tasks' results in order. Each is one `step` of the forecast."""
+        results = dict(self._as_they_finish(function, tasks, step, pool or self.pool))
+        return [results[index] for index in range(len(results))]
+
+    def _as_they_finish(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any], step: Step, pool: Pool
     ) -> Iterator[tuple[int, Any]]:
-        """Each task's index and result as it finishes, until one fails or the user interrupts."""
-        for index, outcome in self.pool.run(function, tasks):
+        """Each task's index and result, until one fails or the user interrupts."""
+        for index, outcome in pool.run(function, tasks):
             self.stop_if_asked()
             if isinstance(outcome, Failure):
                 # Not the parameters' fault, so it must not be remembered as if it were.
                 message = f"A run failed: {outcome.message}. {self._how_to_go_on()}"
                 raise outcome.error or RunError(message.rstrip())
             yield index, outcome
+            self.forecast.did(step)
 
     def stop_if_asked(self) -> None:
         if self.should_stop():
@@ -117,7 +131,7 @@ class Runs:
         if self.journal.path is None:
             return ""
         resume = argument("resume", True)
-        return f"The runs so far are in {self.journal.path}. To go on, fit again with {resume}."
+        return f"The runs so far are in {self.journal.path}. To go on, run it again with {resume}."
 
 
 def _measure(task: tuple[Scenario, Target, _Run]) -> RunResult:

@@ -1,5 +1,6 @@
 """One table of runs for all cells: over the ranges first, then where the cells' data lie."""
 
+import collections
 import functools
 import math
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from kinetochore_abm.core.errors import RunError
 from kinetochore_abm.fitting.inference.failures import FailingRegion
 from kinetochore_abm.fitting.inference.likelihood import LearnedTable, Likelihood
 from kinetochore_abm.fitting.inference.sampling import sample
+from kinetochore_abm.fitting.runs.effort import Effort
+from kinetochore_abm.fitting.runs.forecast import RUN, Step
 from kinetochore_abm.fitting.runs.model_runs import Runs
 
 _FIRST_SHARE, _LARGEST_FIRST_ROUND = 0.35, 2000
@@ -20,23 +23,39 @@ _FEWEST_LATER_ROUNDS, _LARGEST_LATER_ROUND = 3, 1000
 # Later rounds draw from the posterior with its likelihood to these powers, so that the emulator
 # also learns the posterior's surroundings, and a mode that it underrated can come back.
 _FIRST_POWER, _LAST_POWER = 0.1, 0.4
-_MOST_GUIDES = 16  # cells from whose posteriors a later round draws its points
-_CHAINS, _POPULATION, _DRAWS_EACH = 4, 250, 4
+_FEWEST_GUIDES, _POPULATION, _DRAWS_EACH = 4, 250, 4
 # Purposes of derived seeds. The comparison's is 0, so it meets no seed of the fit.
 _POINTS, _RUNS, _CHAIN = 1, 2, 3
 
 
-def likelihoods(runs: Runs, budget: int) -> list[Likelihood]:
-    """Each cell's likelihood, from a table of `budget` runs."""
-    target = runs.target
-    first = min(round(_FIRST_SHARE * budget), _LARGEST_FIRST_ROUND)
-    later = max(math.ceil((budget - first) / _LARGEST_LATER_ROUND), _FEWEST_LATER_ROUNDS)
-    counts = np.diff(np.linspace(first, budget, later + 1).round().astype(int), prepend=0)
-    powers = [0.0, *np.geomspace(_FIRST_POWER, _LAST_POWER, later).tolist()]
+def planned_steps(effort: Effort, cells: int) -> collections.Counter[Step]:
+    """Those of `likelihoods`."""
+    rounds = len(_round_sizes(effort.runs))
+    guides = len(_repeated(range(min(cells, effort.guides))))
+    steps = {RUN: effort.runs, _learning_step(effort): rounds}
+    return collections.Counter(steps | {_guide_step(effort): (rounds - 1) * guides})
+
+
+def chain_step(effort: Effort) -> Step:
+    return Step("a chain", seconds=0.1 + effort.runs / 4000)
+
+
+def _guide_step(effort: Effort) -> Step:
+    return Step("a guide's draws", seconds=chain_step(effort).seconds / 3)
+
+
+def _learning_step(effort: Effort) -> Step:
+    return Step("learning the table", seconds=(min(effort.runs, 5000) / 1000) ** 2)
+
+
+def likelihoods(runs: Runs) -> list[Likelihood]:
+    """Each cell's likelihood, from one table of runs."""
+    target, counts = runs.target, _round_sizes(runs.effort.runs)
+    powers = [0.0, *np.geomspace(_FIRST_POWER, _LAST_POWER, len(counts) - 1).tolist()]
     data = target.transformed(target.values)
     found: list[Likelihood] = []
     rounds = []
-    for number, (count, power) in enumerate(zip(counts.tolist(), powers, strict=True)):
+    for number, (count, power) in enumerate(zip(counts, powers, strict=True)):
         points, cells = _next_points(runs, found, count, power, number)
         features = target.transformed(runs(points, cells, _RUNS, number))
         inputs = np.hstack([runs.as_run(points), target.known[cells]])
@@ -44,6 +63,7 @@ def likelihoods(runs: Runs, budget: int) -> list[Likelihood]:
         if table := LearnedTable.of(*map(np.concatenate, zip(*rounds, strict=True))):
             each = zip(data, target.sizes.tolist(), target.known, strict=True)
             found = [table.likelihood(x, target.variance, size, known) for x, size, known in each]
+        runs.forecast.did(_learning_step(runs.effort))
     if not found:
         why = f" The first that failed: {runs.failures[0]}" if runs.failures else ""
         raise RunError(
@@ -58,12 +78,27 @@ def failing_region(runs: Runs) -> FailingRegion | None:
     return FailingRegion.learned(points, failed) if failed.any() else None
 
 
-def chains(runs: Runs, cell: int, likelihood: Likelihood, failing: FailingRegion | None) -> Floats:
-    """Independent chains of draws from a cell's posterior, (chain, draw, unknown)."""
-    seeds = [runs.seed(_CHAIN, cell, chain) for chain in range(_CHAINS)]
-    tasks = ((likelihood, failing, _POPULATION, seed, 1.0, _DRAWS_EACH) for seed in seeds)
-    drawn = dict(runs.in_workers(_sample, tasks))
-    return np.array([drawn[chain] for chain in range(_CHAINS)])
+def chains(runs: Runs, cells: Sequence[Likelihood]) -> list[Floats]:
+    """For each cell, independent chains of draws from its posterior, (chain, draw, unknown)."""
+    failing = failing_region(runs)
+    tasks = (
+        (likelihood, failing, _POPULATION, runs.seed(_CHAIN, cell, chain), 1.0, _DRAWS_EACH)
+        for cell, likelihood in enumerate(cells)
+        for chain in range(runs.effort.chains)
+    )
+    drawn = runs.in_workers(_sample, tasks, chain_step(runs.effort))
+    return np.split(np.array(drawn), len(cells))
+
+
+def _round_sizes(budget: int) -> list[int]:
+    first = min(round(_FIRST_SHARE * budget), _LARGEST_FIRST_ROUND)
+    later = max(math.ceil((budget - first) / _LARGEST_LATER_ROUND), _FEWEST_LATER_ROUNDS)
+    ends = np.linspace(first, budget, later + 1).round().astype(int)
+    return [first, *np.diff(ends).tolist()]
+
+
+def _repeated(guides: Sequence[int]) -> list[int]:
+    return list(guides) * math.ceil(_FEWEST_GUIDES / len(guides))
 
 
 def _next_points(
@@ -74,15 +109,14 @@ def _next_points(
     if not cells:
         design = qmc.Halton(len(runs.ranges) + runs.target.nuisances, rng=random)
         return design.random(count), random.integers(len(runs.target.sizes), size=count).tolist()
-    guides = random.permutation(len(cells))[:_MOST_GUIDES].tolist()
-    guides *= math.ceil(_CHAINS / len(guides))
+    guides = _repeated(random.permutation(len(cells))[: runs.effort.guides].tolist())
     each = math.ceil(count / len(guides))
     tasks = (
         (cells[cell], None, max(each, _POPULATION), runs.seed(_POINTS, number, turn), power, 1)
         for turn, cell in enumerate(guides)
     )
-    drawn = dict(runs.in_workers(_sample, tasks))
-    points = np.concatenate([random.permutation(drawn[i])[:each] for i in range(len(guides))])
+    drawn = runs.in_workers(_sample, tasks, _guide_step(runs.effort))
+    points = np.concatenate([random.permutation(draws)[:each] for draws in drawn])
     return points[:count], np.repeat(guides, each)[:count].tolist()
 
 

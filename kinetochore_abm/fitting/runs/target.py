@@ -5,7 +5,7 @@ import hashlib
 
 import numpy as np
 
-from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.series import Floats, logarithm
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.fitting.observation.summary_table import Z_95, SummaryTable
 from kinetochore_abm.scenario import Scenario
@@ -21,7 +21,9 @@ class Target(abc.ABC):
     names, units
         Of the features.
     values
-        The data's features, (cell, feature).
+        The data's features, (cell, feature). A cell may lack some of `cell_names`, which are NaN.
+    cell_names
+        The features that are the plate's and anaphase's.
     variance
         What the data's own error adds to the variance of each `transformed` feature of a run.
     sizes
@@ -44,6 +46,7 @@ class Target(abc.ABC):
     known: Floats
     nuisances: int
     fingerprint: str
+    cell_names: tuple[str, ...] = ()
     ceiling: str | None = None
     lag_factor: float | None = None
     notes: tuple[str, ...] = ()
@@ -83,11 +86,6 @@ class TableTarget(Target):
     def with_own_error(self, features: Floats, seed: int) -> Floats:
         errors = np.random.default_rng(seed).standard_normal(features.shape)
         return np.asarray(features * np.exp(errors * np.sqrt(self.variance)))
-
-
-def logarithm(values: Floats) -> Floats:
-    """NaN where there is none."""
-    return np.asarray(np.log(np.where(values > 0, values, np.nan)))
 
 
 def _relative_error(estimate: Estimate) -> float:

@@ -1,14 +1,13 @@
 """`fit`: a scenario's parameters from measured tracks or summary values."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from kinetochore_abm.apps.cli import options, source_options
+from kinetochore_abm.apps.cli import fit_options, options, source_options
 from kinetochore_abm.apps.cli.output import note, print_result, progress_bar
-from kinetochore_abm.core.errors import InputError
 
 if TYPE_CHECKING:
     from kinetochore_abm.scenario import Scenario
@@ -20,21 +19,12 @@ if TYPE_CHECKING:
 @click.option("--each-cell", is_flag=True, help="Fit each cell on its own, from one table of runs.")
 @source_options.condition_option
 @source_options.statistic_option
-@click.option(
-    "--vary",
-    multiple=True,
-    callback=lambda context, option, texts: parse_ranges(texts),
-    metavar="KEY=LOW:HIGH",
-    help="Fit this parameter within these bounds. May be repeated.  [default: its [ranges]]",
-)
+@fit_options.vary_option("Fit this parameter within these bounds, in place of the [ranges].")
+@click.option("--keep-ranges", is_flag=True, help="Let --vary add to the scenario's [ranges].")
 @options.output_option("FOLDER", "The folder to write.  [default: SCENARIO-fit]")
 @options.set_option
-@click.option(
-    "--runs",
-    type=int,
-    metavar="N",
-    help="Make a table of so many runs.  [default: 250, and 250 for each parameter, up to 3000]",
-)
+@fit_options.runs_option
+@fit_options.quick_option
 @source_options.noise_option
 @source_options.start_option
 @source_options.end_option
@@ -62,7 +52,8 @@ def command(
 
     TRACKS are track files or folders, which are pooled, or one table of summary values. The folder
     gets the fitted scenario, the posterior, and fresh runs beside the data. Without --vary, the
-    scenario's [ranges] are fitted, but for keys that --set holds. Conditions are fitted cell by
+    scenario's [ranges] are fitted, but for keys that --set holds. A whole cell is also fitted to
+    the plate and to anaphase. Conditions are fitted cell by
     cell, and compared with the cell as the replicate.
 
     \b
@@ -74,9 +65,8 @@ def command(
     from kinetochore_abm.fitting import fit, fit_cells
 
     sources = source_options.cell_sources(arguments["files"], conditions)
-    if not vary and (held := [key for key in changes if key in scenario.ranges]):
-        scenario = scenario.replace({f"ranges.{key}": "none" for key in held})
-        note(f"Held as set, and not fitted: {', '.join(held)}.")
+    if arguments["keep_ranges"] or not vary:
+        scenario = fit_options.holding(scenario, changes)
     arguments["workers"] = options.chosen_workers(arguments["workers"], arguments["scheduler"])
     output = output or Path(f"{Path(source).stem}-fit")
     if each_cell or conditions or statistics:
@@ -94,16 +84,3 @@ def command(
         result = fit(scenario, data, vary, output, progress=progress, **arguments)
     print_result(result, result.figures, as_json, data.notes)
     note(f"The fitted scenario is {output / 'fitted.toml'}.")
-
-
-def parse_ranges(texts: Iterable[str]) -> dict[str, tuple[str, str]]:
-    """The bounds that the `--vary` options give each key."""
-    from kinetochore_abm.scenario import parse_range
-
-    ranges: dict[str, tuple[str, str]] = {}
-    for text in texts:
-        key, low, high = parse_range(text, "--vary")
-        if key in ranges:
-            raise InputError(f"--vary names {key} twice. Keep one.")
-        ranges[key] = (low, high)
-    return ranges

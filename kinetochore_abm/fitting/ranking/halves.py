@@ -1,0 +1,46 @@
+"""Cells split in two, and the one weighting of their features, which comes from the data alone."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kinetochore_abm.analysis.series import Floats, zero_gaps
+from kinetochore_abm.fitting.inference.emulator import shrunk_covariance
+from kinetochore_abm.fitting.observation.observed_cell import ObservedCell
+from kinetochore_abm.fitting.runs.track_target import TrackTarget
+
+_SPLITS = 200  # in all cells together
+
+
+def halves_of(cells: Sequence[ObservedCell], split: int = 0) -> list[ObservedCell]:
+    """Each cell's two random halves, one after the other. Each number `split` gives other ones."""
+    halves = []
+    for number, cell in enumerate(cells):
+        order = np.random.default_rng([split, number]).permutation(cell.tracks.pairs)
+        halves += [cell.of_pairs(np.sort(pairs)) for pairs in np.array_split(order, 2)]
+    return halves
+
+
+def other_half(values: NDArray[Any]) -> NDArray[Any]:
+    """The rows of `halves_of`, each swapped with that of its cell's other half."""
+    return values.reshape(-1, 2, *values.shape[1:])[:, ::-1].reshape(values.shape)
+
+
+def sampling_covariance(target: TrackTarget, cells: Sequence[ObservedCell]) -> Floats:
+    """Of the transformed features, for a size of 1. The `target` is that of the cells' halves.
+
+    It is how much the two halves of a cell differ, over many ways to split it. Differences
+    between cells do not enter, and no model does.
+    """
+    sizes, differences = target.sizes.reshape(-1, 2), []
+    for split in range(math.ceil(_SPLITS / len(cells))):
+        features = np.array([target.features_of(half) for half in halves_of(cells, split)])
+        values = target.transformed(features)
+        differences.append((values[::2] - values[1::2]) / np.sqrt((1 / sizes).sum(axis=1))[:, None])
+    found = np.concatenate(differences)
+    # Not every cell has every feature, and its gaps must not count as agreement.
+    shares = np.maximum(np.isfinite(found).mean(axis=0), 1 / len(found))
+    return shrunk_covariance(zero_gaps(found) / np.sqrt(shares))

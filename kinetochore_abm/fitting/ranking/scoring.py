@@ -1,0 +1,154 @@
+"""Fitting a model to each half of some cells, and scoring it on the other half."""
+
+import collections
+import math
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
+
+from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.fitting.inference.best_point import best_point
+from kinetochore_abm.fitting.inference.failures import FailingRegion
+from kinetochore_abm.fitting.inference.likelihood import LearnedTable, Likelihood, whitening
+from kinetochore_abm.fitting.problem import Problem
+from kinetochore_abm.fitting.ranking.halves import other_half
+from kinetochore_abm.fitting.runs import run_table
+from kinetochore_abm.fitting.runs.forecast import RUN, Step
+from kinetochore_abm.fitting.runs.model_runs import Runs
+
+# A model simulates so many cells for each real one, within these limits.
+_OWN_CELLS, _QUICK_OWN_CELLS = (8, 48, 100), (2, 24, 50)
+_CELLS_IN_A_TASK = 4
+_FITTING = Step("fitting some halves", seconds=0.2)
+_EMULATOR_ERRORS = 20
+_OWN_RUNS, _ERRORS = 5, 6  # Purposes of derived seeds, after those of a fit.
+
+
+class Halves(NamedTuple):
+    """The transformed `features` of cells' halves, and which of the target's each is `like`."""
+
+    features: Floats
+    like: NDArray[np.intp]
+
+
+class Scored(NamedTuple):
+    """One model on the real cells, and on those that the models simulated.
+
+    `scores` has one for each cell, and `own_scores` such an array for each model's cells.
+    `deviations` (cell, feature) are the data less the prediction, in errors of half a cell.
+    `error` is the SD that the emulator's own error gives the mean score.
+    """
+
+    scores: Floats
+    deviations: Floats
+    error: float
+    own_scores: list[Floats]
+
+
+def planned_steps(problems: Sequence[Problem]) -> collections.Counter[Step]:
+    steps: collections.Counter[Step] = collections.Counter()
+    for problem in problems:
+        halves = len(problem.target.values)
+        own = _own_cell_count(halves // 2, problem.effort.is_quick)
+        steps += run_table.planned_steps(problem.effort, halves)
+        steps[RUN] += 2 * own
+        counts = [halves // 2, *[own] * len(problems)]
+        steps[_FITTING] += sum(math.ceil(count / _CELLS_IN_A_TASK) for count in counts)
+    return steps
+
+
+def score_models(models: Sequence[Runs], covariance: Floats) -> list[Scored]:
+    """The models share their target, whose features have this `covariance` for a size of 1."""
+    target = models[0].target
+    tables = [run_table.likelihoods(runs)[0].table for runs in models]
+    shared = np.all([table.used for table in tables], axis=0)
+    judges = [_Judge(*model, covariance, shared) for model in zip(models, tables, strict=True)]
+    data = Halves(target.transformed(target.values), np.arange(len(target.values)))
+    points = [judge.fitted(data) for judge in judges]
+    simulated = [_own_cells(*model, data.features) for model in zip(models, points, strict=True)]
+    return [judge.scored(data, x, simulated) for judge, x in zip(judges, points, strict=True)]
+
+
+@attrs.frozen(eq=False)
+class _Judge:
+    """One model, under the weighting of all and on the features that they have `shared`."""
+
+    runs: Runs
+    table: LearnedTable
+    covariance: Floats
+    shared: NDArray[np.bool_]
+
+    def fitted(self, halves: Halves) -> Floats:
+        """For each half, the point of the unit cube that best fits the other half."""
+        likelihoods, failing = self._likelihoods(halves), run_table.failing_region(self.runs)
+        size = 2 * _CELLS_IN_A_TASK
+        tasks = ((likelihoods[i : i + size], failing) for i in range(0, len(likelihoods), size))
+        return other_half(np.array(list(chain(*self.runs.in_workers(_best, tasks, _FITTING)))))
+
+    def scored(self, data: Halves, points: Floats, simulated: Sequence[Halves]) -> Scored:
+        """`points` are those `fitted` to the data."""
+        target, emulator = self.runs.target, self.table.emulator
+        inputs = np.hstack([points, target.known])
+        deviations = self._deviations(data, emulator(inputs))
+        # All cells share the emulator's error, so their scatter does not show it.
+        errors = emulator.errors(inputs, _EMULATOR_ERRORS, self.runs.seed(_ERRORS))
+        others = [self._scores(data, emulator(inputs) + error).mean() for error in errors]
+        sds = np.sqrt(np.diag(self.covariance) / target.sizes[:, None])
+        return Scored(
+            self._scores(data, emulator(inputs)),
+            (deviations / sds).reshape(-1, 2, self.shared.size).mean(axis=1),
+            float(np.std(others)),
+            [self._fitted_scores(cells) for cells in simulated],
+        )
+
+    def _fitted_scores(self, halves: Halves) -> Floats:
+        if halves.like.size == 0:
+            return np.zeros(0)
+        inputs = np.hstack([self.fitted(halves), self.runs.target.known[halves.like]])
+        return self._scores(halves, self.table.emulator(inputs))
+
+    def _scores(self, halves: Halves, emulated: Floats) -> Floats:
+        """Each cell's RMS error, over its features and its two halves."""
+        each = zip(self._likelihoods(halves), self._deviations(halves, emulated), strict=True)
+        squares = [half.distance(row[None, half.used]) / half.data.size for half, row in each]
+        return np.asarray(np.sqrt(np.reshape(squares, (-1, 2)).mean(axis=1)))
+
+    def _deviations(self, halves: Halves, emulated: Floats) -> Floats:
+        predicted = np.full(halves.features.shape, np.nan)
+        predicted[:, self.shared] = emulated[:, self.shared[self.table.used]]
+        return np.asarray(halves.features - predicted)
+
+    def _likelihoods(self, halves: Halves) -> list[Likelihood]:
+        target, found = self.runs.target, []
+        for features, like in zip(*halves, strict=True):
+            used = self.shared & np.isfinite(features)
+            weights = whitening(self.covariance[np.ix_(used, used)] / target.sizes[like])
+            found.append(Likelihood(self.table, used, features[used], weights, target.known[like]))
+        return found
+
+
+def _best(task: tuple[list[Likelihood], FailingRegion | None]) -> list[Floats]:
+    likelihoods, failing = task
+    with threadpool_limits(1):  # As in the parent, so that the result does not depend on workers.
+        return [best_point(likelihood, failing) for likelihood in likelihoods]
+
+
+def _own_cell_count(cells: int, is_quick: bool) -> int:
+    each, fewest, most = _QUICK_OWN_CELLS if is_quick else _OWN_CELLS
+    return max(min(each * cells, most), fewest, cells)
+
+
+def _own_cells(runs: Runs, points: Floats, data: Floats) -> Halves:
+    """Cells that the model simulates, each like a real one and with its fitted parameters."""
+    like = np.arange(2 * _own_cell_count(len(data) // 2, runs.effort.is_quick)) % len(data)
+    first_half = like - like % 2  # A cell has one set of parameters.
+    features = runs(runs.as_run(points[first_half]), like.tolist(), _OWN_RUNS)
+    features = np.where(np.isnan(data[like]), np.nan, runs.target.transformed(features))
+    failed = np.asarray(np.isnan(features).all(axis=1))
+    is_whole = ~(failed | other_half(failed))
+    return Halves(features[is_whole], like[is_whole])
