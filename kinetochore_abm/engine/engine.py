@@ -108,7 +108,7 @@ class Engine:
 
     def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
         time = spindle.time
-        is_timed = {law.plugin for law in spindle.laws.every_law() if "time" in law.arguments}
+        is_timed = spindle.laws.readers_of("time")
         for chromosome in spindle.chromosomes:
             # Short steps begin only with a cut, so that the path up to it is that of an uncut run.
             own = (chromosome.laws or spindle.laws).cuts

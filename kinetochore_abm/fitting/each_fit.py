@@ -15,18 +15,18 @@ from kinetochore_abm.fitting.observation.observed_cell import filmed
 from kinetochore_abm.fitting.observation.summary_table import SummaryTable
 from kinetochore_abm.fitting.parameter_ranges import force_scale_notes
 from kinetochore_abm.fitting.problem import Problem
-from kinetochore_abm.fitting.results.fit import Fit
+from kinetochore_abm.fitting.results.fit import FULL_DPI, Fit
 from kinetochore_abm.fitting.results.folder import writing_to
 from kinetochore_abm.fitting.results.posterior import Posterior
 from kinetochore_abm.fitting.results.predictions import predicted
 from kinetochore_abm.fitting.runs import run_table
+from kinetochore_abm.fitting.runs.effort import Effort
 from kinetochore_abm.fitting.runs.forecast import RUN, Step
 from kinetochore_abm.fitting.runs.model_runs import Runs
 from kinetochore_abm.scenario import Scenario
 
-_COMPARISON = Step("a cell's comparison", runs=FEWEST_COPIES, seconds=0.5)
-_FILES = Step("a cell's files", seconds=1.5)
-_QUICK_FILES = Step("a cell's tables", seconds=0.05)
+_COMPARISON = Step("a cell's comparison", runs=FEWEST_COPIES, seconds=1.5)
+_DPI_AMONG_MANY = 100  # At the full resolution, figures take a fifth of the time.
 
 
 def planned_steps(problem: Problem) -> collections.Counter[Step]:
@@ -34,7 +34,7 @@ def planned_steps(problem: Problem) -> collections.Counter[Step]:
     steps = run_table.planned_steps(effort, cells)
     steps[run_table.chain_step(effort)] += cells * effort.chains
     steps[RUN] += cells * effort.checking_runs
-    steps[_QUICK_FILES if effort.is_quick else _FILES] += cells
+    steps[_files_step(effort)] += cells
     steps[_COMPARISON] += 0 if effort.is_quick else cells
     return steps
 
@@ -70,19 +70,25 @@ def table_notes(runs: Runs) -> list[str]:
 
 def write_each(runs: Runs, pool: Pool, fits: Sequence[tuple[Fit, Path, tuple[str, ...]]]) -> None:
     """Each fit into its folder, with the notes on its data. The pool must be on this machine."""
-    is_quick = runs.effort.is_quick
-    tasks = [(*fit, not is_quick or len(fits) == 1) for fit in fits]
-    pool = Pool() if is_quick or len(fits) == 1 else pool
-    runs.in_workers(_write, tasks, _QUICK_FILES if is_quick else _FILES, pool)
+    step = _files_step(runs.effort)
+    if len(fits) == 1:
+        runs.in_workers(_write, [(*fits[0], FULL_DPI)], step, Pool())
+    else:
+        dpi = None if runs.effort.is_quick else _DPI_AMONG_MANY
+        runs.in_workers(_write, [(*fit, dpi) for fit in fits], step, pool)
 
 
-def _write(task: tuple[Fit, Path, tuple[str, ...], bool]) -> None:
-    fit, folder, notes, with_figures = task
+def _files_step(effort: Effort) -> Step:
+    return Step("a cell's files", seconds=0.1 if effort.is_quick else 2.5)
+
+
+def _write(task: tuple[Fit, Path, tuple[str, ...], int | None]) -> None:
+    fit, folder, notes, dpi = task
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         fit._write_tables(folder, notes)
-        if with_figures:
-            fit._draw(folder)
+        if dpi:
+            fit._draw(folder, dpi)
 
 
 def _comparisons(

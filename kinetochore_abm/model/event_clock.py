@@ -6,8 +6,11 @@ results do not depend on the engine, on blocks or on workers.
 """
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kinetochore_abm.model.storage import Field, Stored
 
@@ -16,14 +19,14 @@ _FIRST_MIXER = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_MIXER = np.uint64(0x94D049BB133111EB)
 
 
-def uniform(key: int, count: int) -> float:
-    """The number between 0 and 1 that a stream holds at this place."""
+def uniform(key: Any, count: int) -> Any:
+    """The number between 0 and 1 that a stream holds at this place, for each of the keys."""
     # Unlike the operators, numpy's functions wrap around without a warning.
     bits = np.add(np.uint64(key), np.multiply(np.uint64(count + 1), _GOLDEN_GAMMA))
     bits = np.multiply(bits ^ (bits >> np.uint64(30)), _FIRST_MIXER)
     bits = np.multiply(bits ^ (bits >> np.uint64(27)), _SECOND_MIXER)
     bits = bits ^ (bits >> np.uint64(31))
-    return (float(bits >> np.uint64(12)) + 0.5) * 2.0**-52
+    return (np.float64(bits >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 class EventClock(Stored):
@@ -34,9 +37,6 @@ class EventClock(Stored):
     left = Field(float)
     _saved_count = Field(int)
     _saved_left = Field(float)
-
-    def start(self, key: int) -> None:
-        self.key, self.count, self.left = key, 0, -math.log(uniform(key, 0))
 
     def save(self) -> None:
         self._saved_count, self._saved_left = self.count, self.left
@@ -56,9 +56,15 @@ class EventClock(Stored):
 
     def uniform(self) -> float:
         self.count += 1
-        return uniform(self.key, self.count)
+        return float(uniform(self.key, self.count))
 
     def normal(self) -> float:
         """By the method of Box and Muller."""
         radius = math.sqrt(-2 * math.log(self.uniform()))
         return radius * math.cos(2 * math.pi * self.uniform())
+
+
+def start_clocks(clocks: Sequence[EventClock], keys: NDArray[Any]) -> None:
+    """Give new clocks their streams and first thresholds. One by one, that slows a short run."""
+    for clock, key, first in zip(clocks, keys.tolist(), uniform(keys, 0).tolist(), strict=True):
+        clock.key, clock.left = key, -math.log(first)

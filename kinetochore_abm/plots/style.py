@@ -107,7 +107,7 @@ def new_axes(place: Figure | SubFigure, rows: int, columns: int, **subplots: Any
     return axes
 
 
-def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False) -> Path:
+def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False, dpi: int = 200) -> Path:
     """Write a figure atomically, as PNG, PDF or SVG by the name's ending.
 
     Parameters
@@ -118,6 +118,8 @@ def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False) -> Pa
         Ends in .png, .pdf or .svg.
     overwrite : bool
         Whether to replace a file that exists.
+    dpi : int
+        Pixels to the inch.
 
     Returns
     -------
@@ -129,7 +131,7 @@ def save_figure(figure: Figure, path: StrPath, *, overwrite: bool = False) -> Pa
     # Journals ask for text that can be edited, in TrueType fonts.
     fonts: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none"}
     with written_whole(output) as temporary, mpl.rc_context(fonts):
-        figure.savefig(temporary, dpi=200)
+        figure.savefig(temporary, dpi=dpi)
     return output
 
 

@@ -59,6 +59,11 @@ class Draft:
         """Lay tables over ours, key by key. A list of events, or a sweep, replaces ours."""
         if _states_interval(tables):
             self.set_after_interval = frozenset()
+        ranges = self.document.get("ranges")
+        if isinstance(tables.get("events"), list) and isinstance(ranges, dict):
+            # Events that are replaced take their ranges with them.
+            kept = (key for key in ranges if not key.startswith("events."))
+            self.document["ranges"] = {key: ranges[key] for key in kept}
         for name, value in tables.items():
             if name == "plugins" and isinstance(value, dict):
                 for plugin, table in value.items():

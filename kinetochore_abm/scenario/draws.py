@@ -68,8 +68,10 @@ def drawn_value(scenario: Scenario, replica: int, chromosome: int, key: str) -> 
     """The value that a key of [spread] draws, before any radial factor."""
     own = chromosome if chromosome and key not in cell_keys(scenario) else 0
     share = random_share(_seed(scenario), replica, key, own)
-    parameter = parameter_at(scenario._owners(), key)
-    return scenario.spread[key].quantile(share, scenario.get(key), parameter)
+    owners = scenario._owners()
+    parameter = parameter_at(owners, key)
+    mean = getattr(owners[key.rpartition(".")[0]], parameter.attribute)
+    return scenario.spread[key].quantile(share, mean, parameter)
 
 
 def plate_of(scenario: Scenario, replica: int) -> tuple[float, NDArray[np.float64]]:

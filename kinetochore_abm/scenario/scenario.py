@@ -289,10 +289,12 @@ class Scenario:
         known = (
             variable_parameters(self._owners(), self.events) if self.spread or self.ranges else {}
         )
+        # One chromosome's scenario may have lost an event that has a range.
+        ranges = {key: x for key, x in self.ranges.items() if key in known}
         optional = {
             "spread": {key: x.written(known[key], form) for key, x in self.spread.items()},
             "radial": {key: {"edge": edge} for key, edge in self.radial.items()},
-            "ranges": {key: written_range(x, known[key], form) for key, x in self.ranges.items()},
+            "ranges": {key: written_range(x, known[key], form) for key, x in ranges.items()},
             "events": [written_values(event) for event in self.events],
             "sweep": dict(self.sweep),
         }

@@ -12,6 +12,7 @@ from kinetochore_abm.model import (
     Pole,
     Spindle,
 )
+from kinetochore_abm.model.event_clock import EventClock, start_clocks
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
 from kinetochore_abm.model.variable_values import NOISE_INTERVAL
@@ -59,14 +60,13 @@ def _kinetochore(scenario: Scenario, replica: int, number: int, side: int) -> Ki
     streams = np.random.SeedSequence(
         scenario.run.seed, spawn_key=fibre_stream(replica, number, side)
     )
-    keys = streams.generate_state(2 * count, np.uint64).reshape(count, 2).tolist()
-    microtubules = []
-    for index, (switch_key, bond_key) in enumerate(keys):
-        tip = Microtubule(position=initial.position(side) + initial.extension)
-        tip.growing, tip.linker.attached = index < growing, True
-        tip.clock.start(switch_key)
-        tip.linker.clock.start(bond_key)
-        microtubules.append(tip)
+    position = initial.position(side) + initial.extension
+    microtubules = [Microtubule(position=position, growing=n < growing) for n in range(count)]
+    clocks: list[EventClock] = []
+    for tip in microtubules:
+        tip.linker.attached = True
+        clocks += tip.clock, tip.linker.clock
+    start_clocks(clocks, streams.generate_state(len(clocks), np.uint64))
     return Kinetochore(position=initial.position(side), microtubules=microtubules)
 
 

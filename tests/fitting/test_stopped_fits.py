@@ -10,7 +10,7 @@ import pytest
 
 from kinetochore_abm.core.errors import RunError
 from kinetochore_abm.core.workers.interrupts import Interrupted
-from kinetochore_abm.fitting import each_fit, each_fit, fit
+from kinetochore_abm.fitting import each_fit, fit
 from kinetochore_abm.fitting.runs import journal
 from support.runs import cli, program
 from support.synthetic_tracks import TABLE_HEADER, small_spindle

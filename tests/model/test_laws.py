@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from kinetochore_abm import load_scenario
-from kinetochore_abm.model.event_clock import EventClock
+from kinetochore_abm.model.event_clock import EventClock, start_clocks
 
 
 def test_the_base_laws_are_the_papers_at_a_tension_of_2_pn():
@@ -44,7 +44,7 @@ def test_thresholds_are_exponential_and_independent():
     draws = []
     for key in range(100):  # Neighbouring keys are the hardest case.
         clock = EventClock()
-        clock.start(key)
+        start_clocks([clock], np.array([key], np.uint64))
         for _ in range(100):
             draws.append(clock.left)
             assert clock.time_to_event(draws[-1], 0.99) == 0.99

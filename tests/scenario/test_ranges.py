@@ -38,3 +38,11 @@ def test_a_range_goes_when_it_or_its_plugin_is_dropped(change):
 def test_a_faulty_range_is_named(key, entry, message):
     with pytest.raises(InputError, match=message):
         load_scenario("minimal", {f"ranges.{key}": entry})
+
+
+def test_events_that_are_replaced_take_their_ranges_with_them():
+    cell, jitter = load_scenario("rpe1_mitosis"), "events.anaphase.jitter"
+    assert jitter in cell.replace({jitter: "5 s"}).ranges
+    assert cell.replace({"events": []}).ranges.keys() >= {KEY}
+    assert jitter not in cell.replace({"events": []}).ranges
+    assert "[ranges]" in cell.for_replica(0, 3).to_toml()

@@ -15,7 +15,7 @@ from kinetochore_abm.plots import style
 from kinetochore_abm.plots.comparison import DATA, MODEL
 from kinetochore_abm.scenario.ranges import Range
 
-_BINS = 40
+_BINS = 36
 _TILE = 0.9  # The share of a cell of the grid that its panel fills.
 _SHADES = LinearSegmentedColormap.from_list("posterior", ["#F7F7F7", MODEL, "#4A1535"])
 _MOVES = {"centre_move_": "RMS move of the centre", "separation_move_": "RMS change of separation"}
@@ -30,21 +30,24 @@ def draw_posterior(posterior: Posterior) -> Figure:
     count, shares = len(posterior.ranges), np.concatenate(posterior.shares)
     side = max(4.5, 2.2 + 0.8 * count)
     figure, (ax,) = plots.new_figure(size=(side, side), title="Posterior, with the fitted values")
-    best = [limits.share(posterior.modes[0].values[limits.key]) for limits in posterior.ranges]
+    best = np.array([x.share(posterior.modes[0].values[x.key]) for x in posterior.ranges])
     edges = np.linspace(0, 1, _BINS + 1)
-    for column, row in itertools.combinations_with_replacement(range(count), 2):
-        bottom = count - 1 - row
-        if row == column:
-            counts = np.histogram(shares[:, row], edges)[0]
-            tops = bottom + _TILE * counts / counts.max()
-            ax.stairs(tops, column + _TILE * edges, baseline=bottom, fill=True, color=MODEL)
-            ax.vlines(column + _TILE * best[row], bottom, bottom + _TILE, color=DATA, linewidth=0.8)
-            continue
+    # One image for all pairs, in which the rest is left clear.
+    pitch = round(_BINS / _TILE)
+    image = np.full((count * pitch, count * pitch), np.nan)
+    for column, row in itertools.combinations(range(count), 2):
         counts = np.histogram2d(shares[:, row], shares[:, column], [edges, edges])[0]
-        extent = (column, column + _TILE, bottom, bottom + _TILE)
-        ax.imshow(counts, _SHADES, origin="lower", extent=extent)
-        point = (column + _TILE * best[column], bottom + _TILE * best[row])
-        ax.plot(*point, "+", color=DATA, markersize=5)
+        bottom, left = (count - 1 - row) * pitch, column * pitch
+        image[bottom : bottom + _BINS, left : left + _BINS] = counts / counts.max()
+    ax.imshow(image, _SHADES, origin="lower", extent=(0, count, 0, count), interpolation="nearest")
+    columns, rows = np.triu_indices(count, 1)
+    marks = columns + _TILE * best[columns], count - 1 - rows + _TILE * best[rows]
+    ax.plot(*marks, "+", color=DATA, markersize=5)
+    for column in range(count):
+        counts, bottom = np.histogram(shares[:, column], edges)[0], count - 1 - column
+        tops = bottom + _TILE * counts / counts.max()
+        ax.stairs(tops, column + _TILE * edges, baseline=bottom, fill=True, color=MODEL)
+        ax.vlines(column + _TILE * best[column], bottom, bottom + _TILE, color=DATA, linewidth=0.8)
     labels = [_range_label(limits) for limits in posterior.ranges]
     middles = np.arange(count) + _TILE / 2
     ax.set_xticks(middles, labels, rotation=90 if count > 2 else 0, fontsize=8)

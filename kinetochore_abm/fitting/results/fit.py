@@ -22,6 +22,7 @@ from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.ranges import Range
 
 POSTERIOR, SUMMARY = "posterior.nc", "summary.txt"
+FULL_DPI = 200
 _TABLES = ("fitted.toml", "parameters.csv", "comparison.csv")
 _FIGURES = ("posterior.png", "predictions.png", "comparison.png")
 FILES = (POSTERIOR, SUMMARY, *_TABLES, *_FIGURES)
@@ -213,7 +214,7 @@ class Fit(Tabular):
             Sentences on the data, with which the summary begins.
         """
         self._write_tables(folder, data_notes)
-        self._draw(folder)
+        self._draw(folder, FULL_DPI)
 
     def _write_tables(self, folder: Path, data_notes: tuple[str, ...]) -> None:
         if self.posterior:
@@ -227,10 +228,10 @@ class Fit(Tabular):
         header = f"# Fitted to data. {SUMMARY} gives the intervals and what is not matched.\n"
         write_whole(scenario, header + self.scenario.to_toml())
 
-    def _draw(self, folder: Path) -> None:
+    def _draw(self, folder: Path, dpi: int) -> None:
         corner, band, picture = (folder / name for name in _FIGURES)
         if self.posterior and self.predictions:
-            save_figure(draw_posterior(self.posterior), corner, overwrite=True)
-            save_figure(draw_predictions(self.predictions), band, overwrite=True)
+            save_figure(draw_posterior(self.posterior), corner, overwrite=True, dpi=dpi)
+            save_figure(draw_predictions(self.predictions), band, overwrite=True, dpi=dpi)
         if self.comparison:
-            save_figure(draw_comparison(self.comparison), picture, overwrite=True)
+            save_figure(draw_comparison(self.comparison), picture, overwrite=True, dpi=dpi)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 
-_RUNS_PER_PARAMETER, _FEWEST_PER_PARAMETER, _MOST_BY_DEFAULT = 250, 50, 2000
+_RUNS_PER_PARAMETER, _FEWEST_PER_PARAMETER, _MOST_BY_DEFAULT = 250, 50, 1500
 _QUICK_RUNS, _QUICK_PER_PARAMETER = 85, 15
 
 
@@ -34,5 +34,5 @@ class Effort(NamedTuple):
                 f"{name}: {parameters} parameter(s) need at least {fewest}, not {runs}."
             )
         if quick:
-            return cls(runs or usual, guides=6, chains=2, checking_runs=20, is_quick=True)
+            return cls(runs or usual, guides=6, chains=2, checking_runs=10, is_quick=True)
         return cls(runs or usual, guides=16, chains=4, checking_runs=40, is_quick=False)

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import itertools
 import math
 import traceback
 import types
@@ -122,6 +123,14 @@ class Laws:
         for hook in PASSED:
             yield from self.implementations(hook)
         yield from map(self.law, dict.fromkeys(self.sums.rules))
+
+    def readers_of(self, argument: str) -> set[str]:
+        """The tables of which a law takes this argument."""
+        tables, terms = (
+            list(self.tables()),
+            itertools.chain(*self.sums.terms.values(), self.sums.rules),
+        )
+        return {tables[term.owner] for term in terms if argument in term.arguments}
 
     def law(self, term: Term) -> Law:
         if term not in self._laws:

@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import difflib
+import functools
 import inspect
 import numbers
 from collections.abc import Iterator
@@ -42,6 +43,11 @@ _agree_compiled: set[str] = set()  # fingerprints
 
 def laws_of(cls: type) -> dict[str, tuple[str, ...]]:
     """A sound plugin class's hooks and its variables' rules, each with its arguments."""
+    return dict(_laws_of(cls))
+
+
+@functools.lru_cache(maxsize=256)
+def _laws_of(cls: type) -> dict[str, tuple[str, ...]]:
     hooks = [hook for hook in HOOK_ARGUMENTS if is_law(getattr(cls, hook, None))]
     methods = [*hooks, *(rule.method for rule in rules_of(cls))]
     return {name: arguments_of(getattr(cls, name)) for name in methods}

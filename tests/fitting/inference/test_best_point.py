@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+
+from kinetochore_abm.fitting.inference.best_point import best_point
+from kinetochore_abm.fitting.inference.emulator import Emulator
+from kinetochore_abm.fitting.inference.failures import FailingRegion
+from kinetochore_abm.fitting.inference.likelihood import LearnedTable
+
+NOTHING = np.zeros(0)
+
+
+def noisy_table(seed, count=300):
+    """The third input does nothing."""
+    random = np.random.default_rng(seed)
+    points = random.random((count, 3))
+    x, y, _ = points.T
+    features = np.column_stack([x + y, x - y, x * y])
+    return points, features + random.normal(0, 0.05, features.shape)
+
+
+def likelihood_of(data):
+    table = LearnedTable.of(*noisy_table(1), np.ones(300))
+    return table.likelihood(np.array(data), np.zeros(3), 1, NOTHING)
+
+
+@pytest.mark.parametrize("product", [0.21, np.nan])
+def test_it_finds_the_truth_and_leaves_an_idle_parameter_in_the_middle(product):
+    found = best_point(likelihood_of([1.0, 0.4, product]), None)
+    assert found == pytest.approx([0.7, 0.3, 0.5], abs=0.04)
+
+
+def test_it_keeps_out_of_where_runs_fail():
+    points, _ = noisy_table(1)
+    failing = FailingRegion.learned(points, points[:, 0] > 0.5)
+    assert best_point(likelihood_of([1.0, 0.4, 0.21]), failing)[0] < 0.52
+
+
+def test_an_emulators_own_error_is_that_between_tables():
+    middle = np.full((1, 3), 0.5)
+    emulators = [Emulator.learned(*noisy_table(seed, 100)) for seed in range(30)]
+    between = np.std([emulator(middle) for emulator in emulators], axis=0).mean()
+    own = np.mean([np.std(emulator.errors(middle, 20, 0), axis=0) for emulator in emulators])
+    # Ninety values give an SD to 8 %.
+    assert own == pytest.approx(between, rel=0.3)
