@@ -37,7 +37,7 @@ nav:
   - Home: index.md
   - tutorial.md
   - Simulating: [model.md, scenarios.md, whole-cell.md, running.md, explorer.md, plugins.md, sweeps.md, file-format.md]
-  - Analysing: [analysis.md, anaphase.md, plots.md, theory.md, tracks.md, cleaning.md, conditions.md, fitting.md]
+  - Analysing: [analysis.md, anaphase.md, plots.md, theory.md, tracks.md, cleaning.md, conditions.md, fitting.md, ranking.md]
   - Background: [paper.md, earlier-models.md, engines.md, architecture.md]
   - Reference:
       - CHANGELOG.md

@@ -47,6 +47,7 @@ STATEFUL = NOISY | {
 TOGETHER = {key: table for key, table in PROFILES.items() if "pef" in key} | {
     "plugins.reflecting_boundary": {},
     "plugins.stiffening_linker.stiffening": "200 pN/um^2",
+    "plugins.length_dependent_flux.rate": "0.004 /s",
     **CASES["kinesin8"],
 }
 EARLIER_MODELS = [model.scenario for model in MODELS]

@@ -66,7 +66,8 @@ def test_the_parameter_that_differs_is_found(fitted):
 def test_a_cell_that_the_model_cannot_produce_is_flagged(fitted):
     folder, found, said = fitted
     assert "misfit" in found["cells"][2]["flags"]
-    assert sum("misfit" in cell["flags"] for cell in found["cells"]) <= 2
+    # test_calibration.py holds the rate of false flags, which five cells cannot show.
+    assert not all("misfit" in cell["flags"] for cell in found["cells"])
     assert "the model cannot produce" in said
     summary = (folder / "each-cell" / "3-control-2" / "summary.txt").read_text()
     assert "cannot produce these data" in summary
@@ -110,8 +111,8 @@ def test_overwriting_leaves_no_result_of_the_cells_before(fitted, tmp_path):
 
 def test_a_cell_that_cannot_be_fitted_is_skipped_unless_it_is_its_conditions_only_one():
     still = SisterTracks(np.tile([0.0, 1.0], (3, 50, 1)), 2)
-    with pytest.warns(DataWarning, match="skipped: .* do not move"):  # noqa: SIM117
-        with pytest.raises(InputError, match="need at least 100"):
-            fit_cells(small_spindle(), [cell(1, 1), still], {REST: (0.5, 2)}, runs=1)
+    with pytest.warns(DataWarning, match="skipped: .* do not move"):
+        found = fit_cells(small_spindle(), [cell(1, 1), still], {REST: (0.5, 2)}, quick=True)
+    assert len(found.fits) == len(found.skipped) == 1
     with pytest.raises(InputError, match="do not move"):
         fit_cells(small_spindle(), {"a": cell(1, 1), "b": still}, {REST: (0.5, 2)})

@@ -75,3 +75,18 @@ def test_without_ejection_forces_a_cut_stops_the_trailing_sister_and_not_the_lea
     assert (before > 0.1).sum() > 20
     assert np.all(np.diff(position[:, 600:], axis=1) < 1e-4)
     assert np.median(after[before < -0.1]) < -0.1
+
+
+def test_length_dependent_flux_shortens_a_resting_fibre_exponentially():
+    changes = {
+        "spindle.pole_distance": "5 um",
+        "microtubule.growth_velocity": "0 nm/s",
+        "microtubule.catastrophe_rate": "0 /s",
+        "plugins.length_dependent_flux.rate": "0.01 /s",
+        "run.duration": "200 s",
+        "run.warmup": "0 s",
+        "run.sample_interval": "50 s",
+    }
+    run = simulate(load_scenario("one_sided", changes))
+    length = 5 + run.kinetochore_position[0, :, 0]
+    np.testing.assert_allclose(length, length[0] * np.exp(-0.01 * run.time), rtol=1e-3)

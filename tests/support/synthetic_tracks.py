@@ -43,12 +43,21 @@ def synthetic_tracks(scenario, seed, pairs=20, frames=200, interval=2, noise=0.0
     return SisterTracks(position, interval)
 
 
+def human_size(seed):
+    """The pairs and frames of a movie."""
+    return np.random.default_rng([seed, 1]).integers([20, 100], [43, 250]).tolist()
+
+
 def human_cell(scenario, seed):
-    """A movie as KiT gives one of a human cell, with its size, gaps and tracking error."""
-    random = np.random.default_rng([seed, 1])
-    pairs, frames = int(random.integers(20, 43)), int(random.integers(100, 250))
+    exact = synthetic_tracks(scenario, seed, *human_size(seed), 2.07, noise=0, gaps=0)
+    return as_kit_gives(exact, seed)
+
+
+def as_kit_gives(exact, seed):
+    """With the gaps and the tracking error of a human cell's movie."""
+    random, frames = np.random.default_rng([seed, 2]), exact.frames
     own, shared, memory = random.uniform([0.01, 0.025, 0.2], [0.018, 0.045, 0.65])
-    position = synthetic_tracks(scenario, seed, pairs, frames, 2.07, own, gaps=0).position.copy()
+    position = exact.position + random.normal(0, own, exact.position.shape)
     jitter = random.normal(0, shared)
     for frame in range(frames):
         position[:, frame] += jitter
@@ -60,4 +69,4 @@ def human_cell(scenario, seed):
         if random.random() < 0.3:
             lost = random.integers(1, frames // 5)
             pair[slice(lost) if random.random() < 0.5 else slice(-lost, None)] = np.nan
-    return SisterTracks(position, 2.07)
+    return SisterTracks(position, exact.interval)

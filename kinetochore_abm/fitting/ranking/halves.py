@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from kinetochore_abm.analysis.series import Floats, zero_gaps
 from kinetochore_abm.fitting.inference.emulator import shrunk_covariance
+from kinetochore_abm.fitting.observation.model_run import derived_seed
+from kinetochore_abm.fitting.observation.observation_model import TrackingError, blurred
 from kinetochore_abm.fitting.observation.observed_cell import ObservedCell
 from kinetochore_abm.fitting.runs.track_target import TrackTarget
 
@@ -36,11 +39,22 @@ def sampling_covariance(target: TrackTarget, cells: Sequence[ObservedCell]) -> F
     between cells do not enter, and no model does.
     """
     sizes, differences = target.sizes.reshape(-1, 2), []
-    for split in range(math.ceil(_SPLITS / len(cells))):
-        features = np.array([target.features_of(half) for half in halves_of(cells, split)])
-        values = target.transformed(features)
+    # More splits of few pairs would repeat each other, and the covariance would shrink too little.
+    different = math.ceil(np.median([cell.tracks.pairs for cell in cells]) / 2)
+    for split in range(min(math.ceil(_SPLITS / len(cells)), max(different, 2))):
+        halves = enumerate(halves_of(cells, split))
+        features = [
+            target.features_of(_jittered(half, derived_seed(split, n))) for n, half in halves
+        ]
+        values = target.transformed(np.array(features))
         differences.append((values[::2] - values[1::2]) / np.sqrt((1 / sizes).sum(axis=1))[:, None])
     found = np.concatenate(differences)
     # Not every cell has every feature, and its gaps must not count as agreement.
     shares = np.maximum(np.isfinite(found).mean(axis=0), 1 / len(found))
     return shrunk_covariance(zero_gaps(found) / np.sqrt(shares))
+
+
+def _jittered(half: ObservedCell, seed: int) -> ObservedCell:
+    """Halves share the plate's jitter, so its chance part shows only if each gets some anew."""
+    error = TrackingError(0.0, half.observation.jitter or 0.0, half.observation.memory)
+    return attrs.evolve(half, tracks=blurred(half.tracks, error, seed))

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -115,26 +116,24 @@ def rank(
     folder = None if output is None else Path(output)
     notes: list[Note] = []
     with open_pool(workers, scheduler) as pool:
-        read, skipped = cells_from(
-            tracks, options, start, end, Pool() if scheduler else pool, notes
-        )
-        cells, observed = fittable(
-            _splittable(read, skipped), next(iter(models.values())), noise, skipped
-        )
+        local = Pool() if scheduler else pool  # A cluster need not see our files.
+        read, skipped = cells_from(tracks, options, start, end, local, notes)
+        any_model = next(iter(models.values()))
+        cells, observed = fittable(_splittable(read, skipped), any_model, noise, skipped)
         notes += reading_doubts(cells, skipped)
         warn_of(notes)
         target = TrackTarget(halves_of(observed), list(models.values()))
         problems = [Problem(models[name], ranges[name], target, effort, noise) for name in models]
+        files = [folder / name for name in _FILES] if folder else []
         if folder:
-            files = [folder / name for name in _FILES]
             protect_inputs(folder, files, list(models.values()), [x.source.path for x in read])
-            for file in files:
-                prepare_output(file, overwrite or resume)
+        for file in files:
+            prepare_output(file, overwrite or resume)
         covariance = sampling_covariance(target, observed)
         folders = [folder and folder / "runs" / _folder_name(name) for name in models]
         forecast = Forecast(planned_steps(problems), workers, progress)
         with opened(problems, folders, pool, forecast, resume, overwrite) as made:
-            for file in files if folder else ():  # They must not pass for this ranking's.
+            for file in files:  # They must not pass for this ranking's.
                 remove_file(file)
             scored = dict(zip(models, score_models(made, covariance), strict=True))
             notes += map(Note, _notes(dict(zip(models, made, strict=True))))
@@ -146,7 +145,7 @@ def rank(
 
 
 def _named(scenarios: Sequence[Model] | Mapping[str, Model]) -> dict[str, Scenario]:
-    if isinstance(scenarios, Model) or len(scenarios) < 2:
+    if isinstance(scenarios, Scenario | str | os.PathLike) or len(scenarios) < 2:
         raise InputError("A ranking needs two scenarios or more. To judge one alone, use fit.")
     if isinstance(scenarios, Mapping):
         models = {name: load_model(scenario) for name, scenario in scenarios.items()}

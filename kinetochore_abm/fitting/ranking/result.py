@@ -21,7 +21,7 @@ from kinetochore_abm.fitting.ranking.scoring import Scored
 _TRIALS = 2000
 _RELIABLE = 0.8  # the share of its own experiments that a model should win
 # A feature fails if its mean deviation is this many errors of half a cell, and no chance at 5 %.
-_LEAST_FAILURE, _LEVEL = 0.5, 0.05
+_LEAST_FAILURE, _LEVEL = 1.0, 0.05
 _NAMED = 5
 
 
@@ -96,7 +96,7 @@ class Ranking(Tabular):
             on_own_cells = np.array([other.own_scores[number] for other in scored.values()])
             means = zip(features, mean_over(found.deviations, axis=0)[0].tolist(), strict=True)
             deviations = {feature: x for feature, x in means if not math.isnan(x)}
-            failing = [features[index] for index in _failing(found.deviations)]
+            failing = [features[index] for index in _failing(found)]
             model = RankedModel(
                 scenario=name,
                 score=float(found.scores.mean()),
@@ -133,7 +133,9 @@ class Ranking(Tabular):
         list of tuple of str
             The column titles, then a row for each model.
         """
-        rows = [("", "score", "behind the first (95 %)", "on its own cells", "recovered")]
+        rows: list[tuple[str, ...]] = [
+            ("", "score", "behind the first (95 %)", "on its own cells", "recovered")
+        ]
         for model in self.models:
             value, low, high = with_interval(model.behind)
             behind = "" if model is self.models[0] else f"{value:.3f}"
@@ -141,31 +143,15 @@ class Ranking(Tabular):
                 behind += f" ({low:.3f} to {high:.3f})"
             own = f"{model.own_score:.3f}", f"{model.recovered:.0%}"
             rows.append((one_line(model.scenario), f"{model.score:.3f}", behind, *own))
-        return list(rows)
+        return rows
 
     def _records(self) -> Rows:
-        titles = (
-            "scenario",
-            "score",
-            "behind",
-            "low",
-            "high",
-            "own_score",
-            "recovered",
-            "fails_on",
-        )
-        rows = [
-            (
-                x.scenario,
-                x.score,
-                *with_interval(x.behind),
-                x.own_score,
-                x.recovered,
-                "; ".join(x.fails_on),
-            )
-            for x in self.models
-        ]
-        return [titles, *rows]
+        titles = ("scenario", "score", "behind", "low", "high", "own_score", "recovered")
+        rows: list[tuple[Any, ...]] = [(*titles, "fails_on")]
+        for x in self.models:
+            numbers = x.score, *with_interval(x.behind), x.own_score, x.recovered
+            rows.append((x.scenario, *numbers, "; ".join(x.fails_on)))
+        return rows
 
     def _scores_csv(self) -> str:
         titles = ("cell", *(csv_text(model.scenario) for model in self.models))
@@ -226,9 +212,9 @@ def _wins(scores: Floats, cells: int) -> list[float]:
     return list((is_best / is_best.sum(axis=0)).mean(axis=1).tolist())
 
 
-def _failing(deviations: Floats) -> list[int]:
-    """The features whose `deviations` (cell, feature) are far from zero, by Bonferroni's rule."""
-    known = [column[~np.isnan(column)] for column in deviations.T]
+def _failing(model: Scored) -> list[int]:
+    """The features whose mean deviation is far from zero, by Bonferroni's rule."""
+    known = [column[~np.isnan(column)] for column in model.deviations.T]
     level = _LEVEL / 2 / sum(values.size > 0 for values in known)
     failing = []
     for index, values in enumerate(known):
@@ -236,7 +222,7 @@ def _failing(deviations: Floats) -> list[int]:
             continue
         # A few cells may agree by chance, but each has at least the error of its two halves.
         scatter = max(values.std(ddof=1) if values.size > 1 else 0.0, math.sqrt(0.5))
-        by_chance = -special.ndtri(level) * scatter / math.sqrt(values.size)
-        if abs(values.mean()) > max(by_chance, _LEAST_FAILURE):
+        error = math.hypot(scatter / math.sqrt(values.size), model.feature_errors[index])
+        if abs(values.mean()) > max(-special.ndtri(level) * error, _LEAST_FAILURE):
             failing.append(index)
     return failing

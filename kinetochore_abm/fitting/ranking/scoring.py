@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import threadpool_limits
 
-from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.series import Floats, mean_over
 from kinetochore_abm.fitting.inference.best_point import best_point
 from kinetochore_abm.fitting.inference.failures import FailingRegion
 from kinetochore_abm.fitting.inference.likelihood import LearnedTable, Likelihood, whitening
@@ -41,12 +41,14 @@ class Scored(NamedTuple):
 
     `scores` has one for each cell, and `own_scores` such an array for each model's cells.
     `deviations` (cell, feature) are the data less the prediction, in errors of half a cell.
-    `error` is the SD that the emulator's own error gives the mean score.
+    The emulator's own error gives the mean score the SD `error`, and the mean deviations the SDs
+    `feature_errors`.
     """
 
     scores: Floats
     deviations: Floats
     error: float
+    feature_errors: Floats
     own_scores: list[Floats]
 
 
@@ -94,15 +96,17 @@ class _Judge:
         """`points` are those `fitted` to the data."""
         target, emulator = self.runs.target, self.table.emulator
         inputs = np.hstack([points, target.known])
-        deviations = self._deviations(data, emulator(inputs))
+        predicted, sds = emulator(inputs), np.sqrt(np.diag(self.covariance) / target.sizes[:, None])
+        deviations = self._deviations(data, predicted) / sds
         # All cells share the emulator's error, so their scatter does not show it.
         errors = emulator.errors(inputs, _EMULATOR_ERRORS, self.runs.seed(_ERRORS))
-        others = [self._scores(data, emulator(inputs) + error).mean() for error in errors]
-        sds = np.sqrt(np.diag(self.covariance) / target.sizes[:, None])
+        other_scores = [self._scores(data, predicted + x).mean() for x in errors]
+        other_means = [mean_over(self._deviations(data, predicted + x) / sds, 0)[0] for x in errors]
         return Scored(
-            self._scores(data, emulator(inputs)),
-            (deviations / sds).reshape(-1, 2, self.shared.size).mean(axis=1),
-            float(np.std(others)),
+            self._scores(data, predicted),
+            deviations.reshape(-1, 2, self.shared.size).mean(axis=1),
+            float(np.std(other_scores)),
+            np.std(other_means, axis=0),
             [self._fitted_scores(cells) for cells in simulated],
         )
 

@@ -62,5 +62,5 @@ class Forecast:
         if self._timed[step] >= 2 * self._workers:
             return self._spent[step] / self._timed[step]
         if step == RUN:
-            return (self._last - self._began) / _STARTING_RUNS
+            return (self._last - self._began) / (_STARTING_RUNS + self._timed[RUN])
         return step.runs * self._pace(RUN) + step.seconds / self._workers

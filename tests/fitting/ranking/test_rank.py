@@ -55,7 +55,8 @@ def test_the_wrong_model_is_last_and_its_failures_are_named(ranking):
     assert wrong["recovered"] > 0.9
     assert wrong["own_score"] < wrong["score"]
     assert len(models["true.toml"]["fails_on"]) <= 1
-    assert models["true.toml"]["score"] == pytest.approx(models["true.toml"]["own_score"], rel=0.2)
+    # A right model errs by about the sampling error, which is the unit.
+    assert models["true.toml"]["score"] == pytest.approx(1, abs=0.3)
 
 
 def test_an_idle_parameter_gains_nothing_and_the_data_are_said_not_to_tell(ranking):

@@ -241,7 +241,7 @@ def test_a_day_of_ptk1_shows_an_error_of_a_fifth(key, factor):
 @pytest.mark.parametrize("name", [x for x in scenario_titles() if not x.startswith("after_")])
 def test_every_bundled_scenario_agrees(name):
     """The earlier models replace these laws, and meet exact results of their own."""
-    is_coarse = name in ("rpe1", "fission_yeast")
+    is_coarse = name in ("rpe1", "rpe1_mitosis", "fission_yeast")
     closer = {"run.sample_interval": "0.5 s"} if is_coarse else {}  # as `check` advises
     found = check(simulate(load_scenario(name, {"run.record_tips": True} | closer)))
     if name == "ablation":

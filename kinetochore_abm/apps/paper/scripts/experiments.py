@@ -5,7 +5,15 @@ from collections.abc import Iterator, Mapping
 import attrs
 import numpy as np
 
-from kinetochore_abm import Estimate, InputError, Scenario, analysis, load_scenario, simulate
+from kinetochore_abm import (
+    Estimate,
+    InputError,
+    Scenario,
+    analysis,
+    analyze,
+    load_scenario,
+    simulate,
+)
 from kinetochore_abm.analysis.intervals import share_estimate
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.switching.run_lengths import Reversals
@@ -33,6 +41,10 @@ ANAPHASE_NOTE = (
     "move at 33 nm/s (tracks by C. Koki et al.), about half of it with the parting poles (Vukušić "
     "et al. 2017), which the models lack."
 )
+CELL_NOTE = (
+    "The whole cell's rows are fitted, and no prediction: they are `analyze`'s statistics for the "
+    "median control cell of C. Koki et al., whose speed is that of the first minute."
+)
 ABLATION_NOTE = (
     "Ablation (PMC9295892, figure 4): cohesin vanishes. A sister reverses if within 5 min it moves "
     f"{TURN} µm poleward and then as far back, and the finding stands for more than half of them."
@@ -59,12 +71,14 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
         )
         scores[label] = list(rows)
     defaults = _rupture(load_scenario("minimal", {"linker.detachable": True}), settings)
+    whole_cell = list(_whole_cell(settings))
+    others = {"the paper's table 2": [defaults], "rpe1_mitosis": whole_cell}
     comparisons = [
         attrs.evolve(row, quantity=f"{label}: {row.quantity}")
-        for label, found in (scores | {"the paper's table 2": [defaults]}).items()
+        for label, found in (scores | others).items()
         for row in found
     ]
-    return Reproduction(None, comparisons, _overview(scores, defaults))
+    return Reproduction(None, comparisons, _overview(scores, defaults, whole_cell))
 
 
 def switching(run: Run) -> Iterator[PaperRow]:
@@ -177,6 +191,13 @@ def _speed(travel: Floats, start: float, end: float) -> Estimate:
     return analysis.mean_estimate((travel[:, [last]] - travel[:, [first]]) / (end - start), "um/s")
 
 
+def _whole_cell(settings: ScriptSettings) -> Iterator[PaperRow]:
+    run = {"run.replicas": settings.points(12), "run.seed": settings.seed}
+    found = analyze(simulate(load_scenario("rpe1_mitosis", run)))
+    yield near("anaphase speed", "27 nm/s", found["anaphase_speed"], ROUGH, CELL_NOTE)
+    yield near("asynchrony", "13 s", found["anaphase_asynchrony"], ROUGH, CELL_NOTE)
+
+
 def _in_a_trap(scenario: Scenario, settings: ScriptSettings) -> Iterator[PaperRow]:
     yield _rupture(scenario, settings)
     for stiffness, value in ((1, "0.8 µm"), (5, "0.25 µm")):
@@ -192,7 +213,9 @@ def _rupture(scenario: Scenario, settings: ScriptSettings) -> PaperRow:
     return attrs.evolve(row, needs_long_run=False)
 
 
-def _overview(scores: Mapping[str, list[PaperRow]], defaults: PaperRow) -> str:
+def _overview(
+    scores: Mapping[str, list[PaperRow]], defaults: PaperRow, whole_cell: list[PaperRow]
+) -> str:
     marks = {"agrees": "✓", "differs": "✗", "undecided": "?"}
     lines = [["", "measured", *scores]]
     for across in zip(*scores.values(), strict=True):
@@ -206,4 +229,7 @@ def _overview(scores: Mapping[str, list[PaperRow]], defaults: PaperRow) -> str:
         f"across its end (?). The paper's own rates rupture at {short(defaults.ours)} pN."
     )
     notes = dict.fromkeys(row.note for rows in scores.values() for row in rows)
-    return "\n\n".join([OURS, markdown_table(lines), key, *notes])
+    fitted = [["rpe1_mitosis", "measured", "fitted"]]
+    fitted += [[x.quantity, x.paper, f"{short(x.ours)} {marks[x.verdict]}"] for x in whole_cell]
+    tables = markdown_table(lines), key, *notes, markdown_table(fitted), CELL_NOTE
+    return "\n\n".join([OURS, *tables])
