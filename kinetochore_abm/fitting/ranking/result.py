@@ -181,8 +181,8 @@ class Ranking(Tabular):
         for model in self.models:
             if not model.recovered >= _RELIABLE:
                 yield (
-                    f"If {one_line(model.scenario)} were true, it would come first in only "
-                    f"{model.recovered:.0%} of such experiments."
+                    f"If {one_line(model.scenario)} were true as fitted, it would come first in "
+                    f"only {model.recovered:.0%} of such experiments."
                 )
         if all(model.fails_on for model in self.models):
             yield "Every model fails on some feature, so the first is only the least wrong."

@@ -67,10 +67,15 @@ def planned_steps(problems: Sequence[Problem]) -> collections.Counter[Step]:
 def score_models(models: Sequence[Runs], covariance: Floats) -> list[Scored]:
     """The models share their target, whose features have this `covariance` for a size of 1."""
     target = models[0].target
-    tables = [run_table.likelihoods(runs)[0].table for runs in models]
+    data = Halves(target.transformed(target.values), np.arange(len(target.values)))
+
+    def weighted(table: LearnedTable) -> list[Likelihood]:
+        """So that the runs go where the models will be scored."""
+        return _Judge(models[0], table, covariance, table.used).likelihoods(data)
+
+    tables = [run_table.likelihoods(runs, weighted)[0].table for runs in models]
     shared = np.all([table.used for table in tables], axis=0)
     judges = [_Judge(*model, covariance, shared) for model in zip(models, tables, strict=True)]
-    data = Halves(target.transformed(target.values), np.arange(len(target.values)))
     points = [judge.fitted(data) for judge in judges]
     simulated = [_own_cells(*model, data.features) for model in zip(models, points, strict=True)]
     return [judge.scored(data, x, simulated) for judge, x in zip(judges, points, strict=True)]
@@ -87,7 +92,7 @@ class _Judge:
 
     def fitted(self, halves: Halves) -> Floats:
         """For each half, the point of the unit cube that best fits the other half."""
-        likelihoods, failing = self._likelihoods(halves), run_table.failing_region(self.runs)
+        likelihoods, failing = self.likelihoods(halves), run_table.failing_region(self.runs)
         size = 2 * _CELLS_IN_A_TASK
         tasks = ((likelihoods[i : i + size], failing) for i in range(0, len(likelihoods), size))
         return other_half(np.array(list(chain(*self.runs.in_workers(_best, tasks, _FITTING)))))
@@ -118,7 +123,7 @@ class _Judge:
 
     def _scores(self, halves: Halves, emulated: Floats) -> Floats:
         """Each cell's RMS error, over its features and its two halves."""
-        each = zip(self._likelihoods(halves), self._deviations(halves, emulated), strict=True)
+        each = zip(self.likelihoods(halves), self._deviations(halves, emulated), strict=True)
         squares = [half.distance(row[None, half.used]) / half.data.size for half, row in each]
         return np.asarray(np.sqrt(np.reshape(squares, (-1, 2)).mean(axis=1)))
 
@@ -127,7 +132,7 @@ class _Judge:
         predicted[:, self.shared] = emulated[:, self.shared[self.table.used]]
         return np.asarray(halves.features - predicted)
 
-    def _likelihoods(self, halves: Halves) -> list[Likelihood]:
+    def likelihoods(self, halves: Halves) -> list[Likelihood]:
         target, found = self.runs.target, []
         for features, like in zip(*halves, strict=True):
             used = self.shared & np.isfinite(features)

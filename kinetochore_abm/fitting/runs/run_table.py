@@ -3,7 +3,7 @@
 import collections
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.stats import qmc
@@ -17,6 +17,9 @@ from kinetochore_abm.fitting.inference.sampling import sample
 from kinetochore_abm.fitting.runs.effort import Effort
 from kinetochore_abm.fitting.runs.forecast import RUN, Step
 from kinetochore_abm.fitting.runs.model_runs import Runs
+from kinetochore_abm.fitting.runs.target import Target
+
+Weighting = Callable[[LearnedTable], list[Likelihood]]
 
 _FIRST_SHARE, _LARGEST_FIRST_ROUND = 0.35, 2000
 _FEWEST_LATER_ROUNDS, _LARGEST_LATER_ROUND = 3, 1000
@@ -48,11 +51,13 @@ def _learning_step(effort: Effort) -> Step:
     return Step("learning the table", seconds=(min(effort.runs, 5000) / 1000) ** 2)
 
 
-def likelihoods(runs: Runs) -> list[Likelihood]:
-    """Each cell's likelihood, from one table of runs."""
+def likelihoods(runs: Runs, weighting: Weighting | None = None) -> list[Likelihood]:
+    """Each cell's likelihood, from one table of runs.
+
+    They are weighted by the runs' own scatter, unless another `weighting` makes them of the table.
+    """
     target, counts = runs.target, _round_sizes(runs.effort.runs)
     powers = [0.0, *np.geomspace(_FIRST_POWER, _LAST_POWER, len(counts) - 1).tolist()]
-    data = target.transformed(target.values)
     found: list[Likelihood] = []
     rounds = []
     for number, (count, power) in enumerate(zip(counts, powers, strict=True)):
@@ -61,8 +66,7 @@ def likelihoods(runs: Runs) -> list[Likelihood]:
         inputs = np.hstack([runs.as_run(points), target.known[cells]])
         rounds.append((inputs, features, target.sizes[cells]))
         if table := LearnedTable.of(*map(np.concatenate, zip(*rounds, strict=True))):
-            each = zip(data, target.sizes.tolist(), target.known, strict=True)
-            found = [table.likelihood(x, target.variance, size, known) for x, size, known in each]
+            found = weighting(table) if weighting else _by_own_scatter(table, target)
         runs.forecast.did(_learning_step(runs.effort))
     if not found:
         why = f" The first that failed: {runs.failures[0]}" if runs.failures else ""
@@ -88,6 +92,11 @@ def chains(runs: Runs, cells: Sequence[Likelihood]) -> list[Floats]:
     )
     drawn = runs.in_workers(_sample, tasks, chain_step(runs.effort))
     return np.split(np.array(drawn), len(cells))
+
+
+def _by_own_scatter(table: LearnedTable, target: Target) -> list[Likelihood]:
+    each = zip(target.transformed(target.values), target.sizes.tolist(), target.known, strict=True)
+    return [table.likelihood(data, target.variance, size, known) for data, size, known in each]
 
 
 def _round_sizes(budget: int) -> list[int]:
