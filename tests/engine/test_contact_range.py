@@ -115,18 +115,17 @@ def test_the_interval_must_stand_in_the_file_that_sets_the_noise(tmp_path):
         assert simulate(load_scenario(source, changes)).finished
 
 
-@pytest.mark.parametrize(
-    ("name", "base", "changes"), [("rpe1", "rpe1", {}), ("noisy", "ptk1", NOISE)]
-)
-def test_a_run_that_began_before_there_was_a_range_resumes_without_one(
-    tmp_path, name, base, changes
-):
+@pytest.mark.parametrize("name", ["rpe1", "noisy"])
+def test_a_run_that_began_before_there_was_a_range_resumes_without_one(tmp_path, name):
     shutil.copytree(RELEASED / f"{name}.h5.partial", tmp_path / "run.h5.partial")
     saved = open_trajectory(tmp_path / "run.h5").separation[0]
-    run = simulate(load_scenario(base, SHORT | changes), tmp_path / "run.h5", resume=True)
+    scenario = load_scenario("ptk1", SHORT | NOISE)
+    if name == "rpe1":  # It has other values now, so this takes the changelog's upgrade step.
+        scenario = open_trajectory(tmp_path / "run.h5").load_scenario()
+    run = simulate(scenario, tmp_path / "run.h5", resume=True)
     assert run.load_scenario().get("plugins.waiting_boundary.contact_range") == 0
     as_begun = {"plugins.waiting_boundary.contact_range": "0 nm", "spindle.noise_interval": "1 s"}
-    anew = simulate(load_scenario(base, SHORT | changes | as_begun))
+    anew = simulate(scenario.replace(as_begun))
     assert 0 < len(saved) < run.samples
     np.testing.assert_array_equal(run.separation[0, : len(saved)], saved)
     np.testing.assert_allclose(run.separation, anew.separation, atol=0.03)

@@ -86,7 +86,8 @@ def test_length_dependent_flux_shortens_a_resting_fibre_exponentially():
         "run.duration": "200 s",
         "run.warmup": "0 s",
         "run.sample_interval": "50 s",
+        "run.record_tips": True,
     }
     run = simulate(load_scenario("one_sided", changes))
-    length = 5 + run.kinetochore_position[0, :, 0]
+    length = 5 + run.read("tip_position")[0, :, 0, 0]
     np.testing.assert_allclose(length, length[0] * np.exp(-0.01 * run.time), rtol=1e-3)

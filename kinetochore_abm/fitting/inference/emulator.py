@@ -85,19 +85,21 @@ class Emulator:
             values.append(_matern(apart) @ self.weights)
         return np.asarray(np.concatenate(values) @ self.mixing + self.mean)
 
-    def errors(self, inputs: Floats, count: int, seed: int) -> list[Floats]:
-        """Draws of its own error at these inputs: what it makes of its residuals, randomly signed.
+    def twins(self, count: int, seed: int) -> list[tuple[Self, Self]]:
+        """Pairs of emulators, with a draw of its own error added and taken away.
 
-        That is the wild bootstrap (Wu 1986, Annals of Statistics 14:1261).
+        A draw is what it makes of its residuals with random signs: the wild bootstrap (Wu 1986,
+        Annals of Statistics 14:1261). The whole errors of two twins are uncorrelated.
         """
         spectrum, modes = _kernel_modes(self.centres)
-        across = _matern(distance.cdist((inputs - 0.5) @ self.metric, self.centres)) @ modes
-        noise, smoothers = (
-            self.residuals @ np.linalg.inv(self.mixing),
-            spectrum[:, None] + self.ridges,
-        )
-        signs = np.random.default_rng(seed).choice([-1, 1], (count, len(noise), 1))
-        return [across @ (modes.T @ (x * noise) / smoothers) @ self.mixing for x in signs]
+        noise = self.residuals @ np.linalg.inv(self.mixing)
+        twins = []
+        for signs in np.random.default_rng(seed).choice([-1, 1], (count, len(noise), 1)):
+            error = modes @ (modes.T @ (signs * noise) / (spectrum[:, None] + self.ridges))
+            error = error.astype(self.weights.dtype)
+            above, below = (attrs.evolve(self, weights=self.weights + x) for x in (error, -error))
+            twins.append((above, below))
+        return twins
 
 
 def shrunk_covariance(residuals: Floats) -> Floats:

@@ -20,12 +20,13 @@ from kinetochore_abm.fitting.ranking.halves import other_half
 from kinetochore_abm.fitting.runs import run_table
 from kinetochore_abm.fitting.runs.forecast import RUN, Step
 from kinetochore_abm.fitting.runs.model_runs import Runs
+from kinetochore_abm.fitting.runs.target import Target
 
 # A model simulates so many cells for each real one, within these limits.
 _OWN_CELLS, _QUICK_OWN_CELLS = (8, 48, 100), (2, 24, 50)
 _CELLS_IN_A_TASK = 4
 _FITTING = Step("fitting some halves", seconds=0.2)
-_EMULATOR_ERRORS = 20
+_TWINS = 20
 _OWN_RUNS, _ERRORS = 5, 6  # Purposes of derived seeds, after those of a fit.
 
 
@@ -71,7 +72,7 @@ def score_models(models: Sequence[Runs], covariance: Floats) -> list[Scored]:
 
     def weighted(table: LearnedTable) -> list[Likelihood]:
         """So that the runs go where the models will be scored."""
-        return _Judge(models[0], table, covariance, table.used).likelihoods(data)
+        return _likelihoods(data, table, target, covariance, table.used)
 
     tables = [run_table.likelihoods(runs, weighted)[0].table for runs in models]
     shared = np.all([table.used for table in tables], axis=0)
@@ -81,64 +82,86 @@ def score_models(models: Sequence[Runs], covariance: Floats) -> list[Scored]:
     return [judge.scored(data, x, simulated) for judge, x in zip(judges, points, strict=True)]
 
 
-@attrs.frozen(eq=False)
 class _Judge:
-    """One model, under the weighting of all and on the features that they have `shared`."""
+    """One model, under the weighting of all and on the features that they have `shared`.
 
-    runs: Runs
-    table: LearnedTable
-    covariance: Floats
-    shared: NDArray[np.bool_]
+    A cell is fitted by one of the emulator's twins, and predicted by the other. With one emulator
+    for both, even an idle parameter would gain, by finding where that errs toward the data.
+    """
+
+    def __init__(
+        self, runs: Runs, table: LearnedTable, covariance: Floats, shared: NDArray[np.bool_]
+    ) -> None:
+        self._runs, self._table, self._covariance, self._shared = runs, table, covariance, shared
+        self._twins = table.emulator.twins(_TWINS, runs.seed(_ERRORS))
 
     def fitted(self, halves: Halves) -> Floats:
         """For each half, the point of the unit cube that best fits the other half."""
-        likelihoods, failing = self.likelihoods(halves), run_table.failing_region(self.runs)
-        size = 2 * _CELLS_IN_A_TASK
+        likelihoods = []
+        for row, half in enumerate(self._likelihoods(halves)):
+            table = attrs.evolve(self._table, emulator=self._twins[row // 2 % _TWINS][0])
+            likelihoods.append(attrs.evolve(half, table=table))
+        size, failing = 2 * _CELLS_IN_A_TASK, run_table.failing_region(self._runs)
         tasks = ((likelihoods[i : i + size], failing) for i in range(0, len(likelihoods), size))
-        return other_half(np.array(list(chain(*self.runs.in_workers(_best, tasks, _FITTING)))))
+        return other_half(np.array(list(chain(*self._runs.in_workers(_best, tasks, _FITTING)))))
 
     def scored(self, data: Halves, points: Floats, simulated: Sequence[Halves]) -> Scored:
         """`points` are those `fitted` to the data."""
-        target, emulator = self.runs.target, self.table.emulator
-        inputs = np.hstack([points, target.known])
-        predicted, sds = emulator(inputs), np.sqrt(np.diag(self.covariance) / target.sizes[:, None])
-        deviations = self._deviations(data, predicted) / sds
+        target, predicted = self._runs.target, self._predicted(data, points)
+        sds = np.sqrt(np.diag(self._covariance) / target.sizes[:, None])
         # All cells share the emulator's error, so their scatter does not show it.
-        errors = emulator.errors(inputs, _EMULATOR_ERRORS, self.runs.seed(_ERRORS))
-        other_scores = [self._scores(data, predicted + x).mean() for x in errors]
-        other_means = [mean_over(self._deviations(data, predicted + x) / sds, 0)[0] for x in errors]
+        inputs = np.hstack([points, target.known])
+        others = [predicted + (one(inputs) - other(inputs)) / 2 for one, other in self._twins]
+        deviations, *other_deviations = (
+            self._deviations(data, x) / sds for x in (predicted, *others)
+        )
         return Scored(
             self._scores(data, predicted),
-            deviations.reshape(-1, 2, self.shared.size).mean(axis=1),
-            float(np.std(other_scores)),
-            np.std(other_means, axis=0),
+            deviations.reshape(-1, 2, self._shared.size).mean(axis=1),
+            float(np.std([self._scores(data, x).mean() for x in others])),
+            np.std([mean_over(x, axis=0)[0] for x in other_deviations], axis=0),
             [self._fitted_scores(cells) for cells in simulated],
         )
 
     def _fitted_scores(self, halves: Halves) -> Floats:
         if halves.like.size == 0:
             return np.zeros(0)
-        inputs = np.hstack([self.fitted(halves), self.runs.target.known[halves.like]])
-        return self._scores(halves, self.table.emulator(inputs))
+        return self._scores(halves, self._predicted(halves, self.fitted(halves)))
 
-    def _scores(self, halves: Halves, emulated: Floats) -> Floats:
+    def _predicted(self, halves: Halves, points: Floats) -> Floats:
+        inputs = np.hstack([points, self._runs.target.known[halves.like]])
+        cells = enumerate(np.split(inputs, len(inputs) // 2))
+        return np.concatenate([self._twins[number % _TWINS][1](cell) for number, cell in cells])
+
+    def _scores(self, halves: Halves, predicted: Floats) -> Floats:
         """Each cell's RMS error, over its features and its two halves."""
-        each = zip(self.likelihoods(halves), self._deviations(halves, emulated), strict=True)
+        each = zip(self._likelihoods(halves), self._deviations(halves, predicted), strict=True)
         squares = [half.distance(row[None, half.used]) / half.data.size for half, row in each]
         return np.asarray(np.sqrt(np.reshape(squares, (-1, 2)).mean(axis=1)))
 
-    def _deviations(self, halves: Halves, emulated: Floats) -> Floats:
-        predicted = np.full(halves.features.shape, np.nan)
-        predicted[:, self.shared] = emulated[:, self.shared[self.table.used]]
-        return np.asarray(halves.features - predicted)
+    def _deviations(self, halves: Halves, predicted: Floats) -> Floats:
+        """With a column for each feature, which is NaN unless it is shared."""
+        full = np.full(halves.features.shape, np.nan)
+        full[:, self._shared] = predicted[:, self._shared[self._table.used]]
+        return np.asarray(halves.features - full)
 
-    def likelihoods(self, halves: Halves) -> list[Likelihood]:
-        target, found = self.runs.target, []
-        for features, like in zip(*halves, strict=True):
-            used = self.shared & np.isfinite(features)
-            weights = whitening(self.covariance[np.ix_(used, used)] / target.sizes[like])
-            found.append(Likelihood(self.table, used, features[used], weights, target.known[like]))
-        return found
+    def _likelihoods(self, halves: Halves) -> list[Likelihood]:
+        return _likelihoods(halves, self._table, self._runs.target, self._covariance, self._shared)
+
+
+def _likelihoods(
+    halves: Halves,
+    table: LearnedTable,
+    target: Target,
+    covariance: Floats,
+    shared: NDArray[np.bool_],
+) -> list[Likelihood]:
+    found = []
+    for features, like in zip(*halves, strict=True):
+        used = shared & np.isfinite(features)
+        weights = whitening(covariance[np.ix_(used, used)] / target.sizes[like])
+        found.append(Likelihood(table, used, features[used], weights, target.known[like]))
+    return found
 
 
 def _best(task: tuple[list[Likelihood], FailingRegion | None]) -> list[Floats]:

@@ -39,6 +39,7 @@ def test_an_emulators_own_error_is_that_between_tables():
     middle = np.full((1, 3), 0.5)
     emulators = [Emulator.learned(*noisy_table(seed, 100)) for seed in range(30)]
     between = np.std([emulator(middle) for emulator in emulators], axis=0).mean()
-    own = np.mean([np.std(emulator.errors(middle, 20, 0), axis=0) for emulator in emulators])
+    errors = [[twin(middle) - x(middle) for twin, _ in x.twins(20, 0)] for x in emulators]
+    own = np.std(errors, axis=1).mean()
     # Ninety values give an SD to 8 %.
     assert own == pytest.approx(between, rel=0.3)

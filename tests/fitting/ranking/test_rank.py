@@ -14,8 +14,7 @@ REST = "plugins.cohesin.rest_length"
 FREE = {f"ranges.{GROWTH}": ["8 nm/s", "50 nm/s"]}
 MODELS = {
     "true.toml": FREE,
-    # Its tips never come near a pole.
-    "idle.toml": FREE | {"ranges.spindle.pole_distance": ["6 um", "9 um"]},
+    "idle.toml": FREE | {"ranges.initial.separation": ["0.8 um", "1.2 um"]},
     "=wrong.toml": {COHESIN: "15 pN/um", REST: "0.2 um"},
 }
 
