@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_limits
 
 from kinetochore_abm import load_scenario
 from kinetochore_abm.core.workers import open_pool
@@ -38,7 +39,7 @@ def study():
     models = [*map(scenario.replace, MECHANISMS.values()), *map(scenario.replace_numbers, values)]
     cells = [human_cell(model, 2000 + seed) for seed, model in enumerate(models)]
     target, effort = track_target(scenario, *cells), Effort.of(len(ranges), None, quick=False)
-    with open_pool(2) as pool:
+    with open_pool(2) as pool, threadpool_limits(1):
         forecast = Forecast({}, 2, None)
         runs = Runs(scenario, ranges, target, effort, pool, Journal(None, {}), forecast, bool)
         found = likelihoods(runs)

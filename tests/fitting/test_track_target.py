@@ -72,3 +72,12 @@ def test_lags_that_rest_on_an_irregular_period_are_recorded_for_a_resume(wanderi
     target = track_target(small_spindle(), tracks)
     assert "centre_move_24s" in target.names
     assert target.lag_factor == factor
+
+
+def test_only_moves_are_taken_against_a_shorter_lag(cell):
+    target = target_of(cell)
+    found = dict(zip(target.transformed_names, target.transformed(target.values)[0], strict=True))
+    plain = named(target)
+    ratio = plain["centre_move_4s"] / plain["centre_move_2s"]
+    assert found["centre_move_4s / 2s"] == pytest.approx(np.log(ratio))
+    assert found["centre_move_12s_relative_sd"] == plain["centre_move_12s_relative_sd"]

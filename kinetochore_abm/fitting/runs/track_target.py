@@ -149,13 +149,12 @@ class TrackTarget(Target):
         names = list(self.names)
         for moves in self._series_of_moves():
             for shorter, longer in pairwise(moves):
-                if not names[longer].endswith("_sd"):
-                    names[longer] += f" / {self.names[shorter].rpartition('_')[2]}"
+                names[longer] += f" / {self.names[shorter].rpartition('_')[2]}"
         return names
 
     def _series_of_moves(self) -> list[NDArray[np.intp]]:
-        kinds = ("centre_move_", "separation_move_")
-        return [np.flatnonzero([name.startswith(kind) for name in self.names]) for kind in kinds]
+        series = [name.rpartition("_")[0] for name in self.names]
+        return [np.flatnonzero(np.equal(series, x)) for x in ("centre_move", "separation_move")]
 
     def _features(self, tracks: SisterTracks) -> Features:
         """`track_features`, and how much the pairs differ in their speed and their breathing."""
