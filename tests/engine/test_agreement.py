@@ -112,6 +112,7 @@ def test_the_earlier_models_run_alike_compiled_and_plain(name):
 
 def test_the_cases_cover_every_built_in_plugin():
     cases = [*CASES.items(), ("ptk1", STATEFUL), *((name, {}) for name in EARLIER_MODELS)]
+    cases.append(("kinesin8", TOGETHER))
     cases.append(("fission_yeast", SMALL_CELL))  # in test_whole_cell.py
     used = {plugin for name, x in cases for plugin in load_scenario(name, x).plugins}
     ours = {

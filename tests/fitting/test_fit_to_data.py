@@ -1,3 +1,4 @@
+import itertools
 import json
 import shutil
 from pathlib import Path
@@ -92,9 +93,12 @@ def test_a_best_value_beyond_the_bounds_is_reported(table):
     assert "too low" in result.comparison.mismatches["separation"]
 
 
-def stop_at(share):
+def stop_after(reports):
+    """The shares themselves follow the clock."""
+    count = itertools.count(1)
+
     def progress(done):
-        if done > share:
+        if next(count) >= reports:
             raise KeyboardInterrupt
 
     return progress
@@ -105,9 +109,9 @@ def test_a_resumed_fit_equals_an_unbroken_one_and_repeats_no_run(
     table, tmp_path, monkeypatch, workers
 ):
     folder, unseeded = tmp_path / "fit", {"run.seed": None}
-    for share in (0.15, 0.4):
+    for reports in (15, 70):
         with pytest.raises(KeyboardInterrupt):
-            quick_fit(table, folder, unseeded, resume=True, progress=stop_at(share))
+            quick_fit(table, folder, unseeded, resume=True, progress=stop_after(reports))
     saved = len(json.loads((folder / "runs.json").read_text())["results"])
     for module in ("fitting.results.folder", "simulation.resume_check"):
         monkeypatch.setattr(f"kinetochore_abm.{module}.__version__", "99.0")
@@ -134,7 +138,7 @@ def test_a_fit_that_release_1_0_began_is_refused_and_left_as_it_is(table, tmp_pa
 def test_a_folder_is_not_replaced_or_resumed_for_another_fit(table, tmp_path):
     folder = tmp_path / "fit"
     with pytest.raises(KeyboardInterrupt):
-        quick_fit(table, folder, progress=stop_at(0))
+        quick_fit(table, folder, progress=stop_after(1))
     with pytest.raises(InputError, match="Use resume=True to go on"):
         quick_fit(table, folder)
     with pytest.raises(InputError, match=r"spindle.microtubules was 12 and is now 13"):

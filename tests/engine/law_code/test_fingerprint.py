@@ -126,7 +126,7 @@ def test_a_run_a_sweep_and_a_fit_refuse_to_go_on_with_another_law(path, tmp_path
     run()
     sweep()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("kinetochore_abm.fitting.problem.likelihoods", stop)
+        patch.setattr("kinetochore_abm.fitting.runs.run_table.likelihoods", stop)
         with pytest.raises(KeyboardInterrupt):
             begin_fit()
     edit(path.with_name("table.txt"), "5.5", "5.6")
