@@ -26,7 +26,7 @@ from kinetochore_abm.fitting.runs.model_runs import Runs
 from kinetochore_abm.scenario import Scenario
 
 _COMPARISON = Step("a cell's comparison", runs=FEWEST_COPIES, seconds=1.5)
-_DPI_AMONG_MANY = 100  # At the full resolution, figures take a fifth of the time.
+_DPI_AMONG_MANY = 100  # Drawing every cell at the full resolution is slow.
 
 
 def planned_steps(problem: Problem) -> collections.Counter[Step]:

@@ -227,7 +227,7 @@ def tips_on_a_side(scenario: Scenario) -> int:
 def beyond_one_pair(scenario: Scenario) -> list[str]:
     """What a scenario's cell does to a pair, which the theories leave out."""
     laws = _laws(scenario)
-    reads_radius = any("radius" in law.arguments for law in laws.every_law())
+    reads_radius = bool(laws.readers_of("radius"))
     has = {
         "the neighbours' forces": laws.has_neighbours,
         "the motion of the poles": scenario.sampling.poles_move,

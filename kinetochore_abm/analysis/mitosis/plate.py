@@ -14,6 +14,7 @@ from kinetochore_abm.analysis.series import (
     binned_mean,
     centred,
     increments,
+    logarithm,
     mean_over,
     ratio,
     robust_sd,
@@ -146,7 +147,7 @@ class Plate:
             names = ("radial_slope", "neighbour_correlation")
             found |= {name: STATISTICS[name].missing(reason) for name in names}
         else:
-            found["radial_slope"] = self._radial_slope()
+            found["radial_slope"] = radial_slope(self.radius, logarithm(self.move))
             found["neighbour_correlation"] = self._neighbour_correlation()
             for name, value in zip(NEIGHBOUR_CURVE, self.neighbour_curve.correlation, strict=True):
                 lacking = Estimate.missing("1", "no two pairs are so far apart")
@@ -206,31 +207,26 @@ class Plate:
         middle = middle_of(self.lateral) if self.middle is None else self.middle
         return type(self)(tracks, self.lateral[pairs], self.poles, middle)
 
+    @property
+    def _neighbour_distances(self) -> Floats:
+        """(pair, other); infinite to itself, and to any whose place or correlation is unknown."""
+        distances = np.where(np.isnan(self._distances + self._correlation), np.inf, self._distances)
+        np.fill_diagonal(distances, np.inf)
+        return distances
+
     def _correlations_by_nearness(self) -> Floats:
         """Each pair's correlations with the others, (pair, other), the nearest first."""
-        distances = np.where(np.isnan(self._correlation), np.nan, self._distances)
-        np.fill_diagonal(distances, np.nan)
-        correlations = np.where(np.isnan(distances), np.nan, self._correlation)
+        distances = self._neighbour_distances
+        correlations = np.where(np.isinf(distances), np.nan, self._correlation)
         return np.take_along_axis(correlations, distances.argsort(axis=1), axis=1)
-
-    def _radial_slope(self) -> Estimate:
-        usable = ~np.isnan(self.radius) & (self.move > 0)
-        radius, size = centred(np.stack([self.radius[usable], np.log(self.move[usable])]))
-        if usable.sum() < FEWEST_PAIRS or radius.std() < 1e-6:
-            return Estimate.missing("1/um", "the pairs do not move, or all have one radius")
-        slope, freedom = float(radius @ size / (radius @ radius)), radius.size - 2
-        error = np.sqrt(np.sum((size - slope * radius) ** 2) / freedom / (radius @ radius))
-        half = float(special.stdtrit(freedom, 0.975) * error)
-        return Estimate(slope, "1/um", slope - half, slope + half)
 
     def _neighbour_correlation(self) -> Estimate:
         """Of each pair with its nearest. The interval leaves out an eighth of the time at a go."""
-        known = ~np.isnan(self._distances + self._correlation)
-        np.fill_diagonal(known, False)
-        pairs = np.flatnonzero(known.any(axis=1))
+        distances = self._neighbour_distances
+        pairs = np.flatnonzero(np.isfinite(distances).any(axis=1))
         if pairs.size == 0:
             return Estimate.missing("1", NO_DATA)
-        nearest = np.where(known, self._distances, np.inf).argmin(axis=1)[pairs]
+        nearest = distances.argmin(axis=1)[pairs]
 
         def without(frames: np.ndarray) -> float:
             correlations = _correlations(np.delete(self._moves, frames, axis=1))
@@ -243,6 +239,18 @@ class Plate:
             return Estimate(value, "1", reason=NO_DATA)
         half = float(jackknife_error(left_out, np.ones(_BLOCKS)))
         return Estimate(value, "1", value - half, value + half).clipped(-1.0, 1.0)
+
+
+def radial_slope(radius: Floats, values: Floats) -> Estimate:
+    """The change of the pairs' values with each µm of their radius, by least squares."""
+    known = np.isfinite(radius + values)
+    if known.sum() < FEWEST_PAIRS or radius[known].std() < 1e-6:
+        return Estimate.missing("1/um", "the pairs do not move, or all have one radius")
+    radius, values = centred(np.stack([radius[known], values[known]]))
+    slope, freedom = float(radius @ values / (radius @ radius)), radius.size - 2
+    error = np.sqrt(np.sum((values - slope * radius) ** 2) / freedom / (radius @ radius))
+    half = float(special.stdtrit(freedom, 0.975) * error)
+    return Estimate(slope, "1/um", slope - half, slope + half)
 
 
 def middle_of(lateral: Floats) -> Floats:

@@ -6,11 +6,10 @@ import numpy as np
 
 from kinetochore_abm.analysis import track_features
 from kinetochore_abm.analysis.mitosis.anaphase import Anaphase
-from kinetochore_abm.analysis.mitosis.plate import FEWEST_PAIRS, Plate
+from kinetochore_abm.analysis.mitosis.plate import Plate, radial_slope
 from kinetochore_abm.analysis.mitosis.whole_movie import WholeMovie
 from kinetochore_abm.analysis.series import (
     Floats,
-    centred,
     logarithm,
     mean_over,
     median_over,
@@ -79,15 +78,8 @@ def _of_plate(plate: Plate, time_scale: float) -> Iterator[float]:
             continue
         index = features.names.index(name)
         values = features.by_pair[:, index]
-        yield _slope(radius, logarithm(values) if features.units[index] == "um" else values)
-
-
-def _slope(radius: Floats, values: Floats) -> float:
-    known = np.isfinite(radius + values)
-    if known.sum() < FEWEST_PAIRS or radius[known].std() < 1e-6:
-        return np.nan
-    radius, values = centred(np.stack([radius[known], values[known]]))
-    return float(radius @ values / (radius @ radius))
+        slope = radial_slope(radius, logarithm(values) if features.units[index] == "um" else values)
+        yield np.nan if slope.value is None else slope.value
 
 
 def _of_anaphase(anaphase: Anaphase, pairs: list[int]) -> Iterator[float]:

@@ -126,10 +126,8 @@ class Laws:
 
     def readers_of(self, argument: str) -> set[str]:
         """The tables of which a law takes this argument."""
-        tables, terms = (
-            list(self.tables()),
-            itertools.chain(*self.sums.terms.values(), self.sums.rules),
-        )
+        tables = list(self.tables())
+        terms = itertools.chain(*self.sums.terms.values(), self.sums.rules)
         return {tables[term.owner] for term in terms if argument in term.arguments}
 
     def law(self, term: Term) -> Law:
