@@ -32,6 +32,7 @@ from .sweeps import open_sweep, plan_sweep, plot_sweep, run_sweep
 from .validation.checks import check
 from .validation.dynamic import dynamic_theory
 from .validation.mean_field import idealised_oscillation, master_curve, mean_field
+from .validation.merotelic import merotelic_field
 from .validation.regimes import regime_map, threshold
 from .validation.theory_summary import theory
 
@@ -72,6 +73,7 @@ __all__ = [
     "master_curve",
     "master_curve_figure",
     "mean_field",
+    "merotelic_field",
     "new_plugin",
     "new_scenario",
     "open_sweep",

@@ -13,6 +13,10 @@ from kinetochore_abm.simulation import simulate
 __all__ = ["assert_engines_agree"]
 
 _MOST_MICROTUBULES, _MOST_CHROMOSOMES = 4, 3
+_TIP_COUNTS = (
+    *("spindle.microtubules", "spindle.wrong_microtubules"),
+    *("initial.attached", "initial.wrong_attached"),
+)
 
 
 def assert_engines_agree(
@@ -55,7 +59,6 @@ def assert_engines_agree(
     scenario = as_scenario(scenario)
     if faults := list(disagreements(scenario.laws())):
         raise AssertionError(f"A law's value differs between the engines: {' '.join(faults)}")
-    fibres = [min(count, _MOST_MICROTUBULES) for count in scenario.spindle.fibres]
     changes: dict[str, Any] = {
         "run.duration": duration,
         "run.warmup": "0 s",
@@ -64,9 +67,11 @@ def assert_engines_agree(
         "run.replicas": 1,
         "run.record_tips": True,
         "run.seed": scenario.run.seed or 0,
-        "spindle.microtubules": fibres if len(fibres) == 2 else fibres[0],
         "initial.growing_fraction": 0.5,
     }
+    for key in _TIP_COUNTS:
+        if (counts := scenario.get(key)) is not None:
+            changes[key] = np.minimum(counts, _MOST_MICROTUBULES).tolist()
     if (scenario.spindle.chromosomes or 0) > _MOST_CHROMOSOMES:
         changes |= {"spindle.chromosomes": _MOST_CHROMOSOMES, "spindle.plate_radius": None}
     compiled, agents = (

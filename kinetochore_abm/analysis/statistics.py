@@ -5,6 +5,7 @@ from typing import Literal
 import attrs
 
 from kinetochore_abm.core.results.estimate import Estimate
+from kinetochore_abm.model.attachments import ATTACHMENTS
 
 
 @attrs.frozen
@@ -19,9 +20,10 @@ class Statistic:
         The unit of its value, in ASCII; "1" for a pure number.
     description : str
         Its label in a table.
-    needs : {"tracks", "sisters", "run", "tips", "cell", "places"}
-        Any tracks, tracks of both sisters, a simulated run, or a run that recorded its tips. The
-        others are measured cell by cell: in every one, or in those that give their pairs' places.
+    needs : {"tracks", "sisters", "run", "tips", "wrong", "cell", "places"}
+        Any tracks, tracks of both sisters, a simulated run, a run that recorded its tips, or one
+        with wrong microtubules. The others are measured cell by cell: in every one, or in those
+        that give their pairs' places.
     is_quick : bool
         Whether `summarize(quick=True)` gives it.
     describes_record : bool
@@ -35,7 +37,7 @@ class Statistic:
     name: str
     unit: str
     description: str
-    needs: Literal["tracks", "sisters", "run", "tips", "cell", "places"] = "tracks"
+    needs: Literal["tracks", "sisters", "run", "tips", "wrong", "cell", "places"] = "tracks"
     is_quick: bool = False
     describes_record: bool = False
     describes_method: bool = False
@@ -116,6 +118,10 @@ STATISTICS = {
         Statistic("mean_extension", "um", "Mean linker extension of a side", "run"),
         Statistic("mean_extension_sd", "um", "SD of that mean over time", "run"),
         Statistic("tension_share", "1", "Linkers under tension", "tips"),
+        *(Statistic(f"{x}_share", "1", f"Chromosomes that are {x}", "wrong") for x in ATTACHMENTS),
+        Statistic("correction_rate", "1/s", "Rate of becoming amphitelic", "wrong"),
+        Statistic("error_rate", "1/s", "Rate of ceasing to be amphitelic", "wrong"),
+        Statistic("missegregated", "1", "Pairs that end on one side", "wrong"),
         Statistic("plate_width", "um", "Width of the plate", "cell"),
         Statistic("radial_slope", "1/um", "Relative change of moves with the radius", "cell"),
         Statistic("neighbour_correlation", "1", "Correlation of neighbours' moves", "cell"),

@@ -170,7 +170,7 @@ class Parameter:
             raise InputError(f"found {_shown(value)}. Write one number, or two as [left, right].")
         bounds = {**self.bounds, "at least": 0}
         left, right = (_bounded(_whole_number(item), "1", bounds) for item in value)
-        return left if left == right != 0 else (left, right)
+        return left if left == right >= self.bounds["at least"] else (left, right)
 
     def _read_item(self, item: Any) -> Any:
         return self.read(item) if _is_list(item) else self._read_number(item)

@@ -22,3 +22,11 @@ def over_cells(movies: Sequence[WholeMovie]) -> dict[str, Estimate]:
         elif each:
             found[name] = each[0]
     return found
+
+
+def missegregated(movies: Sequence[WholeMovie]) -> Estimate:
+    """One cell's number, or the mean over those that reached anaphase."""
+    counts = [movie.missegregated for movie in movies if movie.missegregated is not None]
+    if not counts:
+        return STATISTICS["missegregated"].missing("no anaphase was seen")
+    return cell_mean(counts, "1").clipped(0.0) if len(movies) > 1 else Estimate(counts[0], "1")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from kinetochore_abm.analysis.mitosis.whole_movie import WholeMovie
 from kinetochore_abm.analysis.series import Floats, stacked
@@ -182,7 +183,15 @@ class Source:
         kinetochore = self.tracks.position[replica, frames, :, None]
         lab_frame = self.recorded("tip_position", replica, frames) - kinetochore
         own_frame = lab_frame * np.array([[1.0], [-1.0]])[: self.tracks.sides]
+        own_frame[self.wrong_tips(replica, frames)] *= -1
         return np.where(self.recorded("tip_attached", replica, frames) == 1, own_frame, np.nan)
+
+    def wrong_tips(self, pair: int, frames: slice) -> NDArray[np.bool_]:
+        """Which tips come from the far pole, (time, side, microtubule)."""
+        run = self.run("tips")
+        if run.has_wrong_microtubules:
+            return np.asarray(self.recorded("tip_wrong", pair, frames) == 1)
+        return np.zeros((len(self.tracks.time[frames]), run.sides, run.microtubules), bool)
 
 
 @attrs.frozen(eq=False)
@@ -321,8 +330,9 @@ def event_spans(run: Trajectory, jitters: float = JITTERS) -> list[tuple[float, 
     """When each event begins and ends in s, widened by so many SDs of its jitter."""
     spans = []
     for event in json.loads(run.attributes.get("events", "[]")):
-        reach = jitters * event.get("jitter", 0.0)
-        spans.append(
-            (max(event["time"] - reach, 0.0), event["time"] + event.get("over", 0.0) + reach)
-        )
+        times = run.biorientation_time if "after" in event else np.zeros(1)
+        if zeros := times[~np.isnan(times)].tolist():
+            reach = jitters * event.get("jitter", 0.0)
+            start, end = event["time"] - reach, event["time"] + event.get("over", 0.0) + reach
+            spans.append((min(zeros) + max(start, 0.0), max(zeros) + end))
     return spans

@@ -17,6 +17,7 @@ from kinetochore_abm.core.units import seconds
 from kinetochore_abm.datasets import Source, Sources, Time, load_dataset
 from kinetochore_abm.datasets.recorded_variables import recorded_variables
 from kinetochore_abm.io.tracks import TrackOptions
+from kinetochore_abm.model.attachments import ATTACHMENTS
 
 # Each column, and the trajectory's array that fills it.
 _KINETOCHORE_COLUMNS = {
@@ -26,6 +27,7 @@ _KINETOCHORE_COLUMNS = {
     "attached_growing_count": "attached_growing_count",
     "mean_extension_um": "mean_extension",
 }
+_WRONG_COLUMNS = {"wrong_count": "wrong_count", "wrong_extension_um": "wrong_extension"}
 _TIP_COLUMNS = {
     "tip_position_um": "tip_position",
     "growing": "tip_growing",
@@ -144,6 +146,9 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> Columns
         values["pole_position_um"] = source.recorded("pole_position", replica, frames)
     if tips:
         values["extension_um"] = source.extensions(replica, frames)
+    if source.trajectory.has_wrong_microtubules:
+        names = {"wrong": "tip_wrong"} if tips else _WRONG_COLUMNS
+        values |= {column: source.recorded(name, replica, frames) for column, name in names.items()}
     position = next(iter(values.values()))
     # A gap, or a time that an unfinished replica has not reached, has no row.
     present = ~np.isnan(position)
@@ -160,6 +165,9 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> Columns
     columns = keys | {first: position[present]}
     columns |= {column: np.full(frame.size, value) for column, value in places.items()}
     columns |= {column: values[column][present] for column in others}
+    if source.trajectory.has_wrong_microtubules and not tips:
+        kinds = source.recorded("attachment", replica, frames)[frame].astype(int)
+        columns["attachment"] = np.array(ATTACHMENTS)[kinds]
     for name, variable in recorded_variables(source.trajectory).items():
         if variable.per_tip == tips:
             heading = column_heading(name, variable.units)

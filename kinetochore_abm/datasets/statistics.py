@@ -14,6 +14,7 @@ from kinetochore_abm.analysis import (
     track_features,
 )
 from kinetochore_abm.analysis.intervals import ratio_estimate
+from kinetochore_abm.analysis.mitosis.attachments import attachment_statistics
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.side_by_side import is_interpolated
 from kinetochore_abm.analysis.sisters import frames_between
@@ -22,7 +23,7 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time, load_dataset
 from kinetochore_abm.datasets.between_cells import between_cells
-from kinetochore_abm.datasets.cell_statistics import over_cells
+from kinetochore_abm.datasets.cell_statistics import missegregated, over_cells
 from kinetochore_abm.datasets.dataset import at_pooled_frames
 from kinetochore_abm.datasets.simulated_movies import Window, blanked, measured_replicas
 from kinetochore_abm.io.tracks import TrackOptions
@@ -84,10 +85,14 @@ def analyze(
         arrays["kinetochore_position"] = tracks.position
         if dataset.has_tips:
             arrays["stretched_count"] = at_pooled_frames(dataset, _stretched_count)
+        if all(source.run("attachments").has_wrong_microtubules for source in dataset.sources):
+            arrays["attachment"] = at_pooled_frames(dataset, _attachment)
         most = max(source.run("the count").microtubules for source in dataset.sources)
         found = pair_statistics(arrays, tracks.interval, most, cells, window, reversal)
         lacking = STATISTICS["tension_share"].missing("needs run.record_tips = true")
         found.setdefault("tension_share", lacking)
+        if "attachment" in arrays:
+            found["missegregated"] = missegregated(dataset.movies)
     else:
         # Only the pairs of one cell share a plate's jitter.
         plates = [cell.pairs for cell in dataset.cell_tracks]
@@ -130,15 +135,20 @@ def run_statistics(
         name: np.asarray(arrays[name].reshape(-1, samples, sides)[:, kept], np.float64)
         for name in ("kinetochore_position", *_LINKER_ARRAYS)
     }
+    if "attachment" in arrays:
+        by_pair["attachment"] = arrays["attachment"].reshape(-1, samples, 1)[:, kept] * 1.0
     record = SisterTracks(by_pair["kinetochore_position"], interval, time[kept.start])
     poles = arrays["pole_position"][:, kept] if "pole_position" in arrays else None
     cells = measured_replicas(record, lateral, poles, Window())
     tracks, frames = blanked(record, [cell.frames for cell in cells])
     by_pair = {name: x[:, frames] for name, x in by_pair.items()}
-    if (is_blank := np.isnan(tracks.position)).any():
+    if (is_blank := np.isnan(tracks.position[..., :1])).any():
         by_pair = {name: np.where(is_blank, np.nan, x) for name, x in by_pair.items()}
     found = pair_statistics(by_pair, interval, microtubules, (chromosomes or [1]) * replicas)
-    return EstimateTable(found | over_cells([cell.movie for cell in cells]))
+    movies = [cell.movie for cell in cells]
+    if "attachment" in arrays:
+        found["missegregated"] = missegregated(movies)
+    return EstimateTable(found | over_cells(movies))
 
 
 def pair_statistics(
@@ -166,6 +176,8 @@ def pair_statistics(
         )
         if "stretched_count" in part:
             found["tension_share"] = ratio_estimate(part["stretched_count"], attached)
+        if "attachment" in part:
+            found.update(attachment_statistics(part["attachment"][..., 0], interval))
         return found
 
     found = between_cells(of_part, cells, arrays["kinetochore_position"].shape[1])
@@ -185,6 +197,10 @@ def _is_smoothed(source: Source, interval: float) -> bool:
     """Whether it was interpolated, among its own cells or to the pooled frame interval."""
     cells = [cell.tracks for cell in source.cells] or [source.tracks]
     return not have_one_setting(cells) or is_interpolated(source.tracks, interval)
+
+
+def _attachment(source: Source) -> Floats:
+    return source.recorded("attachment")[..., None]
 
 
 def _stretched_count(source: Source) -> Floats:

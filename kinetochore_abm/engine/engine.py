@@ -68,10 +68,10 @@ class Engine:
         # A plugin that is not frozen can change within the same `Laws`.
         owners = spindle.laws.tables().values()
         fields = [getattr(o, field.name, None) for o in owners for field in attrs.fields(type(o))]  # type: ignore[arg-type]
-        current, before = [spindle.laws, *fields], self._bound
+        current, before = [spindle.laws, spindle._has_wrong_fibres, *fields], self._bound
         if len(current) == len(before) and all(map(operator.is_, current, before)):
             return
-        if before and spindle.laws is before[0] and self._own:
+        if before and current[:2] == before[:2] and self._own:
             raise InputError(
                 "A callback changed a plugin of the spindle, but each chromosome has its own. "
                 "Change it with spindle.set."
@@ -198,7 +198,7 @@ def _refuse_idle_overrides(spindle: Spindle, method: str) -> None:
     if method == "agents":
         return
     kinetochores = spindle.kinetochores
-    tips = [tip for kinetochore in kinetochores for tip in kinetochore.microtubules]
+    tips = [tip for kinetochore in kinetochores for tip in kinetochore._tips]
     classes: dict[type, set[type]] = {
         Spindle: {type(spindle)} - {CoupledSpindle},
         Chromosome: set(map(type, spindle.chromosomes)),

@@ -39,7 +39,13 @@ from kinetochore_abm.figures.panels.plugin_variables import (
 )
 from kinetochore_abm.figures.panels.spectral_ranges import SpectralRanges
 from kinetochore_abm.plots import style
-from kinetochore_abm.plots.animation import Animation, Film, animate_phase_space, animate_spindle
+from kinetochore_abm.plots.animation import (
+    Animation,
+    Film,
+    ShowFrame,
+    animate_phase_space,
+    animate_spindle,
+)
 from kinetochore_abm.plots.whole_cell import animate_cell, plot_other_pairs, plot_poles
 from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
 
@@ -95,14 +101,18 @@ class DatasetFigures:
             tips, attached = (
                 source.recorded(n, pair, frames) for n in ("tip_position", "tip_attached")
             )
-            film = attrs.evolve(film, tips=tips, attached=attached, poles=poles)
+            film = attrs.evolve(
+                film,
+                tips=tips,
+                attached=attached,
+                poles=poles,
+                wrong=source.wrong_tips(pair, frames),
+            )
         elif run:
             self._omit("The microtubules are not drawn: that needs run.record_tips = true.")
         panels = [animate_spindle(axes[0], film)]
         if run and is_cell:
-            (replica, chromosome), cell = source.place(pair), _cell_of(source, pair)
-            height = run.lateral_position[replica, :, 0]
-            panels.append(animate_cell(axes[1], cell[:, frames], height, poles, chromosome))
+            panels.append(_animate_cell(axes[1], source, pair, frames))
         if has_plane:
             draw_phase_space(axes[1], self.dataset, self.window, self._mean_field(), faint=True)
             force, velocity = phase_samples(source, self.window)
@@ -199,8 +209,10 @@ class DatasetFigures:
         if tracks.sides == 2:
             plots.plot_separation(axes[1], tracks, pair)
         if attached is not None and varies:
-            plots.plot_attached(axes[-1], tracks.time, attached)
-            if legend := axes[-1].get_legend():
+            has_wrong = source.run("counts").has_wrong_microtubules
+            wrong = source.recorded("wrong_count", pair, frames) if has_wrong else None
+            plots.plot_attached(axes[-1], tracks.time, attached, wrong)
+            if not has_wrong and (legend := axes[-1].get_legend()):
                 legend.remove()
         for ax in axes:
             ax.label_outer()
@@ -213,8 +225,9 @@ class DatasetFigures:
         frames = self._excerpt(source, 3, _MOST_KYMOGRAPH_FRAMES)
         names = ("kinetochore_position", "tip_position", "tip_attached")
         position, tips, attached = (source.recorded(name, pair, frames) for name in names)
+        wrong = source.wrong_tips(pair, frames)
         figure, (ax,) = self._new(1, 1, (_WIDTH, 4.2))
-        plots.plot_kymograph(ax, source.tracks.time[frames], position, tips, attached)
+        plots.plot_kymograph(ax, source.tracks.time[frames], position, tips, attached, wrong)
         return figure
 
     def _variables(self) -> Figure:
@@ -315,3 +328,15 @@ def _cell_of(source: Source, pair: int) -> Floats:
     """The positions of all pairs of the simulated cell that holds this one."""
     cells = source.simulated_cells()
     return cells[pair // cells[0].tracks.pairs].tracks.position
+
+
+def _animate_cell(ax: Axes, source: Source, pair: int, frames: slice) -> ShowFrame:
+    run, (replica, chromosome) = source.run("a cell"), source.place(pair)
+    cell = source.simulated_cells()[pair // (run.chromosomes or 1)]
+    attached = cell.recorded("attached_count", frames=frames)
+    wrong = np.zeros_like(attached)
+    if run.has_wrong_microtubules:
+        wrong = cell.recorded("wrong_count", frames=frames)
+    position, height = cell.tracks.position[:, frames], run.lateral_position[replica, :, 0]
+    poles = source.poles(pair, frames)
+    return animate_cell(ax, position, height, poles, chromosome, attached - wrong, wrong)

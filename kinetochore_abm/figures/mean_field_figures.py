@@ -1,5 +1,6 @@
 """Whole figures of a scenario's mean-field theory."""
 
+import dataclasses
 from collections.abc import Callable
 
 import numpy as np
@@ -9,10 +10,13 @@ from kinetochore_abm import fpe, plots
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.core.errors import InputError, prefixed
 from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.core.units import in_unit
 from kinetochore_abm.plots import style
+from kinetochore_abm.plots.force_velocity import label_plane
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.validation.mean_field import assumptions_of, mean_field, tips_on_a_side
+from kinetochore_abm.validation.merotelic import merotelic_field
 from kinetochore_abm.validation.regimes import regime_map
 
 KeyRange = tuple[str, str | float, str | float]
@@ -25,6 +29,8 @@ _WIDE = 20
 
 def master_curve_figure(scenario: Scenario | StrPath, attached: float | None = None) -> Figure:
     """A scenario's master curve, beside its mean-field force-velocity relation.
+
+    With wrong microtubules, the relation is that of `merotelic_field`.
 
     Parameters
     ----------
@@ -40,7 +46,22 @@ def master_curve_figure(scenario: Scenario | StrPath, attached: float | None = N
     """
     scenario = as_scenario(scenario)
     with assumptions_of(scenario):
+        if any(scenario.spindle.wrong_fibres) and attached is None:
+            return _merotelic_figure(scenario, merotelic_field(scenario))
         return _master_curve_figure(scenario, mean_field(scenario, attached))
+
+
+def _merotelic_figure(scenario: Scenario, field: fpe.MerotelicField) -> Figure:
+    fastest = max(abs(field.curve.laws.tip_velocity(growing, 0.0)) for growing in (False, True))
+    velocity = 1.1 * fastest * np.linspace(-1, 1, _POINTS)
+    figure, (curve, relation) = plots.new_figure(1, 2, size=(8, 3.6), title=scenario.title)
+    plots.plot_master_curve(curve, velocity, field.curve.mean_extension(velocity))
+    for wrong, color in ((0, style.THEORY), (field.wrong, style.WRONG)):
+        force = dataclasses.replace(field, wrong=wrong).force(velocity)
+        label = f"M = {field.attached:.3g} + {wrong:.3g} wrong"
+        relation.plot(force, velocity * SPEED.factor, color=color, label=label)
+    label_plane(relation)
+    return figure
 
 
 def _master_curve_figure(scenario: Scenario, field: fpe.MeanField) -> Figure:

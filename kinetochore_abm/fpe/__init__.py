@@ -8,12 +8,14 @@ from kinetochore_abm.fpe.dynamic.solver import attractors
 from kinetochore_abm.fpe.laws import AssumptionError, TipLaws
 from kinetochore_abm.fpe.stationary.master_curve import MasterCurve
 from kinetochore_abm.fpe.stationary.mean_field import MeanField, Regime
+from kinetochore_abm.fpe.stationary.merotelic import MerotelicField
 from kinetochore_abm.fpe.stationary.oscillation import idealised_oscillation
 
 __all__ = [
     "AssumptionError",
     "MasterCurve",
     "MeanField",
+    "MerotelicField",
     "Regime",
     "SpindleLaws",
     "Start",

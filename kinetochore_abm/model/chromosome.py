@@ -104,8 +104,9 @@ class Chromosome(Parameters):
 
         tips = trials = 0
         for kinetochore in self.kinetochores:
-            tips += len(kinetochore._fibre.microtubules)
-            trials += kinetochore._fibre.turnover.trials
+            for fibre in kinetochore._each_fibre(laws):
+                tips += len(fibre.microtubules)
+                trials += fibre.turnover.trials
         if control.accepts(step, error, roughness, tips):
             self._end(laws, step, end)
             control.learn(step, error, roughness, tips, self._busy_share(laws, tips), interval)
@@ -142,11 +143,12 @@ class Chromosome(Parameters):
         control.steps_to_probe = STEPS_BETWEEN_PROBES
         control.response_length, control.longest_step = LONGEST_RESPONSE_LENGTH, math.inf
         for kinetochore in self.kinetochores:
-            fibre, here = kinetochore._fibre, self._laws_at(laws, kinetochore)
-            pole = self._poles[fibre.pole].position
-            length, step = response_of(fibre, here, kinetochore.position, pole, self._time)
-            control.response_length = min(control.response_length, length)
-            control.longest_step = min(control.longest_step, max(step, SHORTEST_STEP / 4))
+            here = self._laws_at(laws, kinetochore)
+            for fibre in kinetochore._each_fibre(laws):
+                pole = self._poles[fibre.pole].position
+                length, step = response_of(fibre, here, kinetochore.position, pole, self._time)
+                control.response_length = min(control.response_length, length)
+                control.longest_step = min(control.longest_step, max(step, SHORTEST_STEP / 4))
 
     def _undo(self, laws: Laws) -> None:
         for kinetochore in self.kinetochores:
@@ -161,16 +163,15 @@ class Chromosome(Parameters):
         self._see_poles(poles, self._time + step)
         for kinetochore in self.kinetochores:
             kinetochore._predict(self._poles, step)
-        has_failed, response_length = False, self._control.response_length
+        have_moved, response_length = True, self._control.response_length
         for kinetochore in self.kinetochores:
-            sister, pole = self._sister_of(kinetochore.side), poles[kinetochore._fibre.pole]
+            sister = self._sister_of(kinetochore.side)
             here = kinetochore._laws_with(
                 self._own_laws(laws), kinetochore._midway(), sister._midway()
             )
-            kinetochore._move_tips(here, pole, self._time, step, response_length)
-            has_failed |= kinetochore._fibre.turnover.has_failed
+            have_moved &= kinetochore._move_tips(here, poles, self._time, step, response_length)
         self._is_trying = True
-        return not has_failed
+        return have_moved
 
     def _balance(self, laws: Laws, step: float) -> bool:
         """Move the sisters to where neither has an excess force. False if there is no such place.
@@ -224,8 +225,9 @@ class Chromosome(Parameters):
         """The share of tips that had an event. At a sharp wall each jolt needs a step, too."""
         busy_tips = jolts = 0
         for kinetochore in self.kinetochores:
-            busy_tips += kinetochore._fibre.turnover.busy_tips
-            jolts += kinetochore._fibre.turnover.jolts
+            for fibre in kinetochore._each_fibre(laws):
+                busy_tips += fibre.turnover.busy_tips
+                jolts += fibre.turnover.jolts
         weight = _WEIGHT_OF_TOTALS if laws.tips_read_totals else 1.0
         return weight * busy_tips / max(tips, 1) + (
             BUSY_SHARE * jolts if laws.wall_is_sharp else 0.0
@@ -235,8 +237,8 @@ class Chromosome(Parameters):
         self._time, self._is_trying = time, False
         for kinetochore in self.kinetochores:
             kinetochore.step(laws, step)
-            tension = (kinetochore._balance.start_tension + kinetochore.total_tension) / 2
-            self._poles[kinetochore._fibre.pole]._impulse += tension * step
+            for fibre in kinetochore._each_fibre(laws):
+                self._poles[fibre.pole]._impulse += (fibre.start_pull + fibre.pull) / 2 * step
             if abs(kinetochore.velocity) > _RUNAWAY_VELOCITY:
                 raise RunError(_RUNAWAY)
         advance_variables(self, laws, step)

@@ -145,7 +145,8 @@ def _owner(chromosome: Chromosome, laws: Laws, number: int) -> tuple[Variables, 
 def _noisy_owners(chromosome: Chromosome, laws: Laws) -> int:
     count = _owners(chromosome)
     for kinetochore in chromosome.kinetochores:
-        count += len(kinetochore._fibre.microtubules) if laws.tips_have_noise else 0
+        for fibre in kinetochore._each_fibre(laws):
+            count += len(fibre.microtubules) if laws.tips_have_noise else 0
     return count
 
 
@@ -153,10 +154,11 @@ def _any_owner(chromosome: Chromosome, laws: Laws, number: int) -> tuple[Variabl
     """As `_owner`, and then of each microtubule."""
     index = number - _owners(chromosome)
     for kinetochore in chromosome.kinetochores:
-        fibre, position = kinetochore._fibre, kinetochore.position
-        if 0 <= index < len(fibre.microtubules):
-            tip, pole = fibre.microtubules[index], chromosome._poles[fibre.pole].position
-            here = tip._laws_beside(chromosome._laws_at(laws, kinetochore), position, pole)
-            return tip.variables, MICROTUBULE, here
-        index -= len(fibre.microtubules)
+        for fibre in kinetochore._each_fibre(laws):
+            if 0 <= index < len(fibre.microtubules):
+                tip, pole = fibre.microtubules[index], chromosome._poles[fibre.pole].position
+                here = chromosome._laws_at(laws, kinetochore).in_fibre(fibre.is_wrong)
+                here = tip._laws_beside(here, fibre.turned(kinetochore.position), pole)
+                return tip.variables, MICROTUBULE, here
+            index -= len(fibre.microtubules)
     return _owner(chromosome, laws, number)

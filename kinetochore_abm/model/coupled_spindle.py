@@ -93,7 +93,7 @@ class CoupledSpindle(Spindle):
         for number in range(len(self.chromosomes)):
             # Hundreds of chromosomes do not fit in the cache.
             for kinetochore in self.chromosomes[(number + 1) % len(self.chromosomes)].kinetochores:
-                fetch_ahead(kinetochore._fibre.microtubules)
+                fetch_ahead(kinetochore._fibres[0].microtubules)
             chromosome = self.chromosomes[number]
             own = laws.of_chromosome(chromosome)
             chromosome._poles[0]._impulse = chromosome._poles[1]._impulse = 0.0
@@ -150,11 +150,12 @@ class CoupledSpindle(Spindle):
         """Add its linkers' tension to the pull on the poles. Returns their stiffness."""
         stiffness = 0.0
         for kinetochore in chromosome.kinetochores:
-            fibre, here = kinetochore._fibre, chromosome._laws_at(laws, kinetochore)
-            pole = chromosome._poles[fibre.pole].position
-            tension, slope = fibre.tension(here, kinetochore.position, pole, chromosome._time)
-            self.poles[fibre.pole]._pull += tension
-            stiffness += max(slope, 0.0)
+            here, time = chromosome._laws_at(laws, kinetochore), chromosome._time
+            for fibre in kinetochore._each_fibre(laws):
+                pole = chromosome._poles[fibre.pole].position
+                tension, slope = fibre.tension(here, kinetochore.position, pole, time)
+                self.poles[fibre.pole]._pull += tension
+                stiffness += max(slope, 0.0)
         return stiffness
 
     def _pace_of_poles(self, laws: Laws, time: float, linkers: float) -> float:

@@ -30,9 +30,16 @@ class Census(NamedTuple):
 
 
 class Fibre(Stored):
-    """The microtubules that reach a kinetochore from the pole with the number `pole`."""
+    """The microtubules that reach a kinetochore from the pole with the number `pole`.
+
+    It is wrong if the kinetochore faces the other pole. Its tips live in their own pole's frame,
+    and its methods take the kinetochore's positions in the kinetochore's.
+    """
 
     pole = Field(int)
+    is_wrong = Field(bool)
+    pull = Field(float)  # the sum of its tensions, where the kinetochore's forces were last weighed
+    start_pull = Field(float)
     microtubules = Members(Microtubule, TILE_WIDTH)
     turnover = Part(Turnover)
 
@@ -42,9 +49,13 @@ class Fibre(Stored):
         for spare in self.microtubules.padding:
             spare.linker.attached, spare.clock.left = False, -math.inf
 
+    def turned(self, value: float) -> float:
+        """A position, velocity or force in the kinetochore's frame as it is in its own, or back."""
+        return -value if self.is_wrong else value
+
     def step(self, laws: Laws, path: Path, time_step: float) -> None:
-        """Move all tips along the kinetochore's predicted path."""
-        turnover = self.turnover
+        """Move all tips along the kinetochore's predicted path, which is in their own frame."""
+        laws, turnover = laws.in_fibre(self.is_wrong), self.turnover
         turnover.trials = turnover.busy_tips = turnover.releases = turnover.jolts = 0
         turnover.released_tension, turnover.has_failed = 0.0, False
         for tile in tiles(self.microtubules):
@@ -66,7 +77,8 @@ class Fibre(Stored):
     def tension(
         self, laws: Laws, kinetochore: float, pole: float, time: float
     ) -> tuple[float, float]:
-        """The sum of F_mk were the kinetochore at this position, and its slope with that."""
+        """The sum of F_mk were the kinetochore at this position, and its slope, in its frame."""
+        laws, kinetochore = laws.in_fibre(self.is_wrong), self.turned(kinetochore)
         total = rise = 0.0
         for tile in tiles(self.microtubules):
             for tip in padded(tile):
@@ -76,6 +88,7 @@ class Fibre(Stored):
         return total, rise / NUDGE
 
     def census(self, laws: Laws, kinetochore: float, pole: float) -> Census:
+        kinetochore = self.turned(kinetochore)
         attached = growing = extension = 0.0
         for tile in tiles(self.microtubules):
             for tip in padded(tile):
@@ -100,7 +113,7 @@ class Fibre(Stored):
         The drag takes from each release the force that moves the kinetochore no faster than the
         tip. The kinetochore has ended at `position`, which is `miss` from its predicted path.
         """
-        releases = self.turnover.releases
+        position, miss, releases = self.turned(position), self.turned(miss), self.turnover.releases
         released = self.turnover.released_tension - releases * stiffness * laws.contact_range
         for tile in tiles(self.microtubules):
             for tip in padded(tile):

@@ -1,6 +1,8 @@
-"""A kinetochore with its fibre of microtubules."""
+"""A kinetochore with its fibres of microtubules."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import attrs
 
@@ -10,7 +12,7 @@ from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.microtubule import Microtubule
 from kinetochore_abm.model.neighbours import Motion, Neighbours
 from kinetochore_abm.model.pole import Path, Pole, between_poles
-from kinetochore_abm.model.storage import Field, Part, Stored
+from kinetochore_abm.model.storage import Field, Members, Part, Stored, first_only
 from kinetochore_abm.model.variable_values import Variables
 
 
@@ -41,14 +43,16 @@ class Balance(Stored):
 
 
 class Kinetochore(Stored):
-    """A kinetochore with the microtubules of its side.
+    """A kinetochore with the microtubules of its own pole, and any from the far one.
 
     Attributes
     ----------
     position : float
         In µm, in its own side's frame: 0 at the equator, anti-poleward positive.
     microtubules : list of Microtubule
-        Those of its side, attached or not.
+        Those from the pole that it faces, attached or not.
+    wrong_microtubules : list of Microtubule
+        Those from the far pole. Their positions are in that side's frame.
     side : int
         0 on the left and 1 on the right.
     velocity : float
@@ -56,11 +60,13 @@ class Kinetochore(Stored):
     variables : Variables
         The plugins' variables of this kinetochore, by name.
     attached_count : int
-        The number of attached microtubules after the last step, if any law reads it.
+        The number of attached microtubules of both kinds after the last step, if any law reads it.
     growing_count : int
         The number of those that grow.
+    wrong_count : int
+        The number of those that come from the far pole.
     total_tension : float
-        Their summed tension then, in pN.
+        The summed tension of both kinds then, in pN.
     """
 
     side = Field(int)
@@ -68,6 +74,7 @@ class Kinetochore(Stored):
     velocity = Field(float)
     attached_count = Field(int)
     growing_count = Field(int)
+    wrong_count = Field(int)
     total_tension = Field(float)
     _equator = Field(float)  # midway between the poles, from where the laws count its position
     _friction = Field(float)
@@ -77,16 +84,33 @@ class Kinetochore(Stored):
     _mean_velocity = Field(float)
     _tension_trend = Field(float)
     _balance = Part(Balance)
-    _fibre = Part(Fibre)
+    _fibres = Members(Fibre)  # its own, and then any wrong one
     variables = Part(Variables)
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(_fibres=[Fibre()], **values)
 
     @property
     def microtubules(self) -> list[Microtubule]:
-        return self._fibre.microtubules
+        return self._fibres[0].microtubules
 
     @microtubules.setter
     def microtubules(self, microtubules: list[Microtubule]) -> None:
-        self._fibre.microtubules = microtubules
+        self._fibres[0].microtubules = microtubules
+
+    @property
+    def wrong_microtubules(self) -> Sequence[Microtubule]:
+        return self._fibres[1].microtubules if len(self._fibres) > 1 else ()
+
+    @wrong_microtubules.setter
+    def wrong_microtubules(self, microtubules: Sequence[Microtubule]) -> None:
+        wrong = [Fibre(is_wrong=True, microtubules=microtubules)] if microtubules else []
+        self._fibres[1:] = wrong
+
+    @property
+    def _tips(self) -> list[Microtubule]:
+        """Both kinds, in the order in which they are recorded."""
+        return [tip for fibre in self._fibres for tip in fibre.microtubules]
 
     def linker_force(self, laws: Laws, position: float, pole: float, time: float) -> float:
         """The force of all linkers on the kinetochore, the paper's F_km = −Σ F_mk.
@@ -98,7 +122,7 @@ class Kinetochore(Stored):
         position : float
             The position in µm at which the kinetochore is taken to be.
         pole : float
-            The pole's position in µm, or -inf where there is none.
+            Its own pole's position in µm, or -inf where there is none.
         time : float
             The time in s.
 
@@ -107,7 +131,11 @@ class Kinetochore(Stored):
         float
             The force in pN, anti-poleward positive.
         """
-        return -self._fibre.tension(laws, position, pole, time)[0]
+        force = 0.0
+        for fibre in self._each_fibre(laws):
+            own_pole = pole - 2 * self._equator if fibre.is_wrong else pole
+            force -= fibre.turned(fibre.tension(laws, position, own_pole, time)[0])
+        return force
 
     def step(self, laws: Laws, time_step: float) -> None:
         """End a step where the forces balance, and carry along the tips that are in the way.
@@ -119,14 +147,19 @@ class Kinetochore(Stored):
         time_step : float
             The step in s.
         """
-        balance, fibre = self._balance, self._fibre
+        balance = self._balance
         miss = self.position - balance.predicted
         self._mean_velocity = balance.predicted_velocity + miss / time_step
         self._tension_trend = (self.total_tension - balance.start_tension) / time_step
         if laws.tips_stop_at_kinetochore:
-            fibre.turnover.released_tension *= 0.0 if balance.is_held else self._linker_weight
             stiffness = max(balance.elastic_stiffness, 0.0)
-            fibre.settle_at_wall(laws, self.position, miss, stiffness, balance.drag, time_step)
+            for fibre in self._each_fibre(laws):
+                fibre.turnover.released_tension *= 0.0 if balance.is_held else self._linker_weight
+                fibre.settle_at_wall(laws, self.position, miss, stiffness, balance.drag, time_step)
+
+    def _each_fibre(self, laws: Laws) -> list[Fibre]:
+        """A kernel that knows that there is one has no loop over them, which saves 5 %."""
+        return self._fibres if laws.expects_wrong_fibres else first_only(self._fibres)
 
     def _predict(self, poles: list[Pole], step: float) -> None:
         """It keeps its velocity, up to where the poles will be. Its tension keeps its trend."""
@@ -143,13 +176,20 @@ class Kinetochore(Stored):
         self.total_tension += self._tension_trend * step / 2
 
     def _move_tips(
-        self, laws: Laws, pole: Pole, time: float, step: float, response_length: float
-    ) -> None:
-        velocity = self._balance.predicted_velocity - pole.velocity
-        path = Path(time, self.position, velocity, pole._position_at(time), response_length)
-        self._fibre.step(laws, path, step)
-        if pole.velocity != 0:
-            self._fibre.carry(pole.velocity * step)
+        self, laws: Laws, poles: list[Pole], time: float, step: float, response_length: float
+    ) -> bool:
+        """False on a failure."""
+        has_failed = False
+        for fibre in self._each_fibre(laws):
+            pole, position = poles[fibre.pole], fibre.turned(self.position)
+            velocity = fibre.turned(self._balance.predicted_velocity) - pole.velocity
+            root, fibre.start_pull = pole._position_at(time), fibre.pull
+            path = Path(time, position, velocity, root, response_length, fibre.is_wrong)
+            fibre.step(laws, path, step)
+            if pole.velocity != 0:
+                fibre.carry(pole.velocity * step)
+            has_failed |= fibre.turnover.has_failed
+        return not has_failed
 
     def _midway(self) -> Motion:
         """Its predicted position and velocity in the middle of the step."""
@@ -160,7 +200,9 @@ class Kinetochore(Stored):
         balance = self._balance
         self.position, self.velocity = balance.start, balance.start_velocity
         self.total_tension = balance.start_tension
-        self._fibre.undo(laws)
+        for fibre in self._each_fibre(laws):
+            fibre.pull = fibre.start_pull
+            fibre.undo(laws)
 
     def _weigh_forces(
         self,
@@ -175,11 +217,9 @@ class Kinetochore(Stored):
 
         A move of either sister changes its dX/dt by `gain` times as much.
         """
-        balance, pole = self._balance, poles[self._fibre.pole].position
-        own, other = self._motion(), sister._motion()
+        balance, own, other = self._balance, self._motion(), sister._motion()
         here = self._laws_with(laws, own, other)
-        tension, linkers = self._fibre.tension(here, self.position, pole, time)
-        self.total_tension = tension
+        tension, linkers = self._weigh_fibres(here, poles, time)
         force = self._plugin_force(laws, own, other, neighbours, time)
         moved = self._plugin_force(laws, (own[0] + NUDGE, own[1]), other, neighbours, time)
         faster = self._plugin_force(laws, (own[0], own[1] + NUDGE), other, neighbours, time)
@@ -198,6 +238,17 @@ class Kinetochore(Stored):
             balance.excess, balance.sister_stiffness = 0 * balance.excess, 0.0
             balance.stiffness = abs(balance.stiffness)
 
+    def _weigh_fibres(self, laws: Laws, poles: list[Pole], time: float) -> tuple[float, float]:
+        """Bring the tensions up to date. Returns their net pull to its pole, and its stiffness."""
+        total = net = stiffness = 0.0
+        for fibre in self._each_fibre(laws):
+            fibre.pull, slope = fibre.tension(laws, self.position, poles[fibre.pole].position, time)
+            total += fibre.pull
+            net += fibre.turned(fibre.pull)
+            stiffness += slope
+        self.total_tension = total
+        return net, stiffness
+
     def _plugin_force(
         self, laws: Laws, own: Motion, sister: Motion, neighbours: Neighbours, time: float
     ) -> float:
@@ -209,8 +260,9 @@ class Kinetochore(Stored):
         return force
 
     def _own_laws(self, laws: Laws) -> Laws:
-        attached, growing, values = self.attached_count, self.growing_count, self.variables.values
-        return laws.on_side(self.side, attached, growing, self.total_tension, values)
+        attached, growing, wrong = self.attached_count, self.growing_count, self.wrong_count
+        tension, values = self.total_tension, self.variables.values
+        return laws.on_side(self.side, attached, growing, wrong, tension, values)
 
     def _laws_with(self, laws: Laws, own: Motion, sister: Motion) -> Laws:
         separation, parting = -(own[0] + sister[0]), -(own[1] + sister[1])
@@ -222,10 +274,13 @@ class Kinetochore(Stored):
 
     def _tally(self, laws: Laws, poles: list[Pole], time: float) -> None:
         """Bring its counts and its `total_tension` up to date."""
-        pole = poles[self._fibre.pole].position
-        census = self._fibre.census(laws, self.position, pole)
-        self.attached_count, self.growing_count = int(census.attached), int(census.growing)
-        self.total_tension = -self.linker_force(self._own_laws(laws), self.position, pole, time)
+        self.attached_count = self.growing_count = self.wrong_count = 0
+        for fibre in self._each_fibre(laws):
+            census = fibre.census(laws, self.position, poles[fibre.pole].position)
+            self.attached_count += int(census.attached)
+            self.growing_count += int(census.growing)
+            self.wrong_count += int(census.attached) if fibre.is_wrong else 0
+        self._weigh_fibres(self._own_laws(laws), poles, time)
 
     def _tension_miss(self, time_step: float) -> float:
         """How far `total_tension` is from its prediction, as the move in µm that would do that."""

@@ -64,7 +64,7 @@ class Microtubule(Stored):
     Attributes
     ----------
     position : float
-        The tip's position in µm, in its own side's frame.
+        The tip's position in µm, in the frame of its own pole's side.
     growing : bool
         True if it grows or waits at the kinetochore, and False if it shrinks.
     linker : Linker
@@ -203,7 +203,9 @@ class Microtubule(Stored):
         here = self._laws_at(laws, trial.middle, trial.middle - pole_extension(path, halfway))
         tension = self.linker.tension(here, trial.middle, time)
         attached = self.linker.attached
-        trial.bond_rate = here.bond_rate(self.growing, attached, tension, trial.middle, time)
+        rate = here.bond_rate(self.growing, attached, tension, trial.middle, time)
+        is_hindered = laws.expects_wrong_fibres and path.is_wrong and not attached
+        trial.bond_rate = laws.wrong_attach_factor * rate if is_hindered else rate
 
     def _read_variables(self, laws: Laws, path: Path, elapsed: float, duration: float) -> None:
         """Their drifts at the middle, and how far they change the tip's laws from start to end.
@@ -404,7 +406,7 @@ class Microtubule(Stored):
             self.growing = not self.growing
             self.clock.rewind()
             if self.linker.attached:
-                return laws.with_more(0.0, 1.0 if self.growing else -1.0, 0.0, 0.0)
+                return laws.with_more(0.0, 1.0 if self.growing else -1.0, 0.0, 0.0, 0.0)
         elif event == _JUMP:
             self.variables.jump(here, MICROTUBULE, time)
             here = self._laws_at(laws, trial.start, length)
@@ -417,7 +419,7 @@ class Microtubule(Stored):
             )
             self.linker._toggle()
             more = 1.0 if self.linker.attached else -1.0
-            return laws.with_more(more, more if self.growing else 0.0, 0.0, 0.0)
+            return laws.with_more(more, more * self.growing, more * path.is_wrong, 0.0, 0.0)
         return laws
 
     # Once the kinetochore has moved.

@@ -43,6 +43,7 @@ class Path(NamedTuple):
     velocity: float
     pole: float
     response_length: float  # µm of extension over which a tip's laws change e-fold
+    is_wrong: bool  # whether the kinetochore faces the other pole
 
 
 def pole_extension(path: Path, elapsed: float) -> float:

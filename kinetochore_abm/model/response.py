@@ -24,6 +24,7 @@ def response_of(
     """The extension over which the tips' laws change e-fold, and the longest step they allow."""
     if not len(fibre.microtubules):
         return LONGEST_RESPONSE_LENGTH, math.inf
+    laws, kinetochore = laws.in_fibre(fibre.is_wrong), fibre.turned(kinetochore)
     per_extension, _ = _sensitivity(fibre, laws, kinetochore, pole, time, _PROBE, 0.0)
     response_length = 1 / max(1 / LONGEST_RESPONSE_LENGTH, per_extension)
     pace = _TINY
@@ -50,8 +51,10 @@ def _sensitivity(
 
     Changes are summed over tips before they are divided, so a law counts where it is large.
     """
-    stiffness = fibre.tension(laws, kinetochore, pole, time)[1] if laws.tips_read_totals else 0.0
-    stretched = laws.with_more(0.0, 0.0, stiffness * stretch, -stretch)
+    stiffness = 0.0
+    if laws.tips_read_totals:
+        stiffness = fibre.tension(laws, fibre.turned(kinetochore), pole, time)[1]
+    stretched = laws.with_more(0.0, 0.0, 0.0, stiffness * stretch, -fibre.turned(stretch))
     sharpest, speed, speed_change = 0.0, _TINY, 0.0
     for kind in range(2):
         growing = kind == 0

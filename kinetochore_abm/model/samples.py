@@ -1,6 +1,7 @@
 """What is recorded at each sample, and the arrays that an engine records it into."""
 
 import math
+import operator
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,10 +9,12 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from kinetochore_abm.model.attachments import ATTACHMENTS
 from kinetochore_abm.model.laws.variables import SCOPES
 
 # Two times closer than this share of the sample interval are the same time.
 _SAME_TIME = 1e-7
+_KINDS = ", ".join(f"{number} {kind}" for number, kind in enumerate(ATTACHMENTS))
 
 
 class Recorded(NamedTuple):
@@ -25,6 +28,11 @@ class Recorded(NamedTuple):
     @property
     def per_tip(self) -> bool:
         return self.per == "microtubule"
+
+    @property
+    def per_cell(self) -> bool:
+        """Whether it has no axis of chromosomes."""
+        return self.per in ("pole", "cell")
 
 
 VARIABLES = {
@@ -41,7 +49,16 @@ VARIABLES = {
     ),
     "tip_attached": Recorded("i1", "1", "1 if the tip is attached, else 0", "microtubule"),
     "pole_position": Recorded("f8", "um", "pole position in the lab frame", "pole"),
+    "wrong_count": Recorded("i4", "1", "number of attached microtubules from the far pole"),
+    "wrong_extension": Recorded("f8", "um", "mean extension of their linkers"),
+    "tip_wrong": Recorded("i1", "1", "1 if the tip comes from the far pole, else 0", "microtubule"),
+    "attachment": Recorded("i1", "1", f"kind of attachment: {_KINDS}", "pair"),
+    "since_biorientation": Recorded(
+        "f8", "s", "time since every kinetochore first held its own pole", "cell"
+    ),
 }
+WRONG_ARRAYS = ("wrong_count", "wrong_extension", "tip_wrong", "attachment")
+"""Recorded wherever there are wrong microtubules."""
 
 
 @attrs.frozen
@@ -51,13 +68,15 @@ class Sampling:
     interval: float
     duration: float
     fibres: tuple[int, ...]
-    """The number of microtubules on each side."""
+    """The number of microtubules of each kinetochore, from its own pole."""
     record_tips: bool
     variables: Mapping[str, Recorded] = attrs.field(factory=dict, hash=False)
     """The plugins' variables, each scope's in the order of their values."""
     chromosomes: int | None = None
     """The length of that axis, if there is one."""
     poles_move: bool = False
+    wrong_fibres: tuple[int, ...] = attrs.Factory(lambda self: (0,) * self.sides, takes_self=True)
+    awaits_biorientation: bool = False
 
     @property
     def sides(self) -> int:
@@ -65,8 +84,8 @@ class Sampling:
 
     @property
     def microtubules(self) -> int:
-        """The length of that axis. A side with fewer has NaN for the rest."""
-        return max(1, *self.fibres)
+        """The length of that axis: a side's own, then its wrong ones, then NaN for the rest."""
+        return max(1, *map(operator.add, self.fibres, self.wrong_fibres))
 
     @property
     def count(self) -> int:
@@ -75,9 +94,12 @@ class Sampling:
     @property
     def arrays(self) -> dict[str, Recorded]:
         """What is recorded, by name."""
-        every = {**VARIABLES, **self.variables}
-        is_wanted = {"microtubule": self.record_tips, "pole": self.poles_move}
-        return {name: array for name, array in every.items() if is_wanted.get(array.per, True)}
+        is_wanted = dict.fromkeys(WRONG_ARRAYS, any(self.wrong_fibres))
+        is_wanted["pole_position"] = self.poles_move
+        is_wanted["since_biorientation"] = self.awaits_biorientation
+        every = {name: x for name, x in VARIABLES.items() if is_wanted.get(name, True)}
+        every |= self.variables
+        return {name: x for name, x in every.items() if self.record_tips or not x.per_tip}
 
     @property
     def shapes(self) -> dict[str, tuple[int, ...]]:
@@ -89,10 +111,10 @@ class Sampling:
 
     def chromosome_axis(self, array: Recorded) -> tuple[int, ...]:
         """Its length, or nothing for an array that lacks it."""
-        return () if self.chromosomes is None or array.per == "pole" else (self.chromosomes,)
+        return () if self.chromosomes is None or array.per_cell else (self.chromosomes,)
 
     def shape_per(self, scope: str) -> tuple[int, ...]:
-        axes = {"pair": 0, "kinetochore": 1, "pole": 1, "microtubule": 2}[scope]
+        axes = {"cell": 0, "pair": 0, "kinetochore": 1, "pole": 1, "microtubule": 2}[scope]
         return (self.sides, self.microtubules)[:axes]
 
     @property
@@ -111,7 +133,7 @@ class Sampling:
 class Recording(NamedTuple):
     """A `SampleBuffer` as compiled code takes it. An array that is not recorded is empty.
 
-    All but the poles' have an axis of chromosomes after that of time. The variables of each scope
+    All but the cell's have an axis of chromosomes after that of time. The variables of each scope
     share one array, whose last axis tells them apart.
     """
 
@@ -126,6 +148,11 @@ class Recording(NamedTuple):
     tip_growing: NDArray[Any]
     tip_attached: NDArray[Any]
     pole_position: NDArray[Any]
+    wrong_count: NDArray[Any]
+    wrong_extension: NDArray[Any]
+    tip_wrong: NDArray[Any]
+    attachment: NDArray[Any]
+    since_biorientation: NDArray[Any]
     microtubule_variables: NDArray[Any]
     kinetochore_variables: NDArray[Any]
     pair_variables: NDArray[Any]
@@ -143,7 +170,7 @@ class SampleBuffer:
         recorded, chromosomes = sampling.arrays, sampling.chromosomes or 1
         for name, array in VARIABLES.items():
             rows = self.capacity if name in recorded else 0
-            leading = (rows,) if array.per == "pole" else (rows, chromosomes)
+            leading = (rows,) if array.per_cell else (rows, chromosomes)
             own[name] = _blank((*leading, *sampling.shape_per(array.per)), array.dtype)
         views = dict(own)
         for scope in SCOPES:

@@ -183,15 +183,19 @@ class Scheduler:
         if (len(chromosomes), len(self.spindle.poles)) != (sampling.chromosomes or 1, 2):
             raise InputError("A callback must not add or remove a chromosome or a pole.")
         for chromosome in chromosomes:
-            counts = [len(kinetochore.microtubules) for kinetochore in chromosome.kinetochores]
-            if len(counts) != sampling.sides:
+            if len(chromosome.kinetochores) != sampling.sides:
                 raise InputError("A callback must not add or remove a kinetochore.")
-            if (sampling.record_tips or any(sampling.fibres)) and counts != list(sampling.fibres):
-                raise InputError(
-                    f"A recorded run must keep its {list(sampling.fibres)} microtubules, and at "
-                    f"{self.time:g} s it has {counts}. To cut a fibre, set its linker.attached = "
-                    "False."
-                )
+            if not (sampling.record_tips or any(sampling.fibres + sampling.wrong_fibres)):
+                continue
+            kinds = {"microtubules": sampling.fibres, "wrong_microtubules": sampling.wrong_fibres}
+            for kind, wanted in kinds.items():
+                counts = [len(getattr(x, kind)) for x in chromosome.kinetochores]
+                if counts != list(wanted):
+                    raise InputError(
+                        f"A recorded run must keep its {list(wanted)} {kind}, and at "
+                        f"{self.time:g} s it has {counts}. To cut a fibre, set its "
+                        "linker.attached = False."
+                    )
 
     def _not_past(self, time: str | float) -> float:
         moment = self._sampling.snapped(seconds(time))

@@ -49,6 +49,8 @@ class Spindle(Parameters):
     chromosomes = Members(Chromosome)
     poles = Members(Pole)
     linker_weight = 1.0
+    _bioriented_at = Field(float)  # s; NaN until then, or if no event waits for it
+    _has_wrong_fibres = False
     _time = Field(float)  # that of the chromosome that is furthest behind
 
     @property
@@ -141,7 +143,8 @@ class Spindle(Parameters):
         if not duration:
             self.pole_distance = distance
             for kinetochore in self.kinetochores:
-                kinetochore._fibre.carry(moves[kinetochore._fibre.pole])
+                for fibre in kinetochore._fibres:
+                    fibre.carry(moves[fibre.pole])
 
     def _prepare(self) -> None:
         """Bring the tables up to date with the lists and the settings, before any step."""
@@ -155,10 +158,14 @@ class Spindle(Parameters):
                 chromosome._neighbours._gather(name)
             chromosome._radius = math.hypot(*chromosome.lateral_position)
             for side, kinetochore in enumerate(chromosome.kinetochores):
-                kinetochore.side = kinetochore._fibre.pole = side
-                kinetochore._linker_weight = self.linker_weight
-                kinetochore._fibre.gather(shelf)
-                self._require_variables(chromosome, kinetochore, *kinetochore.microtubules[:1])
+                kinetochore.side, kinetochore._linker_weight = side, self.linker_weight
+                kinetochore._gather("_fibres")
+                for fibre in kinetochore._fibres:
+                    # Where there is one side, the far pole is the mirror image of its own.
+                    fibre.pole = (side + fibre.is_wrong) % len(chromosome.kinetochores)
+                    fibre.gather(shelf)
+                    self._require_variables(chromosome, kinetochore, *fibre.microtubules[:1])
+        self._has_wrong_fibres = any(x.wrong_microtubules for x in self.kinetochores)
         self._pass_on_parameters()
 
     def _pass_on_parameters(self) -> None:
@@ -219,3 +226,5 @@ class Spindle(Parameters):
         for side in range(out.pole_position.shape[1] if len(out.pole_position) else 0):
             position = self.chromosomes[0]._poles[side].position
             out.pole_position[row, side] = -position if side else position
+        if len(out.since_biorientation):
+            out.since_biorientation[row] = self._time - self._bioriented_at

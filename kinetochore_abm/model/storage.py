@@ -241,6 +241,10 @@ def fields_of(objects: Sequence[Stored], paths: Iterable[str]) -> list[NDArray[A
     return columns
 
 
+def first_only(members: list[Kind]) -> list[Kind]:
+    return members[:1]
+
+
 def tiles(members: list[Kind]) -> list[list[Kind]]:
     """The list in parts. Compiled, each is one table."""
     return [members]

@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from PIL import Image
 
 from kinetochore_abm.analysis.series import Floats
@@ -48,6 +49,8 @@ class Film:
         1 where a tip is attached, in the shape of `tips`. Tips are drawn only with it.
     poles : numpy.ndarray, optional
         The poles in µm, (frame, side).
+    wrong : numpy.ndarray, optional
+        True where a tip comes from the pole that its kinetochore does not face.
     """
 
     time: Floats
@@ -55,6 +58,7 @@ class Film:
     tips: Floats | None = None
     attached: Floats | None = None
     poles: Floats | None = None
+    wrong: NDArray[np.bool_] | None = None
 
 
 def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
@@ -99,12 +103,15 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
             plates[side].set_data([x, x], [-1, 1])
             if film.tips is None or film.attached is None:
                 continue
-            tips, bound = film.tips[frame, side], film.attached[frame, side] == 1
-            tips, bound = tips[~np.isnan(tips)], bound[~np.isnan(tips)]
-            roots = limits if film.poles is None else film.poles[frame]
+            present = ~np.isnan(film.tips[frame, side])
+            tips, bound = film.tips[frame, side, present], film.attached[frame, side, present] == 1
+            is_wrong = False if film.wrong is None else film.wrong[frame, side, present]
+            ends = limits if film.poles is None else film.poles[frame]
+            roots = np.where(is_wrong, ends[1 - side] if len(ends) == 2 else -ends[0], ends[side])
             height = 1.9 * ((np.arange(tips.size) + 0.5) / tips.size - 0.5)
-            fibres[side].set_segments(_rows(roots[side], tips, height))
-            fibres[side].set_color([colors[side] if b else style.LIGHT_GREY for b in bound])
+            fibres[side].set_segments(_rows(roots, tips, height))
+            held = np.where(is_wrong, style.WRONG, colors[side])
+            fibres[side].set_color(np.where(bound, held, style.LIGHT_GREY).tolist())
             linkers[side].set_segments(_rows(x, tips[bound], height[bound]))
         return [*fibres, *linkers, cohesin, *plates, clock]
 
@@ -256,5 +263,5 @@ def _write_mp4(images: Iterator[Image.Image], path: Path) -> None:
         raise RunError("ffmpeg could not write the MP4. A GIF needs no ffmpeg.")
 
 
-def _rows(start: float, ends: Floats, height: Floats) -> list[Floats]:
-    return [np.array([[start, y], [end, y]]) for end, y in zip(ends, height, strict=True)]
+def _rows(starts: float | Floats, ends: Floats, height: Floats) -> list[Floats]:
+    return [np.array([[a, y], [b, y]]) for a, b, y in np.broadcast(starts, ends, height)]

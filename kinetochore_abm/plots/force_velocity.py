@@ -47,7 +47,7 @@ def plot_phase_space(
     ax.plot(force, velocity, ".", color=color, markersize=3, mew=0, alpha=alpha, rasterized=True)
     if label:
         ax.plot([], [], ".", color=color, label=style.plain(label))
-    _label_plane(ax)
+    label_plane(ax)
 
 
 def plot_force_velocity(
@@ -100,7 +100,7 @@ def plot_force_velocity(
             jump = np.clip([point.velocity, float(landing)], low, high) * SPEED.factor
             if np.isfinite(jump).all():
                 ax.annotate("", (point.force, jump[1]), (point.force, jump[0]), arrowprops=arrow)
-    _label_plane(ax)
+    label_plane(ax)
 
 
 def branch_velocities(
@@ -189,7 +189,7 @@ def plot_regime_map(
     style.legend(ax, above=True)
 
 
-def _label_plane(ax: Axes) -> None:
+def label_plane(ax: Axes) -> None:
     ax.axhline(0, color=style.GREY, linewidth=0.6, zorder=1)
     ax.set(xlabel=_FORCE, ylabel=_VELOCITY)
     style.legend(ax, above=True)

@@ -21,6 +21,7 @@ PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, YELLOW)
 
 # What each colour means, in every plot.
 LEFT, RIGHT, SEPARATION, THEORY = BLUE, VERMILION, GREEN, BLACK
+WRONG = PURPLE
 SIDES = (("left", LEFT), ("right", RIGHT))
 REGIMES = {"monostable": "#F2F2F2", "bistable": SKY, "oscillatory": ORANGE}
 

@@ -48,7 +48,9 @@ def plot_separation(ax: Axes, tracks: SisterTracks, pair: int = 0) -> None:
     ax.margins(x=0)
 
 
-def plot_attached(ax: Axes, time: ArrayLike, count: ArrayLike) -> None:
+def plot_attached(
+    ax: Axes, time: ArrayLike, count: ArrayLike, wrong: ArrayLike | None = None
+) -> None:
     """Draw the number of attached microtubules against time.
 
     Parameters
@@ -59,14 +61,27 @@ def plot_attached(ax: Axes, time: ArrayLike, count: ArrayLike) -> None:
         In s, (time,).
     count : array_like
         The number on each side, (time, side).
+    wrong : array_like, optional
+        How many of those come from the far pole. Their sum over both sides is shaded.
     """
     _sides(ax, time, count, linewidth=0.8)
+    if wrong is not None:
+        total = np.sum(wrong, axis=1)
+        ax.fill_between(
+            np.asarray(time), total, color=style.WRONG, linewidth=0, label="wrong, both"
+        )
+        style.legend(ax, above=True)
     ax.set_ylabel("attached microtubules")
     ax.yaxis.set_major_locator(MaxNLocator(nbins="auto", integer=True, min_n_ticks=1))
 
 
 def plot_kymograph(
-    ax: Axes, time: ArrayLike, position: ArrayLike, tips: ArrayLike, attached: ArrayLike
+    ax: Axes,
+    time: ArrayLike,
+    position: ArrayLike,
+    tips: ArrayLike,
+    attached: ArrayLike,
+    wrong: ArrayLike = False,
 ) -> None:
     """Draw the kinetochores over their microtubule tips, against time.
 
@@ -82,6 +97,8 @@ def plot_kymograph(
         The tips in µm in the lab frame, (time, side, microtubule).
     attached : array_like
         1 where a tip is attached, in the shape of `tips`.
+    wrong : array_like, optional
+        1 where a tip comes from the pole that its kinetochore does not face.
     """
     time, position, tips = (np.asarray(x, dtype=float) for x in (time, position, tips))
     bound = np.asarray(attached) == 1
@@ -90,8 +107,10 @@ def plot_kymograph(
     for mask in drawn.values():
         mask[1:] |= mask[:-1].copy()
     layers = [("detached tips", style.GREY, np.where(drawn[False], tips, np.nan))]
+    held, is_wrong = np.where(drawn[True], tips, np.nan), np.asarray(wrong) == 1
     for side, (name, color) in enumerate(style.SIDES[: tips.shape[1]]):
-        layers.append((f"{name} tips", color, np.where(drawn[True], tips, np.nan)[:, side]))
+        layers.append((f"{name} tips", color, np.where(is_wrong, np.nan, held)[:, side]))
+    layers.append(("wrong tips", style.WRONG, np.where(is_wrong, held, np.nan)))
     for label, color, values in layers:
         if np.isfinite(values).any():
             lines = [np.column_stack((time, tip)) for tip in values.reshape(time.size, -1).T]

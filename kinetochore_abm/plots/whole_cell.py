@@ -28,11 +28,18 @@ def plot_poles(ax: Axes, time: Floats, poles: Floats) -> None:
 
 
 def animate_cell(
-    ax: Axes, position: Floats, height: Floats, poles: Floats | None, marked: int
+    ax: Axes,
+    position: Floats,
+    height: Floats,
+    poles: Floats | None,
+    marked: int,
+    own: Floats,
+    wrong: Floats,
 ) -> ShowFrame:
     """The cell from the side, in µm: `position` is (pair, frame, side) and `poles` (frame, side).
 
     `height` is each pair's y in the plate, and the pair with the number `marked` has a ring.
+    `own` and `wrong` count the microtubules from each pole, in the shape of `position`.
     """
     shown = position if poles is None else np.append(position, poles)
     reach = 1.08 * float(np.nanmax(np.abs(shown))) + 0.1
@@ -40,7 +47,8 @@ def animate_cell(
     ax.set(xlim=(-reach, reach), ylim=(-top, top), xlabel="position (µm)", ylabel="y (µm)")
     ax.set_aspect("equal")
     sides = range(position.shape[2])
-    fibres = [LineCollection([], colors=style.LIGHT_GREY, linewidths=0.5) for _ in sides]
+    fibres = [LineCollection([], colors=style.LIGHT_GREY, linewidths=0.5)]
+    fibres.append(LineCollection([], colors=style.WRONG, linewidths=0.9))
     for fibre in fibres:
         ax.add_collection(fibre, autolim=False)
     dots = [ax.plot([], [], "o", color=style.SIDES[side][1], markersize=4)[0] for side in sides]
@@ -50,12 +58,14 @@ def animate_cell(
     def show(frame: int) -> list[Artist]:
         rings.set_data(position[marked, frame], np.full(len(sides), height[marked]))
         for side in sides:
-            places = np.column_stack((position[:, frame, side], height))
-            dots[side].set_data(*places.T)
-            if poles is not None:
-                fibres[side].set_segments([np.array([(poles[frame, side], 0), x]) for x in places])
+            dots[side].set_data(position[:, frame, side], height)
         if poles is not None:
             centrosomes.set_data(poles[frame], np.zeros(len(sides)))
+            far = poles[frame, ::-1] if len(sides) == 2 else -poles[frame]
+            for fibre, count, roots in zip(fibres, (own, wrong), (poles[frame], far), strict=True):
+                pairs, held = np.nonzero(count[:, frame] > 0)
+                ends = zip(roots[held], position[pairs, frame, held], height[pairs], strict=True)
+                fibre.set_segments([np.array([(root, 0), (x, y)]) for root, x, y in ends])
         return [*fibres, *dots, rings, centrosomes]
 
     return show

@@ -13,6 +13,7 @@ from kinetochore_abm.scenario.consistency import cell_tables, conflicts
 from kinetochore_abm.scenario.derived_keys import EDGE
 from kinetochore_abm.scenario.draft import Draft, flatten
 from kinetochore_abm.scenario.keys import (
+    BIORIENTATION,
     PLUGIN_KEYS,
     POLE_DISTANCE,
     TABLES,
@@ -35,7 +36,7 @@ from kinetochore_abm.scenario.spread import (
     spreadable,
     widths_of,
 )
-from kinetochore_abm.scenario.timeline import course_problems, with_values
+from kinetochore_abm.scenario.timeline import course_problems, order_problems, with_values
 
 _TOP_LEVEL = (
     "extends",
@@ -91,6 +92,8 @@ class _Checker:
         spread = self.spread(self.table("spread", document.get("spread", {})), owners)
         radial = self.radial(self.table("radial", document.get("radial", {})), owners, classes)
         events = self.events(document.get("events", []), dict(owners))
+        if not self.problems:
+            self.report("events", *order_problems(events))
         if not self.problems and any(event.over for event in events):
             self.report("events", *course_problems(events, owners))
         ranges = self.ranges(self.table("ranges", document.get("ranges", {})), owners, events)
@@ -278,13 +281,16 @@ class _Checker:
         }
         names = [event.name for event in built.values() if event]
         for key, event in built.items():
+            if event and event.after not in (None, BIORIENTATION):
+                self.report(f"{key}.after", f'found "{event.after}". Write "{BIORIENTATION}".')
             if event and event.name is not None:
                 if not re.fullmatch(r"[^\W\d][\w -]*", event.name) or event.name == "set":
                     self.report(f"{key}.name", 'write a word of your own, as in "anaphase".')
                 elif names.count(event.name) > 1:
                     self.report(f"{key}.name", f"two events are named '{event.name}'. Rename one.")
-        in_order = sorted((e.at, n, key, e) for n, (key, e) in enumerate(built.items()) if e)
-        return tuple(self.event(key, event, owners) for _, _, key, event in in_order)
+        sound = [(key, event) for key, event in built.items() if event]
+        in_order = sorted(sound, key=lambda each: (each[1].at, bool(each[1].after)))
+        return tuple(self.event(key, event, owners) for key, event in in_order)
 
     def event(self, key: str, event: Event, owners: dict[str, Any]) -> Event:
         """Try an event on the parameters as they will be then, and bring `owners` up to date."""

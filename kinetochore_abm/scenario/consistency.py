@@ -1,5 +1,6 @@
 """Rules that tie a scenario's keys together."""
 
+import operator
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -7,7 +8,7 @@ from kinetochore_abm.core.errors import suggest
 from kinetochore_abm.model.laws.hooks import CELL_HOOKS, HOOK_ARGUMENTS
 from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import VARIABLES
-from kinetochore_abm.scenario.keys import ENGINES
+from kinetochore_abm.scenario.keys import ENGINES, on_each_side
 from kinetochore_abm.scenario.plugins.mistakes import laws_of
 
 # The keys that a conflict rests on, the one to blame first; and what to do about it.
@@ -27,8 +28,9 @@ def conflicts(
     """Every conflict. `plugins` lacks those of `classes` whose values were refused."""
     yield from _run_conflicts(tables["run"])
     yield from _cell_conflicts(tables["spindle"], tables["poles"], tables["run"])
-    yield from _plugin_conflicts(tables, classes)
+    yield from _plugin_conflicts(tables, classes, plugins)
     yield from _name_conflicts(classes)
+    yield from _count_conflicts(tables["spindle"], tables["initial"])
     yield from _start_conflicts(tables, plugins)
     if tables["kinetochore"].clamp_velocity is not None and tables["spindle"].sides == 2:
         yield (
@@ -55,8 +57,7 @@ def _run_conflicts(run: Any) -> Iterator[Conflict]:
 
 def _cell_conflicts(spindle: Any, poles: Any, run: Any) -> Iterator[Conflict]:
     count = spindle.chromosomes or 1
-    if len(spindle.fibres) != spindle.sides:
-        yield ("spindle.microtubules", "spindle.sides"), "there is one side. Write one number."
+    tips = max(spindle.fibres) + max(spindle.wrong_fibres)
     if spindle.plate_radius is not None and spindle.chromosomes is None:
         yield (
             ("spindle.plate_radius", "spindle.chromosomes"),
@@ -67,15 +68,41 @@ def _cell_conflicts(spindle: Any, poles: Any, run: Any) -> Iterator[Conflict]:
             ("poles.friction", "spindle.pole_distance"),
             'the poles need a place to start from. Write e.g. spindle.pole_distance = "5 um".',
         )
-    if count * run.replicas > _MOST_PAIRS or count * max(spindle.fibres) > _MOST_TIPS:
+    if count * run.replicas > _MOST_PAIRS or count * tips > _MOST_TIPS:
         yield (
             ("spindle.chromosomes", "run.replicas", "spindle.microtubules"),
-            f"found {count}. Times run.replicas ({run.replicas}), and times spindle.microtubules "
-            f"({max(spindle.fibres)}), it may be at most {_MOST_PAIRS:,}.",
+            f"found {count}. Times run.replicas ({run.replicas}), and times a side's microtubules "
+            f"({tips}), it may be at most {_MOST_PAIRS:,}.",
         )
 
 
-def _plugin_conflicts(tables: Mapping[str, Any], classes: Mapping[str, type]) -> Iterator[Conflict]:
+def _count_conflicts(spindle: Any, initial: Any) -> Iterator[Conflict]:
+    for kind in ("", "wrong_"):
+        pool, start = f"spindle.{kind}microtubules", f"initial.{kind}attached"
+        tips = on_each_side(getattr(spindle, f"{kind}microtubules"), spindle.sides)
+        attached = on_each_side(getattr(initial, f"{kind}attached") or 0, spindle.sides)
+        for key, counts in ((pool, tips), (start, attached)):
+            if len(counts) != spindle.sides:
+                yield (key, "spindle.sides"), "there is one side. Write one number."
+        if any(map(operator.gt, attached, tips)):
+            yield (start, pool), f"found {list(attached)}. Write at most {pool}, {list(tips)}."
+        elif initial.mirrored and any(map(operator.gt, reversed(attached), tips)):
+            yield (
+                ("initial.mirrored", start, pool),
+                f"the mirror image of {start} needs more than {pool}, {list(tips)}.",
+            )
+    of_cell = {"chromosomes": initial.chromosomes is not None, "mirrored": initial.mirrored}
+    for key, is_set in of_cell.items():
+        if is_set and spindle.chromosomes is None:
+            yield (
+                (f"initial.{key}", "spindle.chromosomes"),
+                "needs a whole cell. Write e.g. spindle.chromosomes = 46, or leave it out.",
+            )
+
+
+def _plugin_conflicts(
+    tables: Mapping[str, Any], classes: Mapping[str, type], plugins: Mapping[str, Any]
+) -> Iterator[Conflict]:
     spindle, linker = tables["spindle"], tables["linker"]
     laws = {name: laws_of(cls) for name, cls in classes.items()}
     for name, hooks in laws.items():
@@ -83,7 +110,8 @@ def _plugin_conflicts(tables: Mapping[str, Any], classes: Mapping[str, type]) ->
         read = {argument for arguments in hooks.values() for argument in arguments}
         read -= {variable.name for variable in variables_of(classes[name])}
         drop = f"or drop it with {key}.enabled = false."
-        if read & {"separation", "separation_velocity"} and spindle.sides == 1:
+        reads_sister = bool(read & {"separation", "separation_velocity"})
+        if getattr(plugins.get(name), "needs_sisters", reads_sister) and spindle.sides == 1:
             yield (
                 (key, "spindle.sides"),
                 f"reads the separation, which needs two sides. Write spindle.sides = 2, {drop}",

@@ -102,7 +102,7 @@ def jittered_times(scenario: Scenario, replica: int, chromosome: int) -> dict[in
     times = {}
     for index, event in enumerate(scenario.events):
         if event.jitter:
-            first = [other.at for other in scenario.events].index(event.at)
+            first = [(x.at, x.after) for x in scenario.events].index((event.at, event.after))
             share = random_share(_seed(scenario), replica, time_key(scenario, first), chromosome)
             times[index] = max(event.at + event.jitter * NormalDist().inv_cdf(share), 0.0)
     return times
@@ -129,7 +129,7 @@ def _own_events(
         if index in times and (
             shared := {key: own.pop(key) for key in event.set if key in of_cell}
         ):
-            yield Event(at=event.at, over=event.over, set=shared)
+            yield Event(at=event.at, after=event.after, over=event.over, set=shared)
         if own:
             yield attrs.evolve(event, at=at, jitter=None, set=own)
 

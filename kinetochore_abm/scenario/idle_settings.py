@@ -35,13 +35,13 @@ def idle_settings(scenario: Scenario) -> Iterator[str]:
         keys.append(key)
         if spread.cv and scenario.get(key) == 0:
             yield f"spread.{key}.cv has no effect, because {key} is 0. Give an sd."
-        if any(key in e.set and e.at == 0 and not e.over for e in scenario.events):
+        if any(key in e.set and e.at == 0 and not (e.over or e.after) for e in scenario.events):
             yield f"spread.{key} has no effect: the event at 0 s gives every pair one value."
     keys += scenario.radial
     for event in scenario.events:
         keys += event.set
         if event.jitter and event.set.keys() <= cell_keys(scenario):
-            yield f"The jitter at {event.at:g} s has no effect: that event changes the whole cell."
+            yield f"The jitter {event.when} has no effect: that event changes the whole cell."
         if event.earliest > scenario.run.duration:
-            yield f"The run ends before its event at {event.at:g} s."
+            yield f"The run ends before its event {event.when}."
     yield from filter(None, (idle_bond_key(scenario, key) for key in dict.fromkeys(keys)))

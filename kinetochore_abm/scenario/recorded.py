@@ -8,10 +8,12 @@ from typing import Any
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
+from kinetochore_abm.core.parameters import written_values
 from kinetochore_abm.core.units import format_quantity
 from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
 from kinetochore_abm.model.variable_values import NOISE_INTERVAL
 from kinetochore_abm.scenario.draft import Draft, flatten, parse_toml
+from kinetochore_abm.scenario.keys import TABLES
 from kinetochore_abm.scenario.plugins.sources import (
     OBJECT_PREFIX,
     PluginSource,
@@ -117,6 +119,8 @@ def without_contact_range(document: Mapping[str, Any]) -> list[str]:
 def _comparable(text: str) -> dict[str, Any]:
     document = parse_toml(text, "the recorded scenario")
     document["spindle"].setdefault("noise_interval", format_quantity(NOISE_INTERVAL, "s"))
+    for name in ("spindle", "linker", "initial"):  # They have gained keys.
+        document[name] = written_values(TABLES[name]()) | document[name]
     for name in without_contact_range(document):
         document["plugins"][name]["contact_range"] = format_quantity(0, "um")
     for key in ("credit", "sweep", "ranges"):

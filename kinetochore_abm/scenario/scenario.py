@@ -58,7 +58,8 @@ class Scenario:
         Each enabled plugin by its name, in the order of summing.
     events : tuple
         The timed changes, in order, each with its time `at` in s and its changes `set`. A ramp
-        takes the time `over`, in s. An event may have a `name`, and a `jitter` in s.
+        takes the time `over`, in s. An event may have a `name`, and a `jitter` in s. With
+        `after`, its time counts from biorientation.
     sweep : mapping
         The [sweep] table, as it was written.
     sources : mapping
@@ -197,7 +198,7 @@ class Scenario:
 
     def _laws_with(self, plugins: Mapping[str, Any]) -> Laws:
         laws = Laws(self.microtubule, self.linker, plugins)
-        return laws.in_cell(0.0, self.spindle.pole_distance or math.inf, 0.0)
+        return laws.in_cell(0.0, self.spindle.pole_distance or math.inf, 0.0).in_fibre(False)
 
     def seeded(self) -> "Scenario":
         """Make sure that the scenario has a seed.
@@ -259,6 +260,8 @@ class Scenario:
             variables,
             spindle.chromosomes,
             self.poles.friction is not None or any(POLE_DISTANCE in x.set for x in self.events),
+            spindle.wrong_fibres,
+            any(event.after for event in self.events),
         )
 
     def to_toml(self) -> str:

@@ -5,11 +5,15 @@ import hashlib
 import numpy as np
 
 # What comes second in a spawn key. The first chromosome's fibres have their side there, 0 or 1.
-_DRAWN_VALUE, _LATER_CHROMOSOME, PLATE = 2, 3, 4
+_DRAWN_VALUE, _LATER_CHROMOSOME, PLATE, _WRONG_FIBRE = 2, 3, 4, 5
 
 
-def fibre_stream(replica: int, chromosome: int, side: int) -> tuple[int, ...]:
+def fibre_stream(
+    replica: int, chromosome: int, side: int, is_wrong: bool = False
+) -> tuple[int, ...]:
     """The spawn key of a fibre's events. A cell's first chromosome has those of a lone pair."""
+    if is_wrong:
+        return replica, _WRONG_FIBRE, chromosome, side
     return (replica, _LATER_CHROMOSOME, chromosome, side) if chromosome else (replica, side)
 
 

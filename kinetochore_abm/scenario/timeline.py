@@ -1,5 +1,6 @@
 """What a scenario's events do to its parameters over time, and whether the laws accept that."""
 
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -49,6 +50,26 @@ def end_of(event: Event, events: Sequence[Event]) -> float:
     return next((at for at in later if math.isclose(at, end, rel_tol=1e-12)), end)
 
 
+def on_the_clock(events: Sequence[Event], bioriented_at: float) -> list[Event]:
+    """The events in order, all timed from the start. Those that still wait (NaN) are left out."""
+    timed = [event for event in events if not event.after]
+    if not math.isnan(bioriented_at):
+        timed += [attrs.evolve(x, at=x.at + bioriented_at, after=None) for x in events if x.after]
+    return sorted(timed, key=lambda event: event.at)
+
+
+def order_problems(events: Sequence[Event]) -> Iterator[str]:
+    """Two events that change one key, and whose order would depend on when the cell biorients."""
+    for timed, waiting in itertools.product(events, repeat=2):
+        shared = timed.set.keys() & waiting.set.keys()
+        if shared and waiting.after and not timed.after and timed.latest > max(waiting.earliest, 0):
+            yield (
+                f"the events {timed.when} and {waiting.when} both change {min(shared)}, and could "
+                f"come in either order. Let the first end by {max(waiting.earliest, 0):g} s, or "
+                f'give both after = "{waiting.after}".'
+            )
+
+
 def with_values(owners: Owners, values: Mapping[str, Any]) -> dict[str, Any]:
     """The owners with new values by dotted key, or an InputError if a class refuses them."""
     by_table: dict[str, dict[str, Any]] = {}
@@ -77,7 +98,8 @@ def without_overlaps(events: Sequence[Event], owners: Owners) -> tuple[Event, ..
                 whole[key] = written
             else:
                 cut_short = {key: parameter_at(owners, key).write(reached[key])}
-                course.append(Event(at=event.at, over=taken - event.at or None, set=cut_short))
+                over = taken - event.at or None
+                course.append(Event(at=event.at, after=event.after, over=over, set=cut_short))
         if whole:
             course.append(attrs.evolve(event, set=whole))
     return tuple(course)
@@ -96,13 +118,15 @@ def course_problems(events: Sequence[Event], owners: Owners) -> Iterator[str]:
         reached |= ramp.after
     # Values are linear between these times, so a linear rule that holds at them holds throughout.
     corners = {time for ramp in ramps for time in (ramp.at, ramp.end)}
+    tried: dict[str, Any] = {}
     for time in sorted(corners | {math.nextafter(time, 0) for time in corners}):
         values = {key: x for r in ramps if r.at <= time for key, x in r.values(time).items()}
         try:
-            with_values(owners, values)
+            owners = with_values(owners, {k: x for k, x in values.items() if x is not tried.get(k)})
         except InputError as error:
             yield f"at {time:g} s, {error}"
             return
+        tried = values
 
 
 def _ramp_problems(ramp: Ramp, earlier: Sequence[Ramp], owners: Owners) -> Iterator[str]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from kinetochore_abm.io.trajectory.blocks import Checkpoint
 from kinetochore_abm.model import CoupledSpindle, Microtubule, Spindle
+from kinetochore_abm.model.fibre import Fibre
 from kinetochore_abm.model.laws.variables import MICROTUBULE
 from kinetochore_abm.model.storage import Stored, fields_of
 from kinetochore_abm.model.variable_values import Variables
@@ -37,6 +38,8 @@ _CHROMOSOME: Columns = {
 }
 _POLE: Columns = {name: ("f8", name) for name in ("position", "time", "velocity", "_impulse")}
 _MEETINGS: Columns = {"interval": ("f8", "_interval")}
+_FIBRE: Columns = {"pull": ("f8", "pull")}
+_CELL: Columns = {"bioriented_at": ("f8", "_bioriented_at")}
 _KINETOCHORE = (
     "position",
     "_mean_velocity",
@@ -59,6 +62,8 @@ def checkpoint_of(spindle: Spindle, samples_taken: int, finished: bool) -> Check
         engine_memory=_rows(spindle.chromosomes, _CHROMOSOME),
         variables=_variables_rows(spindle),
         poles=_rows(spindle.poles, _POLE),
+        fibres=_rows(_fibres(spindle), _FIBRE),
+        cell=_rows([spindle], _CELL),
         meetings=_rows([spindle] if isinstance(spindle, CoupledSpindle) else [], _MEETINGS),
     )
 
@@ -74,6 +79,8 @@ def restore(spindle: Spindle, checkpoint: Checkpoint) -> None:
             _set(kinetochore, path, value)
     _set_rows(_tips(spindle), checkpoint.tips.ravel(), _TIP)
     _set_rows(spindle.poles, checkpoint.poles, _POLE)
+    _set_rows(_fibres(spindle), checkpoint.fibres, _FIBRE)
+    _set_rows([spindle], checkpoint.cell, _CELL)
     _set_rows([spindle], checkpoint.meetings, _MEETINGS)
     for variables, row in zip(_every_variables(spindle), checkpoint.variables, strict=False):
         if count := len(variables.declared):
@@ -118,8 +125,12 @@ def _variables_rows(spindle: Spindle) -> NDArray[Any]:
     return rows
 
 
+def _fibres(spindle: Spindle) -> list[Fibre]:
+    return [fibre for kinetochore in spindle.kinetochores for fibre in kinetochore._fibres]
+
+
 def _tips(spindle: Spindle) -> list[Microtubule]:
-    return [tip for kinetochore in spindle.kinetochores for tip in kinetochore.microtubules]
+    return [tip for kinetochore in spindle.kinetochores for tip in kinetochore._tips]
 
 
 def _every_variables(spindle: Spindle) -> list[Variables]:

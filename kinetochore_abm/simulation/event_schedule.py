@@ -8,7 +8,7 @@ alters no recorded force has stairs of several samples, because each stair takes
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -19,12 +19,13 @@ from kinetochore_abm.model.parameters import Parameters
 from kinetochore_abm.model.scheduler import Scheduler
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.keys import POLE_DISTANCE, Event
-from kinetochore_abm.scenario.timeline import Ramp, end_of
+from kinetochore_abm.scenario.timeline import Ramp, end_of, on_the_clock
 
 _FEWEST_STAIRS = 100
 _FEWEST_OWN_STAIRS = 20  # where each chromosome climbs its own
 _ENOUGH_STAIRS = 1000
 _SHORTEST_STAIR = 1e-3  # s
+_LONGEST_PAUSE = 1.0  # s
 
 Stairs = Iterator[tuple[float, Mapping[str, Any]]]
 
@@ -34,23 +35,52 @@ def schedule_events(scheduler: Scheduler, shared: Scenario, own: Sequence[Scenar
 
     `shared` has the spindle's events, and `own` each chromosome's.
     """
+    _schedule(scheduler, shared, own, only_waiting=False)
+    if shared.sampling.awaits_biorientation and math.isnan(scheduler.spindle._bioriented_at):
+        begin = functools.partial(_schedule, scheduler, shared, own, only_waiting=True)
+        _await_biorientation(scheduler, begin)
+
+
+def _schedule(
+    scheduler: Scheduler, shared: Scenario, own: Sequence[Scenario], only_waiting: bool
+) -> None:
+    def events_of(scenario: Scenario) -> list[Event]:
+        chosen = [event for event in scenario.events if event.after or not only_waiting]
+        return on_the_clock(chosen, spindle._bioriented_at)
+
     spindle = scheduler.spindle
     holders: list[tuple[Parameters, Scenario]] = [(spindle, shared)]
     holders += [x for x in zip(spindle.chromosomes, own, strict=True) if x[0].laws is not None]
     fewest = _FEWEST_OWN_STAIRS if len(holders) > 2 else _FEWEST_STAIRS
     for holder, scenario in holders:
-        _Course(scheduler, holder, fewest).schedule(scenario.events)
-    _schedule_poles(scheduler, shared)
+        _Course(scheduler, holder, fewest).schedule(events_of(scenario))
+    _schedule_poles(scheduler, shared, events_of(shared))
 
 
-def _schedule_poles(scheduler: Scheduler, scenario: Scenario) -> None:
+def _await_biorientation(scheduler: Scheduler, begin: Callable[[], None]) -> None:
+    """Look at each sample, and at least once a second, until all hold their own pole at once."""
+    sampling = scheduler._sampling
+    pause = sampling.interval / math.ceil(sampling.interval / _LONGEST_PAUSE)
+    times = (sampling.snapped(n * pause) for n in itertools.count(int(scheduler.time / pause)))
+
+    def look(spindle: Spindle) -> None:
+        if all(any(tip.linker.attached for tip in x.microtubules) for x in spindle.kinetochores):
+            spindle._bioriented_at = spindle.time
+            begin()
+        else:
+            scheduler._event_at(next(times), look)
+
+    scheduler._event_at(next(time for time in times if time >= scheduler.time), look)
+
+
+def _schedule_poles(scheduler: Scheduler, scenario: Scenario, events: Sequence[Event]) -> None:
     """Their ramps need no stairs. A checkpoint has their past."""
     snapped = scheduler._sampling.snapped
-    for event in scenario.events:
+    for event in events:
         if POLE_DISTANCE not in event.set:
             continue
         distance = parameter_at(scenario._owners(), POLE_DISTANCE).read(event.set[POLE_DISTANCE])
-        start, end = snapped(event.at), snapped(end_of(event, scenario.events))
+        start, end = snapped(event.at), snapped(end_of(event, events))
         for time in sorted({start, end}):
             if time >= scheduler.time:
                 move = functools.partial(

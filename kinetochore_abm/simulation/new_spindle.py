@@ -12,7 +12,7 @@ from kinetochore_abm.model import (
     Pole,
     Spindle,
 )
-from kinetochore_abm.model.event_clock import EventClock, start_clocks
+from kinetochore_abm.model.event_clock import start_clocks
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.variables import KINETOCHORE, MICROTUBULE, PAIR
 from kinetochore_abm.model.variable_values import NOISE_INTERVAL
@@ -38,6 +38,7 @@ def new_spindle(scenario: Scenario, replica: int, shared: Scenario, own: list[Sc
         if laws.has_variables:
             _start_variables(chromosome, chromosome.laws or laws, scenario, replica, number)
         spindle.chromosomes.append(chromosome)
+    spindle._bioriented_at = math.nan
     spindle.pole_distance = shared.spindle.pole_distance
     return spindle
 
@@ -55,19 +56,38 @@ def _chromosome(scenario: Scenario, replica: int, number: int) -> Chromosome:
 
 
 def _kinetochore(scenario: Scenario, replica: int, number: int, side: int) -> Kinetochore:
-    initial, count = scenario.initial, scenario.spindle.fibres[side]
-    growing = int(initial.growing_fraction * count + 0.5)
-    streams = np.random.SeedSequence(
-        scenario.run.seed, spawn_key=fibre_stream(replica, number, side)
-    )
-    position = initial.position(side) + initial.extension
-    microtubules = [Microtubule(position=position, growing=n < growing) for n in range(count)]
-    clocks: list[EventClock] = []
-    for tip in microtubules:
-        tip.linker.attached = True
-        clocks += tip.clock, tip.linker.clock
+    own, wrong = (_fibre(scenario, replica, number, side, is_wrong) for is_wrong in (False, True))
+    position = scenario.initial.of_chromosome(number).position(side)
+    return Kinetochore(position=position, microtubules=own, wrong_microtubules=wrong)
+
+
+def _fibre(
+    scenario: Scenario, replica: int, number: int, side: int, is_wrong: bool
+) -> list[Microtubule]:
+    shape, initial = scenario.spindle, scenario.initial.of_chromosome(number)
+    count = (shape.wrong_fibres if is_wrong else shape.fibres)[side]
+    if count == 0:
+        return []
+    attached = initial.attached_tips(shape)[is_wrong][side]
+    held = (-1 if is_wrong else 1) * initial.position(side) + initial.extension
+    free = max(held - initial.gap, -(shape.pole_distance or math.inf))
+    microtubules = _alike(attached, held, initial.growing_fraction, is_attached=True)
+    microtubules += _alike(count - attached, free, initial.growing_fraction, is_attached=False)
+    clocks = [clock for tip in microtubules for clock in (tip.clock, tip.linker.clock)]
+    spawn_key = fibre_stream(replica, number, side, is_wrong)
+    streams = np.random.SeedSequence(scenario.run.seed, spawn_key=spawn_key)
     start_clocks(clocks, streams.generate_state(len(clocks), np.uint64))
-    return Kinetochore(position=initial.position(side), microtubules=microtubules)
+    return microtubules
+
+
+def _alike(
+    count: int, position: float, growing_fraction: float, is_attached: bool
+) -> list[Microtubule]:
+    growing = int(growing_fraction * count + 0.5)
+    microtubules = [Microtubule(position=position, growing=n < growing) for n in range(count)]
+    for tip in microtubules:
+        tip.linker.attached = is_attached
+    return microtubules
 
 
 def _start_variables(
@@ -77,11 +97,11 @@ def _start_variables(
     for side, kinetochore in enumerate(chromosome.kinetochores):
         spawn_key = (*fibre_stream(replica, number, side), 1)
         streams = np.random.SeedSequence(scenario.run.seed, spawn_key=spawn_key)
-        count = 2 + len(kinetochore.microtubules)
+        count = 2 + len(kinetochore._tips)
         shared, own, *keys = streams.generate_state(count, np.uint64).tolist()
         if side == 0:
             chromosome.variables.start(laws, PAIR, side, shared)
         kinetochore.variables.start(laws, KINETOCHORE, side, own)
-        for tip, key in zip(kinetochore.microtubules, keys, strict=True):
+        for tip, key in zip(kinetochore._tips, keys, strict=True):
             if laws.variable_count(MICROTUBULE):
                 tip.variables.start(laws, MICROTUBULE, side, key)

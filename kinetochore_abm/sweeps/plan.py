@@ -195,7 +195,7 @@ class SweepPlan:
             run, spindle = point.run, point.spindle
             self.simulated_time += run.duration * run.replicas
             # To analyse a sample takes about as long as a second of 100 tips does to simulate.
-            tips = sum(spindle.fibres) or 1
+            tips = sum(spindle.fibres + spindle.wrong_fibres) or 1
             pairs = run.replicas * (spindle.chromosomes or 1)
             self.costs.append(pairs * (run.duration * tips + 100 * point.sampling.count))
             self._sample_bytes.append(layout.file_size(point))

@@ -65,6 +65,9 @@ def analyze_arrays(task: tuple[Scenario, SampleArrays]) -> PointResult:
     if scenario.spindle.chromosomes:
         lateral = np.array([plate_of(scenario, n)[1] for n in range(scenario.run.replicas)])
     found = run_statistics(arrays, interval, scenario.run.warmup, microtubules, lateral)
+    for statistic in STATISTICS.values():
+        if statistic.needs == "wrong":
+            found.setdefault(statistic.name, statistic.missing("needs spindle.wrong_microtubules"))
     return PointResult({name: found[name] for name in STATISTIC_UNITS}, *regime_of(scenario))
 
 

@@ -100,10 +100,10 @@ def mean_field(scenario: Scenario | StrPath, attached: float | None = None) -> f
     'oscillatory'
     """
     scenario = as_scenario(scenario)
-    if attached is None:
-        with assumptions_of(scenario):
-            attached = tips_on_a_side(scenario)
-    elif not attached > 0:
+    with assumptions_of(scenario):
+        _need_one_pole(scenario)
+        attached = tips_on_a_side(scenario) if attached is None else attached
+    if not attached > 0:
         raise InputError(
             f"The number of attached microtubules is {attached}. "
             "Write a number above zero, or inf for the limit of many."
@@ -215,7 +215,22 @@ def _all_equal(forces: list[float]) -> bool:
     return bool(np.ptp(forces) <= 1e-9 * (1 + abs(forces[0])))
 
 
+def _need_one_pole(scenario: Scenario) -> None:
+    if any(scenario.spindle.wrong_fibres):
+        raise fpe.AssumptionError(
+            "This theory has no wrong microtubules. Set spindle.wrong_microtubules = 0, or take "
+            "that of one merotelic kinetochore, which `theory` gives without further options."
+        )
+
+
 def tips_on_a_side(scenario: Scenario) -> int:
+    _need_one_pole(scenario)
+    starting = scenario.initial.attached_tips(scenario.spindle)[0]
+    if starting != scenario.spindle.fibres and not scenario.linker.detachable:
+        raise fpe.AssumptionError(
+            "Linkers are permanent, so the tips that initial.attached leaves out never attach. "
+            "Leave them out of spindle.microtubules instead."
+        )
     if not isinstance(count := scenario.spindle.microtubules, int):
         raise fpe.AssumptionError(
             f"The sides have {count[0]} and {count[1]} microtubules, and the theories need one "
@@ -264,9 +279,9 @@ def _laws(scenario: Scenario) -> Laws:
     return scenario._laws_with(scenario.plugins)
 
 
-def tip_laws(scenario: Scenario) -> fpe.TipLaws:
+def tip_laws(scenario: Scenario, wrong: bool = False) -> fpe.TipLaws:
     """The laws of an attached tip, as the theory takes them."""
-    laws = _laws(scenario)
+    laws = _laws(scenario).in_fibre(wrong)
     need_plain_laws(laws, _TIP_HOOKS)
     for hook in _TIP_HOOKS:
         for law in laws.implementations(hook):

@@ -10,10 +10,7 @@ from kinetochore_abm import fpe
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath
-from kinetochore_abm.core.results.estimate import Estimate, pretty_unit
-from kinetochore_abm.core.results.notes import Note
-from kinetochore_abm.core.results.row_result import Rows, Tabular, as_notes
-from kinetochore_abm.core.results.shown_units import shown_unit
+from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.units import in_unit
 from kinetochore_abm.fpe.stationary.distribution import Stationary
 from kinetochore_abm.fpe.stationary.equal_extension import (
@@ -23,7 +20,7 @@ from kinetochore_abm.fpe.stationary.equal_extension import (
 from kinetochore_abm.fpe.stationary.mean_field import Point
 from kinetochore_abm.fpe.stationary.oscillation import Oscillation
 from kinetochore_abm.scenario import Scenario, as_scenario
-from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
+from kinetochore_abm.validation.dynamic import dynamic_theory
 from kinetochore_abm.validation.mean_field import (
     Forces,
     NoTheoryError,
@@ -31,10 +28,10 @@ from kinetochore_abm.validation.mean_field import (
     mean_field,
     note_on_cell,
 )
-from kinetochore_abm.validation.regimes import Thresholds
+from kinetochore_abm.validation.merotelic import merotelic_theory
 from kinetochore_abm.validation.regimes import threshold as find_thresholds
+from kinetochore_abm.validation.theory_result import Theory, Values, estimate_of
 
-_MANY = "infinite with infinitely many microtubules"
 _CYCLE_QUANTITIES = {
     "breathing_period": "s",
     "period": "s",
@@ -54,101 +51,6 @@ _STATE_QUANTITIES: dict[str, tuple[str, Callable[[Stationary], float | None]]] =
     "waiting_weight": ("1", lambda state: state.waiting_weight),
     "mean_tension": ("pN", lambda state: state.mean_tension),
 }
-
-
-@attrs.frozen
-class Values:
-    """A quantity at each of several kinetochore velocities.
-
-    Attributes
-    ----------
-    value : tuple of (float or None)
-        One value for each velocity.
-    unit : str
-        Their unit, made of µm, s and pN.
-    reason : str or None
-        Why some are None.
-    """
-
-    value: tuple[float | None, ...]
-    unit: str
-    reason: str | None = None
-
-    def to_json(self) -> dict[str, Any]:
-        """The fields as plain values.
-
-        Returns
-        -------
-        dict
-            `value`, `unit` and, if there is one, `reason`.
-        """
-        return attrs.asdict(self, filter=lambda _, item: item is not None)
-
-    def __str__(self) -> str:
-        unit, factor = shown_unit(self.unit)
-        numbers = ", ".join("none" if x is None else f"{x * factor:.6g}" for x in self.value)
-        text = f"{numbers} {pretty_unit(unit)}".rstrip()
-        return f"{text} ({self.reason})" if self.reason else text
-
-
-@attrs.frozen
-class Theory(Tabular):
-    """All that the mean-field theory says of a scenario. `theory["force_max"]` reads one value.
-
-    In `to_pandas()` a quantity that depends on the velocity has a row for each `velocity`, in
-    µm/s. The column `text` holds a finding that is no number, or the reason that one is missing.
-
-    Attributes
-    ----------
-    figures : dict
-        Each quantity by name: an `Estimate` in µm, s and pN, `Values` at the velocities asked
-        for, a word or a bool.
-    assumptions : tuple of Note
-        What of the scenario was left out or supposed.
-    mean_field : fpe.MeanField or None
-        The force-velocity relation behind the values. None if only the dynamic theory applies.
-    oscillation : Oscillation or None
-        The sisters' idealised cycle, if they have one.
-    thresholds : Thresholds or None
-        The changes of regime along the key that was asked for.
-    dynamic : DynamicTheory or None
-        The time-dependent theory, if it was asked for.
-    """
-
-    figures: dict[str, Any]
-    assumptions: tuple[Note, ...] = attrs.field(converter=as_notes)
-    mean_field: fpe.MeanField | None
-    oscillation: Oscillation | None
-    thresholds: Thresholds | None
-    dynamic: DynamicTheory | None = None
-
-    def __getitem__(self, name: str) -> Any:
-        return self.figures[name]
-
-    def table(self) -> list[tuple[str, ...]]:
-        """The theory as texts.
-
-        Returns
-        -------
-        list of tuple of str
-            The column titles, then each quantity's name and value.
-        """
-        return [("quantity", "value"), *((name, str(x)) for name, x in self.figures.items())]
-
-    def _records(self) -> Rows:
-        rows: list[tuple[Any, ...]] = [("quantity", "value", "unit", "velocity", "text")]
-        for name, x in self.figures.items():
-            if isinstance(x, Values):
-                pairs = zip(x.value, self["velocity"].value, strict=True)
-                rows += [(name, y, x.unit, v, x.reason if y is None else "") for y, v in pairs]
-            elif isinstance(x, Estimate):
-                rows.append((name, x.value, x.unit, None, x.reason or ""))
-            else:
-                rows.append((name, None, "", None, str(x)))
-        return rows
-
-    def _remarks(self) -> Iterable[str]:
-        return self.assumptions
 
 
 def theory(
@@ -180,7 +82,8 @@ def theory(
     Returns
     -------
     Theory
-        The regime, turning points, fixed points and idealised oscillation.
+        The regime, turning points, fixed points and idealised oscillation. With wrong
+        microtubules it has the values of `merotelic_field` in their place.
 
     Raises
     ------
@@ -219,6 +122,8 @@ def _stationary_theory(
     attached: float | None,
 ) -> Theory:
     speeds = _velocities(scenario, velocities)
+    if any(scenario.spindle.wrong_fibres) and threshold is None and attached is None:
+        return merotelic_theory(scenario, speeds)
     field, forces = mean_field(scenario, attached), Forces(scenario)
     thresholds = None if threshold is None else find_thresholds(scenario, threshold, attached)
     with assumptions_of(scenario):
@@ -264,14 +169,6 @@ def _assumptions(scenario: Scenario, attached: float | None) -> tuple[str, ...]:
     return (*note_on_cell(scenario), *(text for text, applies in supposed.items() if applies))
 
 
-def _estimate(unit: str, value: Callable[[], float], otherwise: str = _MANY) -> Estimate:
-    try:
-        number = value()
-    except fpe.AssumptionError as error:
-        return Estimate.missing(unit, str(error))
-    return Estimate(number, unit) if math.isfinite(number) else Estimate.missing(unit, otherwise)
-
-
 def _curve_values(field: fpe.MeanField, forces: Forces) -> dict[str, Any]:
     def turning(index: int) -> Point:
         if not field.loop:
@@ -280,23 +177,23 @@ def _curve_values(field: fpe.MeanField, forces: Forces) -> dict[str, Any]:
 
     found: dict[str, Any] = {
         "regime": field.regime,
-        "attached": _estimate("1", lambda: field.attached, "the limit of many microtubules"),
-        "force_min": _estimate("pN", lambda: turning(-1).force),
-        "force_max": _estimate("pN", lambda: turning(0).force),
-        "velocity_at_force_min": _estimate("um/s", lambda: turning(-1).velocity),
-        "velocity_at_force_max": _estimate("um/s", lambda: turning(0).velocity),
-        "stall_force": _estimate("pN", lambda: field.stall.force),
+        "attached": estimate_of("1", lambda: field.attached, "the limit of many microtubules"),
+        "force_min": estimate_of("pN", lambda: turning(-1).force),
+        "force_max": estimate_of("pN", lambda: turning(0).force),
+        "velocity_at_force_min": estimate_of("um/s", lambda: turning(-1).velocity),
+        "velocity_at_force_max": estimate_of("um/s", lambda: turning(0).velocity),
+        "stall_force": estimate_of("pN", lambda: field.stall.force),
     }
     if math.isinf(field.attached):
-        found["force_min_per_microtubule"] = _estimate("pN", lambda: turning(-1).load)
-        found["force_max_per_microtubule"] = _estimate("pN", lambda: turning(0).load)
-        found["stall_force_per_microtubule"] = _estimate("pN", lambda: field.stall.load)
+        found["force_min_per_microtubule"] = estimate_of("pN", lambda: turning(-1).load)
+        found["force_max_per_microtubule"] = estimate_of("pN", lambda: turning(0).load)
+        found["stall_force_per_microtubule"] = estimate_of("pN", lambda: field.stall.load)
     drift = forces.drift(field)
     found["fixed_point_branch"] = field.fixed_point or "none"
     found["drifting_fixed_point"] = drift is not None
     if drift:
         found["drifting_speed"] = Estimate(drift.speed, "um/s")
-        found["drifting_force"] = _estimate("pN", lambda: drift.force)
+        found["drifting_force"] = estimate_of("pN", lambda: drift.force)
     return found
 
 
@@ -312,7 +209,7 @@ def _sister_values(
         }
         found["separation"] = Estimate.missing("um", str(error))
         if field.fixed_point and math.isfinite(field.attached):
-            found["separation"] = _estimate("um", lambda: forces.separation_at(field.stall.force))
+            found["separation"] = estimate_of("um", lambda: forces.separation_at(field.stall.force))
         return None, found
     found = {name: Estimate(getattr(cycle, name), unit) for name, unit in _CYCLE_QUANTITIES.items()}
     found["separation"] = Estimate(cycle.mean_separation, "um")
@@ -327,11 +224,15 @@ def _loaded_values(field: fpe.MeanField, forces: Forces) -> dict[str, Estimate]:
     tips = (field.curve.laws, field.attached, field.friction, force)
     beyond = f"the branch does not reach {force:.4g} pN"
     return {
-        "upper_velocity": _estimate("um/s", lambda: float(field.velocity(force, "upper")), beyond),
-        "lower_velocity": _estimate("um/s", lambda: float(field.velocity(force, "lower")), beyond),
-        "all_growing_velocity": _estimate("um/s", lambda: lockstep_velocity(*tips, True)),
-        "all_shrinking_velocity": _estimate("um/s", lambda: lockstep_velocity(*tips, False)),
-        "equal_extension_velocity": _estimate("um/s", lambda: equal_extension_velocity(*tips)),
+        "upper_velocity": estimate_of(
+            "um/s", lambda: float(field.velocity(force, "upper")), beyond
+        ),
+        "lower_velocity": estimate_of(
+            "um/s", lambda: float(field.velocity(force, "lower")), beyond
+        ),
+        "all_growing_velocity": estimate_of("um/s", lambda: lockstep_velocity(*tips, True)),
+        "all_shrinking_velocity": estimate_of("um/s", lambda: lockstep_velocity(*tips, False)),
+        "equal_extension_velocity": estimate_of("um/s", lambda: equal_extension_velocity(*tips)),
     }
 
 

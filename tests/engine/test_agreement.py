@@ -114,6 +114,7 @@ def test_the_cases_cover_every_built_in_plugin():
     cases = [*CASES.items(), ("ptk1", STATEFUL), *((name, {}) for name in EARLIER_MODELS)]
     cases.append(("kinesin8", TOGETHER))
     cases.append(("fission_yeast", SMALL_CELL))  # in test_whole_cell.py
+    cases.append(("error_correction", {}))  # in test_wrong_attachments.py
     used = {plugin for name, x in cases for plugin in load_scenario(name, x).plugins}
     ours = {
         n for n in installed_names() if installed_plugin(n).origin.startswith("kinetochore-abm")

@@ -15,7 +15,8 @@ from kinetochore_abm import (
     simulate,
 )
 from kinetochore_abm.engine.compiler import kernel_cache
-from kinetochore_abm.simulation import event_schedule, replica
+from kinetochore_abm.simulation import event_schedule
+from support.runs import resumed_at_every_turn
 
 REST = "plugins.cohesin.rest_length"
 TINY = {"run.warmup": "0 s", "run.engine": "agents", "spindle.microtubules": 1}
@@ -57,13 +58,8 @@ def test_ramps_are_exact_at_the_samples_and_resume_bit_for_bit(engine, monkeypat
     assert json.loads(run.attributes["events"])[1]["over"] == 0.33
     assert run.load_scenario().replace({}).events[1].over == 0.33
 
-    checkpoint, rows = None, []
-    while not (checkpoint and checkpoint.finished):  # Anew at every stair.
-        block = replica.Replica(scenario, 0, checkpoint).next_block(lambda _: False)
-        checkpoint = block.checkpoint
-        rows.append(block.samples["kinetochore_position"])
-    assert len(rows) > 8
-    np.testing.assert_array_equal(np.concatenate(rows), run.kinetochore_position[0])
+    resumed = resumed_at_every_turn(scenario)["kinetochore_position"]
+    np.testing.assert_array_equal(resumed, run.kinetochore_position[0])
 
 
 def test_a_ramp_between_two_samples_gives_the_integral_of_its_line():

@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 from kinetochore_abm.apps.cli.main import main
 from kinetochore_abm.model.samples import VARIABLES
+from kinetochore_abm.simulation.replica import Replica
 
 PROGRAM = [sys.executable, "-m", "kinetochore_abm"]
 PLUGIN_HEADER = """\
@@ -66,3 +67,13 @@ def write_law(folder, body, above="", hook="kinetochore_force(self, position, si
     return write_plugin(
         folder, f"{textwrap.dedent(above)}\n{head}\n    @hookimpl\n    def {hook}:\n{law}\n"
     )
+
+
+def resumed_at_every_turn(scenario):
+    """The first replica's samples, from a run that is rebuilt from a checkpoint at every turn."""
+    checkpoint, blocks = None, []
+    while not (checkpoint and checkpoint.finished):
+        blocks.append(Replica(scenario, 0, checkpoint).next_block(lambda _: False))
+        checkpoint = blocks[-1].checkpoint
+    assert len(blocks) > 8
+    return {name: np.concatenate([x.samples[name] for x in blocks]) for name in blocks[0].samples}

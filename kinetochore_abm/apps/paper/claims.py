@@ -24,7 +24,7 @@ RULE = (
     "**No claim** marks a value that the paper's text does not give."
 ).replace("% for", " % for")
 
-_PER_BASE_UNIT = {"nm/s": NM_PER_UM, "mHz": MHZ_PER_HZ, "%": 100}
+_PER_BASE_UNIT = {"nm/s": NM_PER_UM, "mHz": MHZ_PER_HZ, "%": 100, "/min": 60, "min": 1 / 60}
 
 
 @attrs.frozen

@@ -144,6 +144,6 @@ def _at_tip(laws: Laws, growing: bool, **given: float) -> Laws:
         ]
         for per in ("microtubule", "kinetochore")
     )
-    return laws.on_side(0, 1, int(growing), 0.0, kinetochore).at_tip(
+    return laws.on_side(0, 1, int(growing), 0, 0.0, kinetochore).at_tip(
         growing, True, 0.0, math.inf, tip
     )

@@ -12,7 +12,7 @@ from kinetochore_abm.apps.paper.script_runs import Run
 from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.figures.panels.phase_space import draw_phase_space
 from kinetochore_abm.plots import style
-from kinetochore_abm.validation.theory_summary import Theory
+from kinetochore_abm.validation.theory_result import Theory
 
 STIFFNESS_LABEL = "linker stiffness c (pN/µm)"
 COUNT_LABEL = "microtubules M"

@@ -22,6 +22,7 @@ from kinetochore_abm.model.samples import NO_RECORDING, Recording
 _STAND_INS: dict[Any, Any] = {
     has_own_step: jit.inlined(lambda tip: False),
     storage.fetch_ahead: references.fetch_ahead,
+    storage.first_only: references.first_only,
     storage.padded: references.padded,
     storage.tiles: references.tiles,
 }
@@ -40,7 +41,8 @@ def compiled_advance(spindle: Spindle) -> Callable[[Spindle, Recording, int, flo
     """`Spindle._advance`, for this kind of spindle and its present laws."""
     advance = _advance_coupled if isinstance(spindle, CoupledSpindle) else _advance
     vary = any(chromosome.laws is not None for chromosome in spindle.chromosomes)
-    kernel = kernel_for(spindle.laws, advance, (0, NO_RECORDING, 0, 0.0, 0), vary)
+    laws = spindle.laws._with(expects_wrong_fibres=spindle._has_wrong_fibres)
+    kernel = kernel_for(laws, advance, (0, NO_RECORDING, 0, 0.0, 0), vary)
     return lambda spindle, *arguments: kernel(spindle._place.array.ctypes.data, *arguments)
 
 

@@ -190,6 +190,14 @@ def _next(context: Any, builder: Any, signature: Any, values: Any, result: Any) 
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def first_only(typing: Any, members: ListType) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.insert_value(values[0], _WORD(1), 1)
+
+    return members(members), lower
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def tiles(typing: Any, members: ListType) -> Any:
     result = ListType(members.cls, members.width, "tiles")
     return result(members), lambda context, builder, signature, values: values[0]

@@ -117,6 +117,8 @@ def _end_of_anaphase(scenario: Scenario) -> float:
     """The time in s by which a cell has shown whatever anaphase it has."""
     if not depends_on_time(scenario):
         return 0.0
+    if scenario.sampling.awaits_biorientation:
+        return scenario.run.duration
     ends = (event.at + (event.over or 0) + _AFTER_EVENTS for event in scenario.events)
     return min(max(ends, default=math.inf), scenario.run.duration)
 
@@ -150,7 +152,7 @@ def _recorded(scenario: Scenario, replica: int, samples: int) -> Arrays:
     sampling = scenario.sampling
     buffer = SampleBuffer(sampling, 0, samples)
     record_replica(scenario, replica, buffer)
-    names = sampling.arrays.keys() - {"pole_position"}
+    names = [name for name, array in sampling.arrays.items() if not array.per_cell]
     return {name: layout.by_track(name, sampling, buffer.arrays[name]) for name in names}
 
 

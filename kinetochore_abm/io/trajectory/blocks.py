@@ -17,7 +17,7 @@ from kinetochore_abm.io.trajectory.checksums import (
 from kinetochore_abm.io.trajectory.hdf5 import open_hdf5, whole_hdf5
 
 IF_DAMAGED = "To go on from the block before, delete it and its replica's later blocks, and resume."
-_OPTIONAL = ("variables", "poles", "meetings")
+_OPTIONAL = ("variables", "poles", "meetings", "fibres", "cell")
 
 
 @attrs.frozen(eq=False)
@@ -34,6 +34,8 @@ class Checkpoint:
     variables: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
     poles: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
     meetings: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
+    fibres: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
+    cell: NDArray[Any] = attrs.Factory(lambda: np.zeros(0))
 
     @property
     def steps(self) -> int:

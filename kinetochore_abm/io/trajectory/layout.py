@@ -25,7 +25,7 @@ AXES = {
     "microtubule": {"units": "1", "long_name": "microtubule"},
     "lateral": {"units": "1", "long_name": "direction in the plate: 0 y, 1 z"},
 }
-FLAGS = ("tip_growing", "tip_attached")
+FLAGS = ("tip_growing", "tip_attached", "tip_wrong")
 
 
 class Fixed(NamedTuple):
@@ -108,7 +108,7 @@ def root_attributes(scenario: Scenario, steered: bool) -> dict[str, Any]:
     note = f"The scenario alone does not reproduce it: {'; '.join(reasons)}." if reasons else ""
     events = [
         {"time": event.at, "set": event.set}
-        | {name: x for name in ("over", "jitter", "name") if (x := getattr(event, name))}
+        | {name: x for name in ("after", "over", "jitter", "name") if (x := getattr(event, name))}
         for event in scenario.events
         if event.earliest <= scenario.run.duration
     ]
@@ -116,8 +116,9 @@ def root_attributes(scenario: Scenario, steered: bool) -> dict[str, Any]:
         name: description(x) | {"per": x.per} for name, x in scenario.sampling.variables.items()
     }
     sampling, is_uneven = scenario.sampling, not isinstance(scenario.spindle.microtubules, int)
+    is_cell = sampling.chromosomes or sampling.poles_move or sampling.awaits_biorientation
     return {
-        "format_version": 2 if sampling.chromosomes or sampling.poles_move or is_uneven else 1,
+        "format_version": 2 if is_cell or is_uneven or any(sampling.wrong_fibres) else 1,
         "package_version": __version__,
         "scenario": scenario.to_toml(),
         "plugins": json.dumps(plugin_records(scenario)),

@@ -15,9 +15,9 @@ from kinetochore_abm.core.results.rendering import html_table
 from kinetochore_abm.core.units import seconds
 from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.io.trajectory.stores import FileStore, Store
-from kinetochore_abm.model.samples import VARIABLES, Sampling
+from kinetochore_abm.model.samples import VARIABLES, WRONG_ARRAYS, Sampling
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.scenario.keys import POLE_DISTANCE
+from kinetochore_abm.scenario.keys import POLE_DISTANCE, on_each_side
 from kinetochore_abm.scenario.recorded import recorded_scenario
 
 if TYPE_CHECKING:
@@ -37,16 +37,21 @@ class RunRecord:
             self.credit = str(document.get("credit", ""))
             self.seed, self.replicas = int(run["seed"]), int(run["replicas"])
             self.warmup = seconds(run["warmup"])
-            counts, events = spindle["microtubules"], document.get("events", [])
-            fibres = counts if isinstance(counts, list) else [counts] * spindle["sides"]
+            events = document.get("events", [])
+            fibres, wrong_fibres = (
+                tuple(map(int, on_each_side(counts, spindle["sides"])))
+                for counts in (spindle["microtubules"], spindle.get("wrong_microtubules", 0))
+            )
             self.sampling = Sampling(
                 seconds(run["sample_interval"]),
                 seconds(run["duration"]),
-                tuple(map(int, fibres)),
+                fibres,
                 bool(run["record_tips"]),
                 layout.declared_variables(attributes),
                 spindle.get("chromosomes"),
                 "poles" in document or any(POLE_DISTANCE in event["set"] for event in events),
+                wrong_fibres,
+                any("after" in event for event in events),
             )
         except (ValueError, KeyError, TypeError, AttributeError):
             raise InputError(f"{label}: the scenario recorded in it is damaged.") from None
@@ -77,7 +82,8 @@ class Trajectory:
     In an unfinished run, replicas that lag end in NaN, which makes counts and flags floats.
 
     Where the scenario states `spindle.chromosomes`, the axis `chromosome` follows `replica` in all
-    arrays but `pole_position`. A side with fewer microtubules than the other has NaN for the rest.
+    arrays but `pole_position` and `since_biorientation`. Along the axis `microtubule` come a
+    kinetochore's own tips, then its wrong ones, and then NaN if the other side has more.
 
     Attributes
     ----------
@@ -86,7 +92,7 @@ class Trajectory:
     kinetochore_force : ndarray, shape (replica, time, side)
         The sum of the plugins' forces, in pN; anti-poleward is positive.
     attached_count : ndarray, shape (replica, time, side)
-        The number of attached microtubules.
+        The number of attached microtubules, from both poles.
     attached_growing_count : ndarray, shape (replica, time, side)
         The number of those that grow.
     mean_extension : ndarray, shape (replica, time, side)
@@ -99,6 +105,18 @@ class Trajectory:
         Whether a tip is attached.
     pole_position : ndarray, shape (replica, time, side)
         Each pole's position in the lab frame, in µm, if the poles can move.
+    wrong_count : ndarray, shape (replica, time, side)
+        The number of attached microtubules from the far pole. This and the next three need
+        `spindle.wrong_microtubules`.
+    wrong_extension : ndarray, shape (replica, time, side)
+        The mean extension of their linkers, in µm.
+    tip_wrong : ndarray of bool, shape (replica, time, side, microtubule)
+        Whether a tip comes from the far pole.
+    attachment : ndarray, shape (replica, time)
+        0 amphitelic, 1 merotelic, 2 syntelic, 3 monotelic, 4 unattached or 5 reversed.
+    since_biorientation : ndarray, shape (replica, time)
+        The time in s since every kinetochore first held its own pole, and NaN before. It is
+        recorded if an event waits for that.
     lateral_position : ndarray, shape (replica, chromosome, 2)
         Each chromosome's y and z in the plate, in µm, if there is that axis.
     variables : dict of str to str
@@ -126,6 +144,8 @@ class Trajectory:
         The engine's mean step, in s.
     has_tips : bool
         Whether the tips were recorded.
+    has_wrong_microtubules : bool
+        Whether any come from the far pole.
     poles_move : bool
         Whether the poles can move, and so were recorded.
     finished : bool
@@ -149,6 +169,11 @@ class Trajectory:
     tip_growing = _Variable()
     tip_attached = _Variable()
     pole_position = _Variable()
+    wrong_count = _Variable()
+    wrong_extension = _Variable()
+    tip_wrong = _Variable()
+    attachment = _Variable()
+    since_biorientation = _Variable()
 
     def __init__(
         self,
@@ -191,6 +216,7 @@ class Trajectory:
             self.lateral_position = layout.fixed_datasets(attributes)["lateral_position"].values
             self.lateral_position.flags.writeable = False
         self.poles_move = record.sampling.poles_move
+        self.has_wrong_microtubules = any(record.sampling.wrong_fibres)
         self.has_tips = record.sampling.record_tips
 
     @property
@@ -204,6 +230,14 @@ class Trajectory:
         if self.sides == 1:
             raise InputError(f"{self._label}: has one side, so it has no separation.")
         return np.diff(self.kinetochore_position, axis=-1)[..., 0]
+
+    @property
+    def biorientation_time(self) -> NDArray[np.float64]:
+        """When each replica's waiting events began to count, in s. NaN where none did."""
+        if not self._sampling.awaits_biorientation:
+            return np.full(self.replicas, np.nan)
+        times = np.fmax.reduce(self.time - self.since_biorientation, axis=1)
+        return np.asarray(times.round(9))
 
     @property
     def spread(self) -> dict[str, NDArray[np.float64]]:
@@ -318,7 +352,7 @@ class Trajectory:
         units = {axis: layout.AXES[axis]["units"] for axis in axes}
         for name, array in self._arrays.items():
             if not array.per_tip:
-                repeats = self.sides if array.per == "pair" else 1
+                repeats = 1 if self._sampling.shape_per(array.per) else self.sides
                 table[name], units[name] = self.read_pairs(name).repeat(repeats), array.units
         table.attrs["units"] = units
         return table
@@ -335,11 +369,13 @@ class Trajectory:
         if name not in self._known:
             raise InputError(f"A trajectory has no '{name}'. {suggest(name, self._known)}")
         if name not in self._arrays:
-            why = (
-                "Its poles cannot move"
-                if name == "pole_position"
-                else "Run with run.record_tips = true"
-            )
+            reasons = {
+                "pole_position": "Its poles cannot move",
+                "since_biorientation": "No event waits for biorientation",
+            }
+            if not self.has_wrong_microtubules:
+                reasons |= dict.fromkeys(WRONG_ARRAYS, "It has no spindle.wrong_microtubules")
+            why = reasons.get(name, "Run with run.record_tips = true")
             raise NotRecordedError(f"{self._label}: has no {name}. {why}.")
         return name
 

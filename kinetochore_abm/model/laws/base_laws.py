@@ -53,11 +53,15 @@ class MicrotubuleLaws:
 
 @attrs.frozen
 class LinkerLaws:
-    """A Hookean spring of zero rest length, whose bond to the tip may be a catch bond."""
+    """A Hookean spring of zero rest length, whose bond to the tip may be a catch bond.
+
+    A wrong tip's summed attachment rate is multiplied by `wrong_attach_factor`.
+    """
 
     stiffness: float = quantity("pN/um", default="20 pN/um", at_least=0)
     detachable: bool = False
     attach_rate: float = quantity("1/s", default="1 /s", at_least=0)
+    wrong_attach_factor: float = quantity("1", default=1.0, at_least=0)
     thermal_energy: float = quantity("pN um", default="0.004 pN um", above=0)
     growing_detach_rate: float = quantity("1/s", default="0.00011 /s", at_least=0)
     growing_detach_force: float = quantity("pN", default="3.8 pN", other_than=0)

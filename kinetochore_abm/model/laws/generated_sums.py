@@ -52,13 +52,14 @@ LIMITS = {
 BINDERS = {
     "in_cell": CELL_ARGUMENTS,
     "of_pair": ("centre",),
-    "on_side": ("side", "attached_count", "growing_count", "linker_force"),
+    "on_side": ("side", "attached_count", "growing_count", "wrong_count", "linker_force"),
     "at_kinetochore": ("position", "separation", "velocity", "separation_velocity"),
+    "in_fibre": ("wrong",),
     "at_tip": ("growing", "attached", "extension", "length"),
 }
 """What each puts into the context, beside the values of the variables that it holds."""
 _HOLDERS = {"microtubule": "at_tip", "kinetochore": "on_side", "pair": "of_pair"}
-_TOTALS = ("attached_count", "growing_count", "linker_force")
+_TOTALS = ("attached_count", "growing_count", "wrong_count", "linker_force")
 _VARIABLE_FUNCTIONS = {
     "variable_count": ("", "0"),
     "variable_drift": ("index, values, time", "0.0"),
@@ -75,11 +76,15 @@ _VARIABLE_FUNCTIONS = {
 }
 """Their parameters after `scope`, and what they give for a variable that has no such rule."""
 FUNCTIONS = (*BINDERS, "with_more", "is_within", *PASSED, *_VARIABLE_FUNCTIONS)
-SETTINGS = ("detachable", "bonds_change", "wall_is_sharp", "contact_range", "capture_range")
+SETTINGS = (
+    *("detachable", "bonds_change", "wall_is_sharp"),
+    *("contact_range", "capture_range", "wrong_attach_factor"),
+)
 """The attributes of `Laws` that can change without a new kernel."""
 TRAITS = (
     *("tips_stop_at_kinetochore", "detached_tips_respond", "reads_totals", "tips_read_totals"),
     *("has_variables", "has_white_noise", "tips_have_noise", "has_neighbours"),
+    "expects_wrong_fibres",
 )
 """The flags of `Laws` that are compiled in."""
 
@@ -228,23 +233,27 @@ class Sums:
         return f"float(law{term.owner}_{term.method}({passed}))"
 
     def _sum(self, hook: str) -> str:
-        calls, lines = [self._call(term, PASSED[hook]) for term in self.terms[hook]], []
-        if hook == "bond_rate" and self.cutters:  # Nothing but a cut frees a permanent linker.
+        terms, passed = self.terms[hook], PASSED[hook]
+        cuts = [self._call(term, passed) for term in terms if term.owner in self.cutters]
+        terms = tuple(term for term in terms if term.owner not in self.cutters)
+        calls, lines = [self._call(term, passed) for term in terms], []
+        if hook == "bond_rate" and cuts:  # Nothing but a cut frees a permanent linker.
             detachable = f"laws[{len(self._classes) + SETTINGS.index('detachable')}]"
-            for number, term in enumerate(self.terms[hook]):
-                if term.owner not in self.cutters:
-                    calls[number] = f"({calls[number]} if {detachable} or not attached else 0.0)"
+            calls = [f"({call} if {detachable} or not attached else 0.0)" for call in calls]
         if hook == "neighbour_force":
-            calls = list(map(self._within_range, self.terms[hook], calls))
+            calls = list(map(self._within_range, terms, calls))
         if "base" in HOOK_ARGUMENTS[hook]:
             lines, calls[0] = [f"base = {calls[0]}"], "base"
         nothing = "free_rate" if hook == "contact_catastrophe_rate" else "0.0"
         total = " + ".join(calls) or nothing
+        for cut in cuts:  # Its `base` is the whole sum so far, so that it can cancel that.
+            lines.append(f"base = {total}")
+            total = f"base + {cut}"
         if hook.endswith("_rate") and any("base" in term.arguments for term in self.terms[hook]):
             # Compiled with a fused multiply-add, base - base is a rounding error of either sign.
             lines.append(f"total = {total}")
             total = "0.0 if abs(total) < 1e-14 * base else total"
-        return _function(hook, ", ".join(PASSED[hook]), [*lines, f"return {total}"])
+        return _function(hook, ", ".join(passed), [*lines, f"return {total}"])
 
     def _within_range(self, term: Term, call: str) -> str:
         cls = self._classes[term.owner]

@@ -8,7 +8,8 @@ the base law gives, and `linker_force` is the summed tension of a side's linkers
 Units are µm, s and pN. Each side has its own frame: 0 at the equator, positive anti-poleward (AP),
 its pole at -pole_distance. `extension` is tip minus kinetochore, so it is negative under tension.
 `radius` is the chromosome's distance from the spindle's axis, and `elongation` is by how much
-`pole_distance` has grown since the start.
+`pole_distance` has grown since the start. A `wrong` tip comes from the pole that its kinetochore
+does not face, and its laws work in that pole's frame. `side` and the counts are its kinetochore's.
 """
 
 from typing import NamedTuple, Protocol
@@ -36,6 +37,7 @@ class Hooks(Protocol):
         time: float,
         attached_count: int,
         growing_count: int,
+        wrong_count: int,
         radius: float,
         pole_distance: float,
         elongation: float,
@@ -50,6 +52,7 @@ class Hooks(Protocol):
         self,
         growing: bool,
         attached: bool,
+        wrong: bool,
         tension: float,
         extension: float,
         length: float,
@@ -57,6 +60,7 @@ class Hooks(Protocol):
         time: float,
         attached_count: int,
         growing_count: int,
+        wrong_count: int,
         linker_force: float,
         separation: float,
         radius: float,
@@ -74,6 +78,7 @@ class Hooks(Protocol):
         self,
         growing: bool,
         attached: bool,
+        wrong: bool,
         tension: float,
         extension: float,
         length: float,
@@ -81,6 +86,7 @@ class Hooks(Protocol):
         time: float,
         attached_count: int,
         growing_count: int,
+        wrong_count: int,
         linker_force: float,
         separation: float,
         radius: float,
@@ -98,12 +104,14 @@ class Hooks(Protocol):
         self,
         growing: bool,
         attached: bool,
+        wrong: bool,
         extension: float,
         length: float,
         side: int,
         time: float,
         attached_count: int,
         growing_count: int,
+        wrong_count: int,
         linker_force: float,
         separation: float,
         radius: float,
@@ -121,6 +129,7 @@ class Hooks(Protocol):
         self,
         growing: bool,
         attached: bool,
+        wrong: bool,
         tension: float,
         extension: float,
         length: float,
@@ -128,6 +137,7 @@ class Hooks(Protocol):
         time: float,
         attached_count: int,
         growing_count: int,
+        wrong_count: int,
         linker_force: float,
         separation: float,
         radius: float,
@@ -185,6 +195,8 @@ class HookArgument(NamedTuple):
 
 HIDEABLE_ARGUMENTS = {
     "growing_count": HookArgument(int, "a whole number", 0, 40),
+    "wrong_count": HookArgument(int, "a whole number", 0, 40),
+    "wrong": HookArgument(bool, "True or False", 0, 1),
     "radius": HookArgument(float, "a number of µm", 0, 5),
     "pole_distance": HookArgument(float, "a number of µm", 1, 8),
     "elongation": HookArgument(float, "a number of µm", -0.5, 3),

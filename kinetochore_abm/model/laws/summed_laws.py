@@ -27,6 +27,7 @@ from kinetochore_abm.model.laws.variables import SCOPES, TIP_EVENTS, Variable, v
 
 # µm. With a shorter contact range, the time in contact hangs on each small leap of the kinetochore.
 _SHARP_WALL = 0.004
+_STEADY = (*CELL_ARGUMENTS, "wrong")
 _DRAWS = {
     "normal": HookArgument(float, "a random number", -3, 3),
     "uniform": HookArgument(float, "a random number", 0, 1),
@@ -65,8 +66,8 @@ class Law:
 class Laws:
     """One method for each hook, which gives the checked sum of all contributions.
 
-    A hook offers more than its method takes. `in_cell`, `of_pair`, `on_side`, `at_kinetochore` and
-    `at_tip` give a view of the laws that knows the rest.
+    A hook offers more than its method takes. `in_cell`, `of_pair`, `on_side`, `at_kinetochore`,
+    `in_fibre` and `at_tip` give a view of the laws that knows the rest.
 
     A plugin with a `cuts_from`, the time in s before which its laws give 0, frees even permanent
     linkers. `cuts` holds those times by scenario table.
@@ -79,6 +80,7 @@ class Laws:
     has_white_noise: bool
     tips_have_noise: bool
     has_neighbours: bool
+    expects_wrong_fibres = True  # The kernel for a spindle without any is told so.
 
     def __init__(
         self, microtubule: MicrotubuleLaws, linker: LinkerLaws, plugins: Mapping[str, object]
@@ -102,6 +104,7 @@ class Laws:
         self.contact_range = float(getattr(walls[0].owner, "contact_range", 0)) if walls else 0.0
         self.wall_is_sharp = bool(walls) and self.contact_range < _SHARP_WALL
         self.capture_range = linker.capture_range if self.bonds_change else math.inf
+        self.wrong_attach_factor = linker.wrong_attach_factor
         self.settings = tuple(getattr(self, name) for name in SETTINGS)
         self._bound = (*self._owners, *self.settings, self.sums.unbound())
 
@@ -162,7 +165,7 @@ class Laws:
             for law in self.implementations(hook):
                 variables = [known.name for known in variables_of(type(law.owner))]
                 for name in law.arguments:
-                    if name in variables or name not in (*PASSED[hook], *CELL_ARGUMENTS, "base"):
+                    if name in variables or name not in (*PASSED[hook], *_STEADY, "base"):
                         read = f"the variable {name}" if name in variables else name
                         return f"the {law.name} of [{law.plugin}] reads {read}"
         return None
@@ -224,19 +227,22 @@ class Laws:
         return self._view("of_pair", centre, values)
 
     def on_side(
-        self, side: int, attached_count: int, growing_count: int, linker_force: float, values: Any
+        self, side: int, attached: int, growing: int, wrong: int, linker_force: float, values: Any
     ) -> Self:
-        return self._view("on_side", side, attached_count, growing_count, linker_force, values)
+        return self._view("on_side", side, attached, growing, wrong, linker_force, values)
 
     def with_more(
-        self, attached_count: float, growing_count: float, linker_force: float, separation: float
+        self, attached: float, growing: float, wrong: float, linker_force: float, separation: float
     ) -> Self:
-        return self._view("with_more", attached_count, growing_count, linker_force, separation)
+        return self._view("with_more", attached, growing, wrong, linker_force, separation)
 
     def at_kinetochore(
         self, position: float, separation: float, velocity: float, separation_velocity: float
     ) -> Self:
         return self._view("at_kinetochore", position, separation, velocity, separation_velocity)
+
+    def in_fibre(self, wrong: bool) -> Self:
+        return self._view("in_fibre", wrong)
 
     def at_tip(
         self, growing: bool, attached: bool, extension: float, length: float, values: Any

@@ -23,6 +23,7 @@ from kinetochore_abm.validation.checks.check_result import (
 )
 from kinetochore_abm.validation.checks.clamped import compare_clamped, settle
 from kinetochore_abm.validation.checks.loaded import compare_balance, compare_velocity
+from kinetochore_abm.validation.checks.merotelic import clamped_fibres, compare_merotelic
 from kinetochore_abm.validation.checks.record import FEWEST_SAMPLES, Record, switching_time
 from kinetochore_abm.validation.checks.scaled import compare_scaled
 from kinetochore_abm.validation.checks.sisters import compare_sisters
@@ -36,8 +37,10 @@ from kinetochore_abm.validation.mean_field import (
     note_on_cell,
     tips_on_a_side,
 )
+from kinetochore_abm.validation.merotelic import merotelic_field
 
 _UNSETTLED = "The run is too short to forget how it began, and the theory is of a stationary state."
+_EXACT = "With the velocity clamped the theory is exact for any number of microtubules."
 _DETACHMENT = "linkers let go, and the theory's never do"
 _BALANCE_ONLY = (
     "Only the balance of forces could be tested. It holds whatever the tips' laws are, so it "
@@ -91,6 +94,8 @@ def check(
         )
     if supposed.spindle.chromosomes != ran.spindle.chromosomes:
         raise InputError("The theory's side needs the run's own spindle.chromosomes.")
+    if any(supposed.spindle.wrong_fibres) != any(ran.spindle.wrong_fibres):
+        raise InputError("The theory's side needs wrong microtubules if and only if the run has.")
     record = Record.of(trajectory)
     if obstacle := _obstacle(record):
         parts = [Check((), (obstacle,))]
@@ -134,6 +139,8 @@ def _check_stationary(record: Record, ran: Scenario, supposed: Scenario) -> Chec
         return attrs.evolve(found, notes=(note, *found.notes))
     try:
         _need_no_events(record, ran)
+        if any(ran.spindle.wrong_fibres):
+            return _check_merotelic(record, ran, supposed)
         tips_on_a_side(ran)
         if (clamp := supposed.kinetochore.clamp_velocity) is not None:
             return _check_clamped(record, ran, master_curve(supposed).stationary(clamp))
@@ -162,20 +169,22 @@ def _obstacle(record: Record) -> str | None:
 
 
 def _need_no_events(record: Record, ran: Scenario) -> None:
-    if events := [event.at for event in ran.events if event.earliest < record.time[-1]]:
+    if events := [event for event in ran.events if event.earliest < record.time[-1]]:
         raise fpe.AssumptionError(
-            f"An event at {min(events):g} s changes the parameters, which the theory holds fixed."
+            f"An event {events[0].when} changes the parameters, which the theory holds fixed."
         )
 
 
-def _need_clear_poles(record: Record, ran: Scenario, state: Stationary) -> None:
+def _need_clear_poles(
+    position: Floats, extension: Floats, ran: Scenario, state: Stationary
+) -> None:
     if ran.spindle.pole_distance is None:
         return
     reach = min(_POLE_CLEARANCE * state.sd, state.mean - state.support[0])
-    nearest = record.position + np.nan_to_num(record["mean_extension"]) - reach
+    nearest = position + np.nan_to_num(extension) - reach
     if np.mean(nearest <= 1e-9 - ran.spindle.pole_distance) > 1e-3:
         raise fpe.AssumptionError("Attached tips come within reach of a pole; the theory has none.")
-    if np.mean(record.position >= ran.spindle.pole_distance) > 1e-3:
+    if np.mean(position >= ran.spindle.pole_distance) > 1e-3:
         raise fpe.AssumptionError("A kinetochore stops at the far pole; the theory has none.")
 
 
@@ -189,14 +198,32 @@ def _used(record: Record) -> str:
 
 
 def _check_clamped(whole: Record, ran: Scenario, state: Stationary) -> Check:
-    _need_clear_poles(whole, ran, state)
+    _need_clear_poles(whole.position, whole["mean_extension"], ran, state)
     if (record := settle(whole, state)) is None:
         raise fpe.AssumptionError(_UNSETTLED)
     if ran.linker.detachable:
         found = [each.withheld(_DETACHMENT) for each in compare_clamped(record, state)[:2]]
         return Check(tuple(found), (_used(record),))
-    exact = "With the velocity clamped the theory is exact for any number of microtubules."
-    return Check(tuple(compare_clamped(record, state)), (_used(record), exact))
+    return Check(tuple(compare_clamped(record, state)), (_used(record), _EXACT))
+
+
+def _check_merotelic(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
+    clamp = supposed.kinetochore.clamp_velocity
+    if clamp is None or ran.linker.detachable or ran.initial.chromosomes is not None:
+        raise fpe.AssumptionError(
+            "With wrong microtubules, the stationary theory is held only to clamped kinetochores "
+            "that start alike, and whose linkers are permanent."
+        )
+    fibres = clamped_fibres(merotelic_field(attrs.evolve(supposed, events=())), clamp)
+    for fibre in fibres:
+        _need_clear_poles(fibre.sign * whole.position, fibre.extension(whole), ran, fibre.state)
+    record = whole.settled(
+        max(switching_time(fibre.state) for fibre in fibres),
+        *((x.extension(whole), 2 * x.state.sd / math.sqrt(x.tips) + 1e-5) for x in fibres),
+    )
+    if record is None:
+        raise fpe.AssumptionError(_UNSETTLED)
+    return Check(tuple(compare_merotelic(record, fibres)), (_used(record), _EXACT))
 
 
 def _check_free(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
@@ -208,7 +235,7 @@ def _check_free(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
         raise fpe.AssumptionError("No microtubule is attached.")
     field = mean_field(supposed, attached)
     state = _typical_state(whole, field)
-    _need_clear_poles(whole, ran, state)
+    _need_clear_poles(whole.position, whole["mean_extension"], ran, state)
     record = whole.settled(
         switching_time(state),
         (whole["kinetochore_force"], _NEGLIGIBLE_FORCE),

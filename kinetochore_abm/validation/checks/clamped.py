@@ -41,23 +41,15 @@ def settle(record: Record, state: Stationary) -> Record | None:
 
 def compare_clamped(record: Record, state: Stationary) -> list[CheckRow]:
     """Mean extension, growing share and, if tips were recorded, both densities."""
-    tips = _Tips(record, state)
-    allowance, share = _allowance(state), state.growing_share
-    extension = tips.compare(
-        CheckRow("mean_extension", state.mean, mean_estimate(record["mean_extension"], "um")),
-        record["mean_extension"],
-        band=(state.mean - allowance, state.mean + allowance),
-        sd=state.sd,
-        rarity=1 / state.kurtosis if state.sd else 0.0,
-    )
+    tips, share = Tips(record, state, record.trajectory.microtubules), state.growing_share
     found = [
-        _noted(extension, f"allows {allowance:.2g} µm, 1 % of the SD, for the time step"),
+        tips.compare_extension("mean_extension", record["mean_extension"]),
         _noted(
             tips.compare_share("growing_share", _growing_share(record), (share, share, share)),
             f"allows {_SHARE_ALLOWANCE} for the time step",
         ),
     ]
-    if record.trajectory.has_tips and state.sd > 4 * allowance:
+    if record.trajectory.has_tips and state.sd > 4 * _allowance(state):
         found += _compare_densities(tips)
     return found
 
@@ -76,11 +68,23 @@ def _noted(comparison: CheckRow, note: str) -> CheckRow:
 
 
 @attrs.frozen
-class _Tips:
+class Tips:
     """Averages over independent tips, whose sampling error the theory can also bound."""
 
     record: Record
     state: Stationary
+    count: float  # on a kinetochore
+
+    def compare_extension(self, name: str, series: Floats) -> CheckRow:
+        state, allowance = self.state, _allowance(self.state)
+        found = self.compare(
+            CheckRow(name, state.mean, mean_estimate(series, "um")),
+            series,
+            band=(state.mean - allowance, state.mean + allowance),
+            sd=state.sd,
+            rarity=1 / state.kurtosis if state.sd else 0.0,
+        )
+        return _noted(found, f"allows {allowance:.2g} µm, 1 % of the SD, for the time step")
 
     def compare(
         self,
@@ -92,7 +96,7 @@ class _Tips:
         false_alarm: float = FALSE_ALARM,
     ) -> CheckRow:
         """`sd` is that of one tip, and `rarity` the share of samples that make up its variance."""
-        tips = len(self.record.pairs) * self.record.trajectory.microtubules
+        tips = len(self.record.pairs) * self.count
         # Rare values come with rare switches, and are seen only if a sample catches them.
         mixing = max(self.state.growing_share * (1 - self.state.growing_share), rarity, 1e-300)
         switches = self.state.switch_frequency * self.record.interval
@@ -120,7 +124,7 @@ class _Tips:
         return self.compare(found, series, band, math.sqrt(variance), variance, false_alarm)
 
 
-def _compare_densities(tips: _Tips) -> list[CheckRow]:
+def _compare_densities(tips: Tips) -> list[CheckRow]:
     """Each state's cumulative distribution at its quantiles; the worst point is reported."""
     state, shift = tips.state, _allowance(tips.state)
     low, high = np.clip(state.support, state.mean - 50 * state.sd, state.mean + 50 * state.sd)

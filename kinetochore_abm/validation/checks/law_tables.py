@@ -56,17 +56,18 @@ class TipStates:
 class LawTables:
     """Sums of laws. Those of one variable are tabulated, and the rest called for every tip.
 
-    `place` has those of the `CELL_ARGUMENTS` that stay as they are.
+    `place` has those of the `CELL_ARGUMENTS` that stay as they are. `wrong` is true for the tables
+    of a wrong fibre.
     """
 
-    def __init__(self, laws: Laws, place: Mapping[str, float] = {}) -> None:
+    def __init__(self, laws: Laws, place: Mapping[str, float] = {}, wrong: bool = False) -> None:
         need_plain_laws(laws, _HOOKS)
         for law in (law for hook in _HOOKS for law in laws.implementations(hook)):
             if changing := set(law.arguments) & set(CELL_ARGUMENTS) - set(place):
                 raise fpe.AssumptionError(
                     f"The {law.name} of [{law.plugin}] reads {min(changing)}, which keeps changing."
                 )
-        self._place = place
+        self._place = {**place, "wrong": wrong}
         self.laws = laws
         self._tables: dict[tuple[str, str], Floats] = {}
         self._groups: dict[str, dict[frozenset[str], list[Law]]] = {}
@@ -95,6 +96,8 @@ class LawTables:
                 total += self._by_time(hook, laws, tips)
             else:
                 total += self._tabulated(hook, laws, tips, *variables)
+        if hook == "bond_rate" and self._place["wrong"]:
+            total *= np.where(tips.attached, 1.0, self.laws.wrong_attach_factor)
         return total
 
     def contact_rate(self, free_rates: Floats) -> Floats:

@@ -19,17 +19,22 @@ _VELOCITY_ALLOWANCE = 0.005
 _WINDOW = 5  # switching times, over which a velocity tells the branch
 
 
+def linear_stiffness(curve: fpe.MasterCurve) -> float | None:
+    """The linker's stiffness in pN/µm, or None if it is not linear."""
+    law, probes = curve.laws.linker_tension, np.linspace(curve.table.low, curve.table.high, 65) / 4
+    stiffness: float = (law(probes[0]) - law(0.0)) / -probes[0]
+    is_linear = np.allclose([law(x) for x in probes], law(0.0) - stiffness * probes, rtol=1e-9)
+    return stiffness if is_linear else None
+
+
 def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list[CheckRow]:
     """friction × velocity = external force - linkers' tension, on average: exact for any M.
 
     The record holds only the mean extension, so this needs a linear linker.
     """
-    law, extension = field.curve.laws.linker_tension, np.nan_to_num(record["mean_extension"])
-    table = field.curve.table
-    probes = np.linspace(table.low, table.high, 65) / 4
-    stiffness = (law(probes[0]) - law(0.0)) / -probes[0]
-    if not np.allclose([law(x) for x in probes], law(0.0) - stiffness * probes, rtol=1e-9):
+    if (stiffness := linear_stiffness(field.curve)) is None:
         return []
+    law, extension = field.curve.laws.linker_tension, np.nan_to_num(record["mean_extension"])
     linkers = record["attached_count"] * (law(0.0) - stiffness * extension)
     balancing = force - field.friction * np.gradient(record.position, record.interval, axis=1)
     predicted = float(balancing.mean())

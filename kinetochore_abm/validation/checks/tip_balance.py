@@ -1,6 +1,7 @@
 """The balance relations of recorded tips, as rows of a check. `tip_windows` derives them."""
 
 import collections
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -14,6 +15,7 @@ from kinetochore_abm.model import Laws, Spindle
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.draws import has_draws
 from kinetochore_abm.scenario.keys import POLE_DISTANCE, Event
+from kinetochore_abm.scenario.timeline import on_the_clock
 from kinetochore_abm.validation.checks.check_result import FALSE_ALARM, Check, CheckRow
 from kinetochore_abm.validation.checks.law_tables import LawTables, TipStates
 from kinetochore_abm.validation.checks.record import Record
@@ -57,17 +59,18 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
     jitter = float(np.diff(record.position, n=2, axis=1).std())
     totals: dict[str, _Total] = collections.defaultdict(_Total)
     varies = any(has_draws(x) or beyond_one_pair(x) for x in (ran, supposed))
+    varies |= ran.sampling.awaits_biorientation
+    kinds = (False, True) if trajectory.has_wrong_microtubules else (False,)
     for alike in [[each] for each in record.pairs] if varies else [record.pairs]:
-        numbers = record.locate(alike[0])
-        own = supposed.for_replica(*numbers)
-        place = _place(record, own, alike[0])
-        for first, last, laws in _between_events(record, own, ran.for_replica(*numbers)):
-            held = LawTables(laws[0], place)
-            both = (held, held if supposed is ran else LawTables(laws[1], place))
+        own, really = (_as_it_went(record, scenario, alike[0]) for scenario in (supposed, ran))
+        place, parts = _place(record, own, alike[0]), _between_events(record, own, really)
+        for (first, last, laws), wrong in itertools.product(parts, kinds):
+            held = LawTables(laws[0], place, wrong)
+            both = (held, held if supposed is ran else LawTables(laws[1], place, wrong))
             starts = [(each, n) for each in alike for n in range(first, last - 1, length)]
             for pair, start in starts[::stride]:
-                stop = start + min(length, (last - start) // 2 * 2) + 1
-                for stretch in _read(record, own, pair, start, stop, jitter):
+                samples = slice(start, start + min(length, (last - start) // 2 * 2) + 1)
+                for stretch in _read(record, own, pair, samples, wrong, jitter):
                     for name, sums in relation_sums(stretch, *both).items():
                         totals[name].add(sums)
     rows = [_row(name, totals[name], record, supposed) for name in RELATIONS if name in totals]
@@ -88,6 +91,14 @@ def compare_tips(record: Record, ran: Scenario, supposed: Scenario) -> Check:
         "The samples during a ramp are left out, since its laws keep changing.": ramps,
     }
     return Check(tuple(rows), tuple(text for text, applies in notes.items() if applies))
+
+
+def _as_it_went(record: Record, scenario: Scenario, pair: int) -> Scenario:
+    """With that pair's draws, and with its events at their times from the start."""
+    replica, chromosome = record.locate(pair)
+    own = scenario.for_replica(replica, chromosome)
+    events = on_the_clock(own.events, record.trajectory.biorientation_time[replica])
+    return attrs.evolve(own, events=tuple(events))
 
 
 def _place(record: Record, scenario: Scenario, pair: int) -> dict[str, float]:
@@ -126,10 +137,11 @@ def _between_events(record: Record, *scenarios: Scenario) -> Iterator[tuple[int,
 
 
 def _read(
-    record: Record, supposed: Scenario, pair: int, start: int, stop: int, jitter: float
+    record: Record, supposed: Scenario, pair: int, samples: slice, wrong: bool, jitter: float
 ) -> Iterator[Stretch]:
-    """Both sides as one stretch or, if their numbers of microtubules differ, each as its own."""
-    trajectory, samples, from_before = record.trajectory, slice(start, stop), slice(start - 1, stop)
+    """The tips of one kind: both sides as one stretch or, if their numbers differ, each alone."""
+    trajectory, start, stop = record.trajectory, samples.start, samples.stop
+    from_before = slice(start - 1, stop)
     position, growing, attached = (
         trajectory.read_pairs(f"tip_{name}", pair, samples)
         for name in ("position", "growing", "attached")
@@ -138,17 +150,23 @@ def _read(
     pole = -(supposed.spindle.pole_distance or math.inf)
     if trajectory.poles_move:  # The laws give a tip's velocity in the frame of its pole.
         poles = trajectory.read_pairs("pole_position", pair, from_before)[:, :, None]
+        if wrong:  # With one side, the far pole is the mirror image.
+            poles = poles[:, ::-1] if trajectory.sides == 2 else -poles
         position, path, pole = position - poles[1:], path - poles, 0.0
-    to_own_frame = np.array([[1.0], [-1.0]])[: trajectory.sides]
+    to_own_frame = np.array([[1.0], [-1.0]])[: trajectory.sides] * (-1 if wrong else 1)
     position, path = position * to_own_frame, path * to_own_frame
     time = np.asarray(record.interval * np.arange(start, stop).reshape(-1, 1, 1))
     steps = (_time_step(record), _STEP_ERROR[_order(record, supposed)])
-    fibres = trajectory._sampling.fibres
-    parts = [(slice(side, side + 1), count) for side, count in enumerate(fibres) if count]
-    if parts and len(set(fibres)) == 1:
-        parts = [(slice(None), fibres[0])]
-    for sides, count in parts:
-        own, kinetochore = np.s_[:, sides, :count], path[:, sides]
+    sampling = trajectory._sampling
+    columns = [
+        slice(own, own + others) if wrong else slice(0, own)
+        for own, others in zip(sampling.fibres, sampling.wrong_fibres, strict=True)
+    ]
+    parts = [(slice(side, side + 1), x) for side, x in enumerate(columns) if x.stop > x.start]
+    if parts and columns[0] == columns[-1]:
+        parts = [(slice(None), columns[0])]
+    for sides, column in parts:
+        own, kinetochore = np.s_[:, sides, column], path[:, sides]
         flags = growing[own].astype(bool), attached[own].astype(bool)
         lengths = (position[own] - pole).clip(min=0)
         tips = TipStates(*flags, position[own] - kinetochore[1:], lengths, time)

@@ -241,7 +241,12 @@ def test_a_day_of_ptk1_shows_an_error_of_a_fifth(key, factor):
 @pytest.mark.parametrize("name", [x for x in scenario_titles() if not x.startswith("after_")])
 def test_every_bundled_scenario_agrees(name):
     """The earlier models replace these laws, and meet exact results of their own."""
-    is_coarse = name in ("rpe1", "rpe1_mitosis", "fission_yeast")
+    if name in ("error_correction", "monopolar"):
+        short = {"run.record_tips": True, "run.duration": "6 min", "spindle.chromosomes": 2}
+        found = check(simulate(load_scenario(name, short)))
+        assert (found.verdict, "reads attached_count" in found.notes[-1]) == ("no verdict", True)
+        return
+    is_coarse = name in ("rpe1", "rpe1_mitosis", "fission_yeast", "merotelic")
     closer = {"run.sample_interval": "0.5 s"} if is_coarse else {}  # as `check` advises
     found = check(simulate(load_scenario(name, {"run.record_tips": True} | closer)))
     if name == "ablation":

@@ -10,7 +10,6 @@ from kinetochore_abm import (
     InputError,
     Scenario,
     analysis,
-    analyze,
     load_scenario,
     simulate,
 )
@@ -23,6 +22,7 @@ from kinetochore_abm.apps.paper.claims import ROUGH, PaperRow, matches, near, wi
 from kinetochore_abm.apps.paper.earlier_models import FRAME_INTERVAL, MODELS, OURS, metaphase
 from kinetochore_abm.apps.paper.overviews import short
 from kinetochore_abm.apps.paper.script_runs import COHESIN, Reproduction, Run, ScriptSettings
+from kinetochore_abm.apps.paper.scripts.cell_experiments import error_correction, human_cell
 from kinetochore_abm.core.results.rendering import markdown_table
 
 RAMP = 0.25  # pN/s
@@ -40,10 +40,6 @@ ANAPHASE_NOTE = (
     "Anaphase: cohesin and PEFs vanish, and the speed is that from 4 to 34 s later. RPE1 sisters "
     "move at 33 nm/s (tracks by C. Koki et al.), about half of it with the parting poles (Vukušić "
     "et al. 2017), which the models lack."
-)
-CELL_NOTE = (
-    "The whole cell's rows are fitted, and no prediction: they are `analyze`'s statistics for the "
-    "median control cell of C. Koki et al., whose speed is that of the first minute."
 )
 ABLATION_NOTE = (
     "Ablation (PMC9295892, figure 4): cohesin vanishes. A sister reverses if within 5 min it moves "
@@ -71,14 +67,17 @@ def reproduce(settings: ScriptSettings) -> Reproduction:
         )
         scores[label] = list(rows)
     defaults = _rupture(load_scenario("minimal", {"linker.detachable": True}), settings)
-    whole_cell = list(_whole_cell(settings))
-    others = {"the paper's table 2": [defaults], "rpe1_mitosis": whole_cell}
+    cells = {
+        "rpe1_mitosis": list(human_cell(settings)),
+        "error_correction": list(error_correction(settings)),
+    }
+    others = {"the paper's table 2": [defaults], **cells}
     comparisons = [
         attrs.evolve(row, quantity=f"{label}: {row.quantity}")
         for label, found in (scores | others).items()
         for row in found
     ]
-    return Reproduction(None, comparisons, _overview(scores, defaults, whole_cell))
+    return Reproduction(None, comparisons, _overview(scores, defaults, cells))
 
 
 def switching(run: Run) -> Iterator[PaperRow]:
@@ -191,13 +190,6 @@ def _speed(travel: Floats, start: float, end: float) -> Estimate:
     return analysis.mean_estimate((travel[:, [last]] - travel[:, [first]]) / (end - start), "um/s")
 
 
-def _whole_cell(settings: ScriptSettings) -> Iterator[PaperRow]:
-    run = {"run.replicas": settings.points(12), "run.seed": settings.seed}
-    found = analyze(simulate(load_scenario("rpe1_mitosis", run)))
-    yield near("anaphase speed", "27 nm/s", found["anaphase_speed"], ROUGH, CELL_NOTE)
-    yield near("asynchrony", "13 s", found["anaphase_asynchrony"], ROUGH, CELL_NOTE)
-
-
 def _in_a_trap(scenario: Scenario, settings: ScriptSettings) -> Iterator[PaperRow]:
     yield _rupture(scenario, settings)
     for stiffness, value in ((1, "0.8 µm"), (5, "0.25 µm")):
@@ -214,7 +206,9 @@ def _rupture(scenario: Scenario, settings: ScriptSettings) -> PaperRow:
 
 
 def _overview(
-    scores: Mapping[str, list[PaperRow]], defaults: PaperRow, whole_cell: list[PaperRow]
+    scores: Mapping[str, list[PaperRow]],
+    defaults: PaperRow,
+    whole_cells: Mapping[str, list[PaperRow]],
 ) -> str:
     marks = {"agrees": "✓", "differs": "✗", "undecided": "?"}
     lines = [["", "measured", *scores]]
@@ -229,7 +223,9 @@ def _overview(
         f"across its end (?). The paper's own rates rupture at {short(defaults.ours)} pN."
     )
     notes = dict.fromkeys(row.note for rows in scores.values() for row in rows)
-    fitted = [["rpe1_mitosis", "measured", "fitted"]]
-    fitted += [[x.quantity, x.paper, f"{short(x.ours)} {marks[x.verdict]}"] for x in whole_cell]
-    tables = markdown_table(lines), key, *notes, markdown_table(fitted), CELL_NOTE
+    whole = [["whole cell", "", "measured", "ours"]]
+    for name, rows in whole_cells.items():
+        whole += [[name, x.quantity, x.paper, f"{short(x.ours)} {marks[x.verdict]}"] for x in rows]
+    cell_notes = dict.fromkeys(row.note for rows in whole_cells.values() for row in rows)
+    tables = markdown_table(lines), key, *notes, markdown_table(whole), *cell_notes
     return "\n\n".join([OURS, *tables])
