@@ -36,7 +36,7 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
-  - Simulating: [model.md, scenarios.md, whole-cell.md, running.md, explorer.md, plugins.md, sweeps.md, file-format.md]
+  - Simulating: [model.md, scenarios.md, whole-cell.md, attachments.md, running.md, explorer.md, plugins.md, sweeps.md, file-format.md]
   - Analysing: [analysis.md, anaphase.md, plots.md, theory.md, tracks.md, cleaning.md, conditions.md, fitting.md, ranking.md]
   - Background: [paper.md, earlier-models.md, engines.md, architecture.md]
   - Reference:

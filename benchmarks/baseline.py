@@ -31,14 +31,16 @@ def run(
     scenario: Scenario, samples: int, steps_per_sample: int, step: float, seed: int
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Positions and attached counts, each with axes (time, side)."""
-    if scenario.plugins.keys() - _KNOWN or scenario.spindle.sides != 2 or scenario.events:
+    is_plain = scenario.spindle.sides == 2 and not any(scenario.spindle.wrong_fibres)
+    if scenario.plugins.keys() - _KNOWN or scenario.events or not is_plain:
         raise ValueError("The baseline has only the paper's two-sided model.")
-    stiffness, detachable, *bond = attrs.astuple(scenario.linker)
+    stiffness, detachable, attach_rate, _, *bond = attrs.astuple(scenario.linker)
     reflecting = "reflecting_boundary" in scenario.plugins
     model = np.array(
         [
             *attrs.astuple(scenario.microtubule),
             stiffness,
+            attach_rate,
             *bond,
             scenario.kinetochore.friction,
             _value(scenario, "cohesin", "stiffness"),

@@ -12,9 +12,9 @@ from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.core.results.estimate import EstimateTable
 from kinetochore_abm.core.results.rendering import html_table
 from kinetochore_abm.datasets.statistics import run_statistics
-from kinetochore_abm.model.samples import VARIABLES
+from support.runs import arrays
 
-OF_LONE_PAIRS = [x for x in STATISTICS.values() if x.needs != "places"]
+OF_LONE_PAIRS = [x for x in STATISTICS.values() if x.needs not in ("places", "wrong")]
 TABLE = EstimateTable(a=Estimate(1.5, "um", 1.0, 2.0), long=Estimate.missing("s", "n < 2"))
 
 
@@ -38,8 +38,7 @@ def test_each_statistic_needs_what_is_declared(run):
 
 
 def test_a_runs_arrays_give_what_its_trajectory_gives(run):
-    arrays = {name: getattr(run, name) for name, x in VARIABLES.items() if x.per == "kinetochore"}
-    found = run_statistics(arrays, run.sample_interval, run.warmup, run.microtubules)
+    found = run_statistics(arrays(run), run.sample_interval, run.warmup, run.microtubules)
     names = [x.name for x in OF_LONE_PAIRS if x.needs != "tips" and not x.describes_record]
     whole = analyze(run)
     assert list(found.items()) == [(name, whole[name]) for name in names]

@@ -52,7 +52,7 @@ def test_a_runs_page_holds_everything_and_fetches_nothing(tmp_path):
     assert float(periods[1]) == pytest.approx(stationary["period"].value, rel=0.005)
 
     statistics = analyze(run)
-    declared = [x.name for x in STATISTICS.values() if x.needs != "places"]
+    declared = [x.name for x in STATISTICS.values() if x.needs not in ("places", "wrong")]
     assert declared == list(statistics)
     speed = re.search(r"Poleward speed, over 10 s\s+([\d.]+) µm/min", page.text)
     assert float(speed[1]) == pytest.approx(60 * statistics["poleward_speed"].value, abs=0.005)

@@ -38,7 +38,7 @@ def test_each_cell_counts_from_when_its_last_kinetochore_attaches(tmp_path):
         np.testing.assert_allclose(chromosome, np.where(since >= 3, 2, 1))
     assert run.attributes["format_version"] == 2
     spans = f"at {first.min() + 3:g} s to {first.max() + 3:g} s"
-    assert any(spans in note for note in load_dataset(run).notes)
+    assert any(spans in note for note in load_dataset(run, end=30).notes)
     table = run.to_pandas().query("replica == 1 and time == 30")
     assert table["since_biorientation"].tolist() == [30 - first[1]] * 4
 

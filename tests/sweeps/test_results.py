@@ -11,6 +11,7 @@ import pytest
 import xarray
 
 from kinetochore_abm import InputError, load_scenario, open_trajectory, simulate
+from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.datasets.statistics import analyze
 from kinetochore_abm.sweeps import open_sweep, plan_sweep, plot_sweep, run_sweep
 from support.runs import cli
@@ -55,7 +56,7 @@ def test_every_point_reruns_alone_to_the_same_arrays_and_statistics(folder, tmp_
         xarray.testing.assert_equal(alone.to_xarray(), kept.to_xarray())
         assert alone.time_step == kept.time_step
         statistics = analyze(alone)
-        for name in summary.statistics:
+        for name in (x for x in summary.statistics if STATISTICS[x].needs != "wrong"):
             found = [summary[name + end].flat[point] for end in ("", "_low", "_high")]
             expected = [statistics[name].value, statistics[name].low, statistics[name].high]
             np.testing.assert_array_equal(found, np.array(expected, float), err_msg=name)

@@ -46,7 +46,7 @@ SCRIPTS = {
     "table7": Script("Table 7", "Effects of raising each parameter", 22, draws=False),
     "table1": Script("Table 1", "Our versions of the earlier models", 90, compares_models=True),
     "experiments": Script(
-        "Experiments", "The models against measurements", 70, draws=False, compares_models=True
+        "Experiments", "The models against measurements", 200, draws=False, compares_models=True
     ),
 }
 

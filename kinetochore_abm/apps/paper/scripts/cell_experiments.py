@@ -34,8 +34,9 @@ def human_cell(settings: ScriptSettings) -> Iterator[PaperRow]:
 
 
 def error_correction(settings: ScriptSettings) -> Iterator[PaperRow]:
+    more = {"run.replicas": settings.points(36)}  # Few new errors arise in a cell.
     inhibited = {"plugins.aurora_b.boost": 0, "run.duration": "40 min"}
-    runs = [_cells("error_correction", settings, changes) for changes in ({}, inhibited)]
+    runs = [_cells("error_correction", settings, changes) for changes in (more, inhibited)]
     control, drug = map(analyze, runs)
     rows = (
         near("rate of correction (fitted)", "0.55 /min", control["correction_rate"], _A_THIRD),
