@@ -73,7 +73,14 @@ def quantity(
     limits = (above, at_least, below, at_most, other_than)
     bounds = {name: x for name, x in zip(_COMPARISONS, limits, strict=True) if x is not None}
 
+    @functools.lru_cache(maxsize=256)
+    def checked(value: float) -> Any:
+        """Each stair of a ramp copies an object, and with it all the values that stay."""
+        return _bounded(_number(value, unit), unit, bounds)
+
     def converted(value: Any) -> Any:
+        if type(value) is float and value:  # The cache would take 0 and -0 for one.
+            return checked(value)
         if value is None and default is None:
             return None
         if not _is_list(value):
@@ -156,6 +163,8 @@ class Parameter:
 
     def converted(self, value: Any) -> Any:
         """As `read`, which also takes a plain number, in µm, s and pN."""
+        if type(value) is float and self.kind is float:
+            return _bounded(_number(value, self.unit), self.unit, self.bounds)
         return self.read(self.write(value, Quantity))
 
     @property
@@ -221,7 +230,7 @@ def written_values(owner: object, form: Form = format_quantity) -> dict[str, Any
 
 def changed(owner: Owner, values: Mapping[str, Any]) -> Owner:
     """A copy of an object with new values, each a text with a unit or a number in µm, s, pN."""
-    parameters = parameters_of(type(owner))
+    parameters = _parameters_of(type(owner))
     for name in values:
         if name not in parameters:
             raise InputError(f"there is no parameter '{name}'. {suggest(name, parameters)}")
@@ -253,7 +262,7 @@ def _number(value: Any, unit: str) -> float:
         return parse_quantity(value, unit)
     if isinstance(value, Quantity):
         value = convert(value.number, value.unit, unit)
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    is_number = isinstance(value, float | numbers.Real) and not isinstance(value, bool)
     if not (is_number and abs(value) < 1e308):
         example = "1.5" if unit == "1" else f'"1.5 {unit}"'
         raise InputError(f"found {_shown(value)}. Write a finite number, as in {example}.")

@@ -12,7 +12,7 @@ from kinetochore_abm.model.chromosome_variables import (
     move_variables,
     next_stop_for_variables,
 )
-from kinetochore_abm.model.kinetochore import Balance, Kinetochore
+from kinetochore_abm.model.kinetochore import Balance, Kinetochore, KinetochoreMotion
 from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.neighbours import Neighbours
 from kinetochore_abm.model.parameters import Parameters
@@ -64,6 +64,7 @@ class Chromosome(Parameters):
     lateral_position = (0.0, 0.0)
     _radius = Field(float)
     _radial_factors: Mapping[str, float] = {}
+    _passed_on: KinetochoreMotion | None = None  # the motion that its kinetochores have
     _parameters = Array()  # the values of its own `laws`, for compiled code
     _poles = Members(Pole)  # the spindle's, as they are at the time that it has come to
     _first_pole_distance = Field(float)

@@ -36,5 +36,5 @@ class Parameters(Stored):
                 keys = ", ".join(f"{table}.{name}" for name in values)
                 raise InputError(f"{keys}: {error}") from None
         plugins = {name: tables[f"plugins.{name}"] for name in self.laws.plugins}
-        self.laws = Laws(tables["microtubule"], tables["linker"], plugins)
+        self.laws = Laws(tables["microtubule"], tables["linker"], plugins, self.laws.sums)
         self.motion = tables["kinetochore"]

@@ -156,6 +156,7 @@ class Spindle(Parameters):
                 chromosome._gather(name)
             for name in ("numbers", "distances"):
                 chromosome._neighbours._gather(name)
+            chromosome._passed_on = None
             chromosome._radius = math.hypot(*chromosome.lateral_position)
             for side, kinetochore in enumerate(chromosome.kinetochores):
                 kinetochore.side, kinetochore._linker_weight = side, self.linker_weight
@@ -171,7 +172,9 @@ class Spindle(Parameters):
     def _pass_on_parameters(self) -> None:
         for chromosome in self.chromosomes:
             motion = self.motion if chromosome.laws is None else chromosome.motion
-            clamp = motion.clamp_velocity
+            if motion is chromosome._passed_on:
+                continue
+            chromosome._passed_on, clamp = motion, motion.clamp_velocity
             for kinetochore in chromosome.kinetochores:
                 kinetochore._friction = motion.friction
                 kinetochore._clamp_velocity = math.nan if clamp is None else clamp

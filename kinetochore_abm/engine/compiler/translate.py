@@ -167,9 +167,9 @@ def translation_of(owner: Any) -> Translation:
     """
     if (earlier := _of_our_laws.get(type(owner))) is not None:
         values = tuple(_as_data(getattr(owner, name)) for name in earlier.fields)
-        if all(type(x) is type(y) for x, y in zip(values, earlier.values, strict=True)):
-            again = copy.copy(earlier)
-            again.values = values
+        if list(map(type, values)) == list(map(type, earlier.values)):
+            again = object.__new__(Translation)
+            again.__dict__ = vars(earlier) | {"values": values}
             return again
     translation = Translation(owner)
     is_plain = not any(isinstance(value, np.ndarray) for value in translation.values)

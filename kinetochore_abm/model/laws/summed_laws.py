@@ -18,6 +18,7 @@ from kinetochore_abm.model.laws.generated_sums import (
     LIMITS,
     SETTINGS,
     Declared,
+    Sums,
     Term,
     methods_of,
     sums_for,
@@ -83,20 +84,25 @@ class Laws:
     expects_wrong_fibres = True  # The kernel for a spindle without any is told so.
 
     def __init__(
-        self, microtubule: MicrotubuleLaws, linker: LinkerLaws, plugins: Mapping[str, object]
+        self,
+        microtubule: MicrotubuleLaws,
+        linker: LinkerLaws,
+        plugins: Mapping[str, object],
+        sums: Sums | None = None,
     ) -> None:
+        """`sums` saves time where only values differ from those of other laws."""
         self.microtubule = microtubule
         self.linker = linker
         self.plugins = types.MappingProxyType(dict(plugins))
-        self._owners = tuple(self.tables().values())
-        self.sums = sums_for(methods_of(self._owners))
+        of_plugins = {f"plugins.{name}": plugin for name, plugin in plugins.items()}
+        self._tables = {"microtubule": microtubule, "linker": linker, **of_plugins}
+        self._owners = tuple(self._tables.values())
+        self.sums = sums or sums_for(methods_of(self._owners))
         vars(self).update(self.sums.traits)
         self._functions = self.sums.plain()
         self._laws: dict[Term, Law] = {}
         self._is_strict = True
-        self.cuts = {
-            key: x.cuts_from for key, x in self.tables().items() if hasattr(x, "cuts_from")
-        }
+        self.cuts = {key: x.cuts_from for key, x in of_plugins.items() if hasattr(x, "cuts_from")}
         self.detachable = bool(linker.detachable)
         self.bonds_change = self.detachable or bool(self.cuts)
         walls = [law for law in self.implementations("tips_stop_at_kinetochore") if law.function()]
@@ -114,8 +120,7 @@ class Laws:
 
     def tables(self) -> dict[str, object]:
         """Everything that has laws, by its scenario table, in the order of summing."""
-        plugins = {f"plugins.{name}": plugin for name, plugin in self.plugins.items()}
-        return {"microtubule": self.microtubule, "linker": self.linker, **plugins}
+        return dict(self._tables)
 
     def implementations(self, hook: str) -> tuple[Law, ...]:
         """The contributions to a hook, in the order of summing."""
