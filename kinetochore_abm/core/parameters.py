@@ -230,7 +230,7 @@ def written_values(owner: object, form: Form = format_quantity) -> dict[str, Any
 
 def changed(owner: Owner, values: Mapping[str, Any]) -> Owner:
     """A copy of an object with new values, each a text with a unit or a number in µm, s, pN."""
-    parameters = _parameters_of(type(owner))
+    parameters = parameters_of(type(owner))
     for name in values:
         if name not in parameters:
             raise InputError(f"there is no parameter '{name}'. {suggest(name, parameters)}")

@@ -27,7 +27,7 @@ _DOTTED = (
     *("anaphase_asynchrony", "anaphase_speed", "anaphase_a_speed", "anaphase_b_speed", "laggards"),
     "pairs",
 )
-_SHEET_COLUMNS, _CELLS_PER_SHEET = 5, 30
+_SHEET_COLUMNS, _CELLS_PER_SHEET = 4, 32  # More columns would shrink to fit a report.
 # More than these cannot be told apart in a small panel.
 _MOST_FRAMES, _MOST_PAIRS = 1000, 100
 
@@ -87,11 +87,11 @@ def _sheets(
     for first in range(0, len(cells), _CELLS_PER_SHEET):
         part = cells[first : first + _CELLS_PER_SHEET]
         columns = min(_SHEET_COLUMNS, len(part))
-        size = (max(2.0 * columns + 0.3, 4.0), 1.75 * math.ceil(len(part) / columns) + 0.3)
+        size = (max(2.15 * columns + 0.3, 4.0), 2.0 * math.ceil(len(part) / columns) + 0.3)
         figure, axes = style.figure_with(len(part), columns, size)
         for ax, cell in zip(axes, part, strict=True):
             draw(ax, cell)
-            ax.tick_params(labelsize=7, length=2, pad=1.5)
+            ax.tick_params(labelsize=9, length=2, pad=1.5)
         figure.supxlabel(x_label, fontsize=10)
         figure.supylabel(y_label, fontsize=10)
         sheets.append(figure)
@@ -121,16 +121,16 @@ def _draw_cell(ax: Axes, cell: Cell, label: str, top: float) -> None:
     if kept.sides == 2 and max(top, high) > min(0, low):
         ax.set_ylim(min(0, 1.1 * low), max(top, 1.1 * high))
     if kept.sides == 1 and top:
-        ax.set_ylabel("position (µm)", fontsize=7)
+        ax.set_ylabel("position (µm)", fontsize=9)
     ax.margins(x=0.01)
-    facts = f"{shortened(cell.condition, 12)}, {kept.pairs} of {whole.pairs} pairs"
+    facts = f"{shortened(cell.condition, 9)}, {kept.pairs} of {whole.pairs} pairs"
     _title(ax, cell, label, facts, cell.flags)
 
 
 def _title(ax: Axes, cell: Cell, label: str, facts: str, flags: Sequence[str]) -> None:
-    lines = (shortened(label, 28), facts, textwrap.shorten(" ".join(flags), 34, placeholder=" …"))
+    lines = (shortened(label, 24), facts, textwrap.shorten(" ".join(flags), 26, placeholder=" …"))
     colour = style.VERMILION if cell.has_warning else "k"
-    ax.set_title("\n".join(map(style.plain, lines)), fontsize=7.5, pad=2, color=colour)
+    ax.set_title("\n".join(map(style.plain, lines)), fontsize=9.5, pad=3, color=colour)
 
 
 def _traces(tracks: SisterTracks) -> tuple[Floats, Floats]:

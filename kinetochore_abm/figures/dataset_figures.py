@@ -49,6 +49,10 @@ from kinetochore_abm.plots.animation import (
 from kinetochore_abm.plots.whole_cell import animate_cell, plot_other_pairs, plot_poles
 from kinetochore_abm.validation.dynamic import DynamicTheory, dynamic_theory
 
+_OWN_FRAME = (
+    "The tracks are in the lab frame, but a side's laws and variables work in its own. There, "
+    "positive is away from its pole: up for the left side, and down for the right."
+)
 _WIDTH = 8.0  # inches
 _MOST_KYMOGRAPH_FRAMES = 1500
 _MOST_ANIMATION_FRAMES = 160
@@ -170,8 +174,10 @@ class DatasetFigures:
             self.notes.append(Note(f"Shown: the first {shown:g} s of {whole:g} s."))
         if self.dataset.tracks.pairs > 1:
             is_replica = run and not run.chromosomes
-            noun, last = "replica" if is_replica else "pair", self.dataset.tracks.pairs - 1
-            self.notes.append(Note(f"Shown: {noun} {self.pair} of 0 to {last}."))
+            noun, total = "replica" if is_replica else "pair", self.dataset.tracks.pairs
+            self.notes.append(
+                Note(f"Shown: {noun} {self.pair}. There are {total}, numbered from 0.")
+            )
         return slice(0, count, max(1, math.ceil(count / most)))
 
     def _mean_field(self) -> fpe.MeanField | None:
@@ -236,6 +242,8 @@ class DatasetFigures:
         frames = self._excerpt(source, 8, most_frames(source, variables))
         if frames.step > 1:
             self.notes.append(Note(f"Shown: one sample in {frames.step}."))
+        if any(variable.per != "pair" for variable in variables.values()):
+            self.notes.append(Note(_OWN_FRAME))
         if source.trajectory and (lacking := unrecorded_variables(source.trajectory)):
             self._omit(f"The microtubules' variables are not drawn. {lacking}")
         rows = 1 + len(variables)

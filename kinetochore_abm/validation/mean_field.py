@@ -279,13 +279,14 @@ def _laws(scenario: Scenario) -> Laws:
     return scenario._laws_with(scenario.plugins)
 
 
-def tip_laws(scenario: Scenario, wrong: bool = False) -> fpe.TipLaws:
-    """The laws of an attached tip, as the theory takes them."""
+def tip_laws(scenario: Scenario, wrong: bool = False, length: float = math.nan) -> fpe.TipLaws:
+    """The laws of an attached tip, as the theory takes them. They may read a given `length`."""
+    unknown = {"length", "time"} if math.isnan(length) else {"time"}
     laws = _laws(scenario).in_fibre(wrong)
     need_plain_laws(laws, _TIP_HOOKS)
     for hook in _TIP_HOOKS:
         for law in laws.implementations(hook):
-            if read := sorted({"length", "time"} & set(law.arguments)):
+            if read := sorted(unknown & set(law.arguments)):
                 raise fpe.AssumptionError(
                     f"The {hook} of [{law.plugin}] reads {' and '.join(read)}, "
                     "and the theory needs laws that depend on the linker's extension alone."
@@ -294,7 +295,7 @@ def tip_laws(scenario: Scenario, wrong: bool = False) -> fpe.TipLaws:
     contact_rate = None
     try:
         if laws.tips_stop_at_kinetochore:
-            free_rate = rate(True, True, tension(0.0, 0.0), math.nan, 0.0)
+            free_rate = rate(True, True, tension(0.0, 0.0), length, 0.0)
             contact_rate = summed(laws, "contact_catastrophe_rate")(free_rate)
     except (ArithmeticError, ValueError):
         contact_rate = math.nan
@@ -306,11 +307,11 @@ def tip_laws(scenario: Scenario, wrong: bool = False) -> fpe.TipLaws:
     load_in_range = tension(-laws.contact_range, 0.0) if laws.contact_range else -math.inf
 
     def switch_rate(growing: bool, load: float) -> float:
-        free_rate = rate(growing, True, load, math.nan, 0.0)
+        free_rate = rate(growing, True, load, length, 0.0)
         return in_contact(free_rate) if growing and load < load_in_range else free_rate
 
     return fpe.TipLaws(
-        lambda growing, load: velocity(growing, True, load, math.nan, 0.0),
+        lambda growing, load: velocity(growing, True, load, length, 0.0),
         switch_rate,
         lambda extension: tension(extension, 0.0),
         contact_rate,

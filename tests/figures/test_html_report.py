@@ -70,7 +70,7 @@ def test_tracks_have_no_theory_or_scenario(tmp_path):
     tracks = sawtooth_sisters(np.random.default_rng(1), pairs=2, frames=1500, gaps=0.1)
     page = Page(report(tracks, tmp_path / "a.html", pair=1))
     assert list(page.pictures) == ["Tracks", "Spectra", "Switches", "Distributions"]
-    assert "pair 1 of 0 to 1" in page.text
+    assert "pair 1. There are 2, numbered from 0" in page.text
     assert "Theory check" not in page.text
 
 

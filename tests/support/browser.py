@@ -16,7 +16,7 @@ FLAGS = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-PATIENCE_MS = 240_000  # A loaded machine may have to compile first.
+PATIENCE_MS = 40_000  # A loaded machine may have to compile first.
 MODEL = "(name) => window.Bokeh?.documents[0]?.get_model_by_name(name)"
 
 
@@ -58,10 +58,38 @@ def column(page, source, name):
 
 
 def slider(page, key):
-    return page.locator(f'.bk-Slider[title="{key}"]')
+    return page.locator(f'[title="{key}"]')
+
+
+def box(page, key):
+    return page.locator(f'[title="Type a value for {key}, in any unit."] input')
 
 
 def type_value(page, key, text):
-    box = page.locator(".bk-Row", has=slider(page, key)).locator("input")
-    box.fill(text)
-    box.press("Enter")
+    box(page, key).fill(text)
+    box(page, key).press("Enter")
+
+
+@contextlib.contextmanager
+def watched_page():
+    """Afterwards, no script has failed, and all requests went to the page's own server."""
+    with browser_page() as page:
+        errors, addresses = [], []
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("request", lambda request: addresses.append(request.url))
+        page.on("websocket", lambda socket: addresses.append(socket.url))
+        yield page
+        assert errors == []
+        assert {address.split("/")[2] for address in addresses} == {page.url.split("/")[2]}
+
+
+def redraw(page, action):
+    """Do something that gives other tracks, and return the left one."""
+    evaluate(page, "void (window.before = String(model('run').data.left))")
+    action()
+    wait_until(page, "String(model('run').data.left) != window.before")
+    return column(page, "run", "left")
+
+
+def press(page, label):
+    return lambda: page.get_by_role("button", name=label, exact=True).click()

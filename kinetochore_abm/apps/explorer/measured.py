@@ -1,27 +1,41 @@
-"""The measured tracks that the page lays over the model's."""
+"""The measured tracks that the page lays over the model's, or beside its cell."""
 
-from typing import Self
+from typing import NamedTuple, Self
 
 import attrs
 import numpy as np
 
 from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.analysis.series import Floats, mean_over
 from kinetochore_abm.core.results.estimate import EstimateTable
 from kinetochore_abm.datasets import Dataset
 from kinetochore_abm.datasets.statistics import analyze
 
 
+class FilmedCell(NamedTuple):
+    """All its pairs through any anaphase, with their y in µm, and the number of the chosen one."""
+
+    tracks: SisterTracks
+    height: Floats
+    poles: Floats | None
+    anaphase_onset: float | None
+    pair: int
+
+
 @attrs.frozen(eq=False)
 class Measured:
-    """The pairs, of which the page draws one, and the statistics of all of them."""
+    """The pairs, of which the page draws one or its cell, and the statistics of all of them."""
 
-    title: str
-    tracks: SisterTracks
+    dataset: Dataset
     statistics: EstimateTable
 
     @classmethod
     def of(cls, dataset: Dataset) -> Self:
-        return cls(dataset.title, dataset.tracks, analyze(dataset))
+        return cls(dataset, analyze(dataset))
+
+    @property
+    def tracks(self) -> SisterTracks:
+        return self.dataset.tracks
 
     @property
     def fullest_pair(self) -> int:
@@ -30,3 +44,19 @@ class Measured:
     @property
     def duration(self) -> float:
         return self.tracks.interval * (self.tracks.frames - 1)
+
+    def cell_with(self, pair: int) -> FilmedCell:
+        for movie in self.dataset.movies:
+            if pair < len(movie.kept):
+                break
+            pair -= len(movie.kept)
+        plate, anaphase = movie.plate, movie.anaphase
+        height = np.linspace(-3, 3, len(movie.kept) + 2)[1:-1]  # where the file has no y
+        if plate.lateral is not None:
+            height = mean_over(plate.lateral[..., 0], axis=(1, 2)).ravel()
+            height -= np.nanmean(height)
+        if anaphase is None:
+            return FilmedCell(plate.tracks, height, plate.poles, None, pair)
+        every = np.full(anaphase.tracks.pairs, np.nan)
+        every[list(movie.kept)] = height
+        return FilmedCell(anaphase.tracks, every, anaphase.poles, anaphase.onset, movie.kept[pair])

@@ -1,5 +1,6 @@
 """One visit's page: it turns the widgets' changes into requests, and results into drawings."""
 
+import math
 import random
 import re
 from collections.abc import Callable
@@ -12,26 +13,19 @@ from bokeh.models import CustomJS, InlineStyleSheet
 from bokeh.models.widgets import Div
 
 from kinetochore_abm.apps.explorer.measured import Measured
-from kinetochore_abm.apps.explorer.picture import first_span, spans_of
+from kinetochore_abm.apps.explorer.picture import MOST_PAIRS, View, first_span, spans_of
 from kinetochore_abm.apps.explorer.runner import Results, Runner
 from kinetochore_abm.apps.explorer.setting import Setting
 from kinetochore_abm.apps.explorer.widgets import texts
 from kinetochore_abm.apps.explorer.widgets.charts import Charts
-from kinetochore_abm.apps.explorer.widgets.frames import measured_columns
-from kinetochore_abm.apps.explorer.widgets.look import (
-    COLORS,
-    LEFT_BORDER,
-    RIGHT_BORDER,
-    asset,
-    time_text,
-)
+from kinetochore_abm.apps.explorer.widgets.look import BORDERS, COLORS, asset, time_text
 from kinetochore_abm.apps.explorer.widgets.sidebar import Sidebar
 from kinetochore_abm.apps.explorer.widgets.toolbar import Toolbar
+from kinetochore_abm.apps.explorer.workspace import Workspace
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.scenario import Scenario, bundled_scenarios, load_scenario
 
-_TEXTS = ("title", "status", "regime", "legend", "statistics", "notes")
-_MILLISECONDS_BETWEEN_STATUSES = 250
+_TEXTS = ("title", "activity", "status", "regime", "legend", "statistics", "notes", "alignment")
+_MILLISECONDS_BETWEEN_LOOKS = 250
 
 
 class Page:
@@ -40,26 +34,19 @@ class Page:
     What the browser sends is looked up among the page's own choices, or read as a number.
     """
 
-    def __init__(
-        self,
-        document: Document,
-        scenario: Scenario,
-        measured: Measured | None,
-        on_drawn: Callable[[Scenario], None],
-    ) -> None:
-        self._document, self._measured, self._on_drawn = document, measured, on_drawn
-        self._own, self._own_name = scenario, PurePath(scenario.name).name
+    def __init__(self, document: Document, workspace: Workspace, measured: Measured | None) -> None:
+        self._document, self._workspace, self._measured = document, workspace, measured
         self._runner, self._pin_runner = Runner(self._wake), Runner(self._wake)
-        self._pinned: Setting | None = None
+        self._pinned = workspace.pinned
         self._shown = self._shown_pin = Results()
         self._is_awake = self._is_loading = self._is_closed = False
         self._saves, self._saved = 0, ""
 
         sheet = InlineStyleSheet(css=asset("widgets.css") + asset("keys.css"))
-        self._choices = list(dict.fromkeys([self._own_name, *bundled_scenarios()]))
-        self._bar = Toolbar(sheet, self._choices, measured)
+        self._bar = Toolbar(sheet, workspace.choices, workspace.chosen, measured)
+        self._bar.show_pin(bool(self._pinned))
         self._sidebar = Sidebar(sheet, self._set_value, self._switch)
-        self._charts = Charts()
+        self._charts = Charts(self._bar.chromosome)
         look: dict[str, Any] = {"stylesheets": [sheet], "margin": 0, "disable_math": True}
         self._texts = {name: Div(name=name, css_classes=["text"], **look) for name in _TEXTS}
         self._bar.save.js_on_change("tags", CustomJS(code=asset("download.js")))
@@ -67,18 +54,16 @@ class Page:
         lost = CustomJS(code='document.getElementById("lost").hidden = false')
         document.js_on_event("connection_lost", lost)
         self._connect()
-        self._load(scenario)
+        workspace.follow_files()
+        self._load_chosen()
 
         document.template = asset("page.html.j2")  # type: ignore[assignment]
-        document.template_variables.update(
-            css=asset("page.css") + asset("keys.css"),
-            colors=COLORS,
-            borders=(LEFT_BORDER, RIGHT_BORDER),
-        )
+        css = asset("page.css") + asset("keys.css")
+        document.template_variables.update(css=css, colors=COLORS, borders=BORDERS)
         for root in (*self._bar.rows, *self._charts.plots, *self._texts.values()):
             document.add_root(root)
         document.add_root(self._sidebar.column)
-        document.add_periodic_callback(self._show_status, _MILLISECONDS_BETWEEN_STATUSES)
+        document.add_periodic_callback(self._look_around, _MILLISECONDS_BETWEEN_LOOKS)
         document.on_session_destroyed(lambda session_context: self.close())
 
     def _connect(self) -> None:
@@ -90,41 +75,74 @@ class Page:
             (bar.pair, "value", self._show_measured),
             *((x, "active", self._intervene) for x in (bar.cut, bar.ablate)),
             *((x, "value", self._intervene) for x in (bar.cut_at, bar.ablate_at)),
-            *((x, "value", self._change_view) for x in (bar.span, bar.replica)),
+            *((x, "value", self._change_view) for x in (bar.span, bar.replica, bar.chromosome)),
         ]
         for widget, name, effect in effects:
             widget.on_change(name, self._unless_loading(effect))
         bar.new_seed.on_click(lambda: bar.seed.update(value=str(random.randrange(10**6))))
-        bar.reset.on_click(lambda: self._load(self._setting.base))
+        bar.reset.on_click(self._reset)
         bar.save.on_click(self._save)
 
     def _unless_loading(self, effect: Callable[[], None]) -> Callable[[str, Any, Any], None]:
         return lambda attr, old, new: None if self._is_loading else effect()
 
     def _load_chosen(self) -> None:
-        if (name := self._bar.scenario.value) == self._own_name:
-            self._load(self._own)
-        elif name in self._choices:
-            self._load(load_scenario(name).seeded())
+        if (name := self._bar.scenario.value) in self._workspace.choices:
+            self._name = name
+            self._load(self._workspace.choose(name), self._workspace.views.get(name))
 
-    def _load(self, scenario: Scenario) -> None:
-        self._span = first_span(scenario, self._measured.duration if self._measured else None)
-        self._is_loading = True
-        self._bar.reset_to(scenario, self._span)
+    def _reset(self) -> None:
+        self._workspace.reload()
+        latest = self._workspace.settings[self._name]
+        self._load(Setting(latest.base, problem=latest.problem), None)
+
+    def _load(self, setting: Setting, view: View | None) -> None:
+        scenario = setting.base
+        if view is None or view.span not in spans_of(scenario):
+            view = View(first_span(scenario, self._measured.duration if self._measured else None))
+        self._setting, self._view, self._is_loading = setting, view, True
+        self._bar.show(setting, view)
         self._is_loading = False
-        self._sidebar.build(scenario)
+        self._sidebar.build(setting)
         title = scenario.title or PurePath(scenario.name).name
         self._document.title, self._texts["title"].text = title, texts.part("title", title)
-        self._setting = Setting(scenario)
         self._change_view()
 
+    def _look_around(self) -> None:
+        self._workspace.follow_files()
+        self._follow_workspace()
+        self._show_status()
+
+    def _follow_workspace(self) -> bool:
+        """Whether the scenario's files had changed."""
+        latest, own = self._workspace.settings[self._name], self._setting
+        if latest.base is not own.base:
+            self._load(own.on(latest.base) if not latest.problem else latest, self._view)
+        elif latest.problem != own.problem:
+            self._request(attrs.evolve(own, problem=latest.problem))
+        return self._setting is not own
+
     def _change_view(self) -> None:
-        spans = {time_text(span): span for span in spans_of(self._setting.base)}
-        self._span = spans.get(self._bar.span.value, self._span)
-        self._show_measured()
+        bar, base, drawn = self._bar, self._setting.base, self._runner.results.picture
+        spans = {time_text(span): span for span in spans_of(base)}
+        pairs = min(base.spindle.chromosomes or 1, MOST_PAIRS)
+        if drawn and drawn.setting.base is base:  # Their number has a slider.
+            pairs = len(drawn.position)
+        view = self._view = self._workspace.views[self._name] = View(
+            spans.get(bar.span.value, self._view.span),
+            self._index(bar.replica, base.run.replicas),
+            self._index(bar.chromosome, pairs),
+        )
         self._request(self._setting)
         if self._pinned:
-            self._pin_runner.request(self._pinned, _index(self._bar.replica), self._span)
+            self._pin_runner.request(self._pinned, view)
+
+    def _index(self, spinner: Any, count: int) -> int:
+        """A spinner may be empty, or beyond its ends. It then shows what is taken instead."""
+        self._is_loading = True
+        spinner.value = index = min(max(0, int(spinner.value or 0)), count - 1)
+        self._is_loading = False
+        return index
 
     def _set_value(self, key: str, value: Any) -> None:
         self._request(self._setting.with_value(key, value))
@@ -141,22 +159,27 @@ class Page:
 
     def _request(self, setting: Setting) -> None:
         self._setting, self._saved = setting, ""
-        self._runner.request(setting, _index(self._bar.replica), self._span)
+        if self._workspace.settings[self._name].base is setting.base:  # Else it is about to follow.
+            self._workspace.settings[self._name] = setting
+        self._runner.request(setting, self._view)
         self._sidebar.hide_idle(setting)
 
     def _pin(self) -> None:
-        bar, results = self._bar, self._runner.results
+        results = self._runner.results
         self._pin_runner.cancel()
         self._pin_runner, self._pinned = Runner(self._wake), None
-        if bar.pin.active and results.picture:
+        if self._bar.pin.active and results.picture:
             self._pinned = results.picture.setting
             self._pin_runner.adopt(results)
-        bar.pin.update(
-            label="Unpin" if self._pinned else "Pin to compare", active=bool(self._pinned)
-        )
+        self._workspace.pinned = self._pinned
+        self._bar.show_pin(bool(self._pinned))
         self._refresh()
 
     def _save(self) -> None:
+        self._workspace.reload()
+        if self._follow_workspace():
+            self._saved = "Not saved: the scenario's files have changed. Look, and save again."
+            return
         try:
             scenario = self._setting.scenario()
         except InputError:  # The runner reports it.
@@ -179,18 +202,19 @@ class Page:
     def _refresh(self) -> None:
         self._is_awake = False
         now, pin, charts = self._runner.results, self._pin_runner.results, self._charts
-        if now.picture and now.picture is not self._shown.picture:
+        shown, shown_pin, self._shown, self._shown_pin = self._shown, self._shown_pin, now, pin
+        if now.picture and now.picture is not shown.picture:
             charts.show_run(now.picture)
-            self._on_drawn(now.picture.scenario)
-            if now.picture.setting.base is self._setting.base:
-                self._sidebar.add_new_controls(now.picture.scenario)
-        if now.curve is not self._shown.curve:
+            self._show_measured()
+            self._workspace.drawn = now.picture.scenario
+        if now.statistics and now.has_own_statistics and math.isfinite(now.statistics.clamp_force):
+            charts.show_clamp_force(now.statistics.clamp_force)
+        if now.curve is not shown.curve:
             charts.show_curve(now.curve)
-        if pin.picture is not self._shown_pin.picture:
+        if pin.picture is not shown_pin.picture:
             charts.show_pinned(pin.picture)
-        if pin.curve is not self._shown_pin.curve:
+        if pin.curve is not shown_pin.curve:
             charts.show_curve(pin.curve, pinned=True)
-        self._shown, self._shown_pin = now, pin
         charts.fade_curve(not now.has_own_curve)
         charts.fit_axes()
         measured, parts = self._measured, self._texts
@@ -201,28 +225,28 @@ class Page:
         parts["notes"].text = texts.part("notes", list(texts.notes(now, pin.picture, measured)))
         if now.picture:
             parts["legend"].text = texts.legend(now.picture, bool(pin.picture), bool(measured))
+            if now.picture.setting.base is self._setting.base and self._setting.switches:
+                self._sidebar.add_new_controls(now.picture.scenario, self._setting.values)
         self._bar.save.disabled = bool(now.problem)
         self._show_status()
 
     def _show_measured(self) -> None:
-        if measured := self._measured:
-            pair = min(_index(self._bar.pair), measured.tracks.pairs - 1)
-            self._charts.show_measured(measured_columns(measured, pair, self._span))
+        if (measured := self._measured) and (picture := self._shown.picture):
+            pair = self._index(self._bar.pair, measured.tracks.pairs)
+            self._charts.show_measured(measured, pair, picture)
             self._charts.fit_axes()
+            if picture.scenario.spindle.chromosomes:
+                self._texts["alignment"].text = texts.alignment(measured.cell_with(pair), picture)
 
     def _show_status(self) -> None:
-        results, activity = self._runner.results, self._runner.activity()
-        self._texts["status"].text = texts.part(
-            "status", activity, results.problem.splitlines(), bool(results.picture), self._saved
-        )
+        results = self._runner.results
+        is_good = bool(results.picture) and not results.has_failed
+        problems = results.problem.splitlines()
+        self._texts["status"].text = texts.part("status", problems, is_good, self._saved)
+        self._texts["activity"].text = texts.part("activity", self._runner.activity())
 
     def close(self) -> None:
         """Drop the work in the background."""
         self._is_closed = True
         self._runner.cancel()
         self._pin_runner.cancel()
-
-
-def _index(spinner: Any) -> int:
-    """A spinner may be empty."""
-    return max(0, int(spinner.value or 0))

@@ -1,15 +1,16 @@
 """The start of a scenario's run, as the page draws it. Its samples are those that `run` gives."""
 
 import contextlib
+import functools
 import math
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.analysis import SisterTracks
+from kinetochore_abm.analysis import SisterTracks, find_anaphase
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.apps.explorer.setting import Setting, interventions
@@ -18,12 +19,14 @@ from kinetochore_abm.figures.panels.phase_space import force_and_velocity
 from kinetochore_abm.io.trajectory.blocks import Block
 from kinetochore_abm.io.trajectory.layout import by_track
 from kinetochore_abm.scenario import Scenario
-from kinetochore_abm.simulation.replica import Replica
+from kinetochore_abm.scenario.draws import plate_of
+from kinetochore_abm.simulation.replica import Replica, collector_paused
 from kinetochore_abm.validation.mean_field import idealised_oscillation
 
-# No more samples than this are held, for the picture or for the statistics.
-MOST_SAMPLES = 100_000
-MOST_TIPS = 40  # drawn on a side
+# No more samples than these are held, of one pair and of all: for the picture, or the statistics.
+MOST_SAMPLES, MOST_CELL_SAMPLES = 100_000, 1_000_000
+MOST_TIPS, MOST_PAIRS = 40, 100  # that are drawn, on a side and in a cell
+GROWS, ATTACHED, WRONG = 1, 2, 4  # A tip's state is a sum of these.
 _MOST_FRAMES = 1201
 _SPANS = (1, 10, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10800, 21600, 43200, 86400)  # s
 _USUAL_SPAN = 1200.0
@@ -31,27 +34,63 @@ _PERIODS_SHOWN = 6
 
 # It is told the share done, and may raise to end the work.
 Proceed = Callable[[float], None]
+Arrays = Mapping[str, NDArray[Any]]
 
 
-@attrs.frozen(eq=False)
+class View(NamedTuple):
+    """What is drawn: the first `span` seconds of a replica, with the tips of one `pair`."""
+
+    span: float
+    replica: int = 0
+    pair: int = 0
+
+
+@attrs.frozen(eq=False, slots=False)
 class Picture:
-    """Frames of a replica's first pair, in µm, s and pN, with the axes (frame, side, microtubule).
+    """Frames of a replica, in µm, s and pN, with the axes (pair, frame, side, microtubule).
 
-    The force and the velocity are means over the window of `analyze`'s speeds. `attached` is the
-    mean number on a side, in the later half of the time before anything intervenes.
+    The force and the velocity are means over the window of `analyze`'s speeds. `poles` is
+    (frame, side), and infinite without any. `height` is each pair's y in the plate.
     """
 
     setting: Setting
     scenario: Scenario
-    replica: int
+    view: View
     time: Floats
     position: Floats
     force: Floats
     velocity: Floats
+    own_count: Floats
+    wrong_count: Floats
     tip_position: NDArray[np.float32]
-    tip_growing: NDArray[np.bool_]
-    tip_attached: NDArray[np.bool_]
-    attached: float
+    tip_state: NDArray[np.uint8]
+    poles: Floats
+    height: Floats
+    bioriented_at: float
+
+    @property
+    def pair(self) -> int:
+        return min(self.view.pair, len(self.position) - 1)
+
+    @property
+    def replica(self) -> int:
+        return min(self.view.replica, self.scenario.run.replicas - 1)
+
+    @functools.cached_property
+    def own_scenario(self) -> Scenario:
+        """With the values that the chosen pair has drawn."""
+        return self.scenario.for_replica(self.replica, self.pair)
+
+    @functools.cached_property
+    def anaphase_onset(self) -> float | None:
+        """As `analyze` finds it, in s."""
+        kept = self.time >= min(self.scenario.run.warmup, self.time[-2])
+        tracks = SisterTracks(self.position[:, kept], self.time[1], self.time[kept][0])
+        return anaphase.onset if (anaphase := find_anaphase(tracks)) else None
+
+
+def most_samples(scenario: Scenario) -> int:
+    return min(MOST_SAMPLES, MOST_CELL_SAMPLES // (scenario.spindle.chromosomes or 1))
 
 
 def blocks_of(scenario: Scenario, replica: int, samples: int, proceed: Proceed) -> Iterator[Block]:
@@ -76,46 +115,62 @@ def with_run(scenario: Scenario, *, replicas: int, record_tips: bool) -> Scenari
     return attrs.evolve(scenario, run=run)
 
 
-def take_picture(setting: Setting, replica: int, span: float, proceed: Proceed) -> Picture:
-    """Run the first `span` seconds of a replica."""
+@collector_paused()
+def take_picture(setting: Setting, view: View, proceed: Proceed) -> Picture:
     scenario = setting.scenario()
-    replica, interval = min(replica, scenario.run.replicas - 1), scenario.run.sample_interval
-    samples = min(math.ceil(span / interval - 1e-9) + 1, scenario.sampling.count, MOST_SAMPLES)
+    replica, interval = min(view.replica, scenario.run.replicas - 1), scenario.run.sample_interval
+    samples = math.ceil(view.span / interval - 1e-9) + 1
+    samples = min(samples, scenario.sampling.count, most_samples(scenario))
     stride = math.ceil((samples - 1) / (_MOST_FRAMES - 1))
-    pieces: dict[str, list[NDArray[Any]]] = {}
     filmed = with_run(scenario, replicas=replica + 1, record_tips=True)
-    sampling = filmed.sampling
-    for block in blocks_of(filmed, replica, samples, proceed):
-        first_pair = {name: by_track(name, sampling, x)[0] for name, x in block.samples.items()}
-        for name in ("kinetochore_position", "kinetochore_force", "attached_count"):
-            pieces.setdefault(name, []).append(first_pair[name].copy())
-        for name in ("tip_position", "tip_growing", "tip_attached"):
-            drawn = first_pair[name][-block.first % stride :: stride, :, :MOST_TIPS]
-            pieces.setdefault(name, []).append(drawn.copy())
-    arrays = {name: np.concatenate(parts) for name, parts in pieces.items()}
-    tracks = SisterTracks(arrays["kinetochore_position"][None], interval)
-    force, velocity = force_and_velocity(tracks, arrays["kinetochore_force"][None], SPEED_WINDOW)
-    first_change = min((at for at, _ in interventions(scenario) if at > 0), default=math.inf)
-    steady = arrays["attached_count"][tracks.time < first_change]
+    blocks = blocks_of(filmed, replica, samples, proceed)
+    pieces = [_drawn_part(filmed, block, stride) for block in blocks]
+    arrays = {name: np.concatenate([x[name] for x in pieces], axis=1) for name in pieces[0]}
+    tracks = SisterTracks(arrays["kinetochore_position"], interval)
+    force, velocity = force_and_velocity(tracks, arrays["kinetochore_force"], SPEED_WINDOW)
+    if scenario.kinetochore.clamp_velocity is not None:  # It lacks the clamp's.
+        force = np.full(force.shape, np.nan)
+    wrong = arrays.get("wrong_count", np.zeros_like(arrays["attached_count"]))
+    distance = scenario.for_replica(replica).spindle.pole_distance or math.inf
+    fixed = np.tile([-distance, distance][: tracks.sides], (1, tracks.frames, 1))
+    since = arrays["since_biorientation"][0, -1] if "since_biorientation" in arrays else math.nan
     return Picture(
         setting,
         scenario,
-        replica,
+        view,
         time=tracks.time[::stride],
-        position=tracks.position[0, ::stride],
-        force=force[0, ::stride],
-        velocity=velocity[0, ::stride],
-        tip_position=arrays["tip_position"].astype(np.float32),
-        tip_growing=arrays["tip_growing"].astype(bool),
-        tip_attached=arrays["tip_attached"].astype(bool),
-        attached=float(steady[len(steady) // 2 :].mean()),
+        position=tracks.position[:, ::stride],
+        force=force[:, ::stride],
+        velocity=velocity[:, ::stride],
+        own_count=(arrays["attached_count"] - wrong)[:, ::stride],
+        wrong_count=wrong[:, ::stride],
+        tip_position=arrays["tip_position"],
+        tip_state=arrays["tip_state"],
+        poles=arrays.get("pole_position", fixed)[0, ::stride],
+        height=plate_of(scenario, replica)[1][:MOST_PAIRS, 0],
+        bioriented_at=float(tracks.time[-1] - since),
     )
+
+
+def _drawn_part(scenario: Scenario, block: Block, stride: int) -> Arrays:
+    """Copies, as (pair, time, ...). Only some tips are kept, and those only at the frames."""
+    sampling = scenario.sampling
+    arrays = {name: by_track(name, sampling, x)[:MOST_PAIRS] for name, x in block.samples.items()}
+    tips = np.unique(np.linspace(0, sampling.microtubules - 1, MOST_TIPS).round().astype(int))
+    frames = slice(-block.first % stride, None, stride)
+    flags = {"tip_growing": GROWS, "tip_attached": ATTACHED, "tip_wrong": WRONG}
+    states = (bit * arrays[name][:, frames] for name, bit in flags.items() if name in arrays)
+    return {
+        **{name: x.copy() for name, x in arrays.items() if not sampling.arrays[name].per_tip},
+        "tip_position": arrays["tip_position"][:, frames, :, tips].astype(np.float32),
+        "tip_state": np.asarray(sum(states))[..., tips].astype(np.uint8),
+    }
 
 
 def spans_of(scenario: Scenario) -> list[float]:
     """The lengths of time in s that the page offers to draw."""
     interval = scenario.run.sample_interval
-    longest = min(scenario.run.duration, (MOST_SAMPLES - 1) * interval)
+    longest = min(scenario.run.duration, (most_samples(scenario) - 1) * interval)
     return [*(float(span) for span in _SPANS if 30 * interval <= span < longest), longest]
 
 

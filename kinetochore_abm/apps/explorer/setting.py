@@ -10,8 +10,10 @@ from kinetochore_abm.core.errors import InputError, prefixed
 from kinetochore_abm.core.parameters import written_values
 from kinetochore_abm.core.units import format_quantity, seconds
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.idle_settings import is_bond_key
 from kinetochore_abm.scenario.keys import Event
 from kinetochore_abm.scenario.plugins.mistakes import laws_of
+from kinetochore_abm.scenario.timeline import on_the_clock
 
 # The built-in plugins that join the sisters, and the values that undo them.
 _BONDS = {"cohesin": ("stiffness", "0 pN/um"), "cohesin_friction": ("friction", "0 pN s/um")}
@@ -22,7 +24,8 @@ class Setting:
     """Changes to a scenario that has a seed. They are checked only by `scenario`.
 
     `values` are written as in a file, by dotted key. `switches` turn plugins on or off by name.
-    The times of the cut and of the ablation are texts with a unit.
+    The times of the cut and of the ablation are texts with a unit. A `problem` is why the
+    scenario's files, which have changed since `base` was read, cannot be read again.
     """
 
     base: Scenario
@@ -30,6 +33,14 @@ class Setting:
     switches: Mapping[str, bool] = attrs.Factory(dict)
     cut_at: str | None = None
     ablate_at: str | None = None
+    problem: str = ""
+
+    def on(self, base: Scenario) -> "Setting":
+        """The same changes to a scenario that was read again, as far as it still has their keys."""
+        plugins = {*base.plugins, *base.disabled}
+        values = {key: x for key, x in self.values.items() if _may_have(base, key)}
+        switches = {name: is_on for name, is_on in self.switches.items() if name in plugins}
+        return attrs.evolve(self, base=base, values=values, switches=switches, problem="")
 
     def with_value(self, key: str, value: Any) -> "Setting":
         return attrs.evolve(self, values={**self.values, key: value})
@@ -42,11 +53,21 @@ class Setting:
 
     def is_in_use(self, key: str) -> bool:
         """Whether a key belongs to anything but a plugin that is switched off."""
-        table, name, *_ = key.removeprefix("spread.").removeprefix("radial.").split(".")
+        table, name, *rest = key.removeprefix("spread.").removeprefix("radial.").split(".")
+        if table == "events":
+            own = (x for event in self.base.events if event.name == name for x in event.set)
+            return any(map(self.is_in_use, [".".join(rest[1:])] if rest[0] == "set" else own))
         return table != "plugins" or self.is_on(name)
+
+    def has_control(self, key: str) -> bool:
+        """Whether the page shows a key. What it hides has no effect, so it can cause no error."""
+        detachable = self.values.get("linker.detachable", self.base.linker.detachable)
+        return self.is_in_use(key) and (detachable or not is_bond_key(key))
 
     def scenario(self) -> Scenario:
         """The checked scenario. A plugin that is off takes its events and its spread with it."""
+        if self.problem:
+            raise InputError(self.problem)
         base = self.base
         events = (attrs.evolve(event, set=self._in_use(event.set)) for event in base.events)
         scenario = attrs.evolve(
@@ -58,7 +79,8 @@ class Setting:
             sweep={},
         )
         switches = {f"plugins.{name}.enabled": is_on for name, is_on in self.switches.items()}
-        scenario = scenario.replace(self._in_use(self.values) | switches)
+        values = {key: value for key, value in self.values.items() if self.has_control(key)}
+        scenario = scenario.replace(values | switches)
         if scenario.run.seed is None:
             raise InputError("The seed must be a whole number, so that the run can be repeated.")
         if self.cut_at is not None:
@@ -69,6 +91,14 @@ class Setting:
 
     def _in_use(self, by_key: Mapping[str, Any]) -> dict[str, Any]:
         return {key: value for key, value in by_key.items() if self.is_in_use(key)}
+
+
+def _may_have(base: Scenario, key: str) -> bool:
+    try:
+        base.get(key)
+    except InputError:
+        return any(key.startswith(f"plugins.{name}.") for name in base.disabled)
+    return True
 
 
 def _time(text: str, label: str) -> float:
@@ -119,19 +149,21 @@ def _with_ablation(scenario: Scenario, at: float) -> Scenario:
     return scenario.replace({f"plugins.{name}": table})
 
 
-def joined_until(scenario: Scenario) -> float:
+def joined_until(scenario: Scenario, bioriented_at: float) -> float:
     """The time in s up to which a force joins the sisters, as far as the page can tell."""
     if uncut_plugins(scenario):
         return math.inf
-    cuts = (at for at, word in interventions(scenario) if word == "cut")
-    return min(cuts, default=math.inf) if _cut_values(scenario) else 0.0
+    cut = _cut_values(scenario).items()
+    events = on_the_clock(scenario.events, bioriented_at)
+    ends = (event.at + (event.over or 0) for event in events if cut <= event.set.items())
+    return min(ends, default=math.inf) if cut else 0.0
 
 
-def interventions(scenario: Scenario) -> Iterator[tuple[float, str]]:
+def interventions(scenario: Scenario, bioriented_at: float = 0.0) -> Iterator[tuple[float, str]]:
     """The time in s at which each event or ablation begins, and a word for it."""
-    cut = _cut_values(scenario)
-    for event in scenario.events:
-        is_cut = all(cut.get(key) == value for key, value in event.set.items())
-        yield event.at, "ramp" if event.over else "cut" if is_cut else "event"
+    cut = _cut_values(scenario).items()
+    for event in on_the_clock(scenario.events, bioriented_at):
+        kind = "ramp" if event.over else "cut" if event.set.items() <= cut else "event"
+        yield event.at, event.name or kind
     for name in built_in(scenario, "ablation"):
         yield scenario.plugins[name].at, "ablation"

@@ -2,6 +2,7 @@
 
 import functools
 import re
+import threading
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 # With a prefix these are slips: "umin" is no microminute.
 _NEVER_PREFIXED = {"minute", "hour", "day", "week", "year", "inch", "cycle"}
+_REGISTRY_LOCK = threading.Lock()
 _UNCALIBRATED = re.compile(r"(?i)(px|pix|pixel|voxel|frame)s?|fps")
 
 
@@ -84,8 +86,13 @@ def _full_name(name: str) -> str | None:
     return next((prefix + unit for prefix, unit, _ in readings if word.startswith(prefix)), None)
 
 
-@functools.cache
 def _registry() -> "pint.UnitRegistry[float]":
+    with _REGISTRY_LOCK:  # Two threads must not each make one, since their units do not mix.
+        return _only_registry()
+
+
+@functools.cache
+def _only_registry() -> "pint.UnitRegistry[float]":
     import pint
 
     return pint.UnitRegistry(Path(__file__).with_name("definitions.txt"))

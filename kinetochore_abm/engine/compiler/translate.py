@@ -6,7 +6,6 @@ functions to compiled copies, `exp` and a few others to stand-ins, and `self` to
 
 import builtins
 import collections
-import copy
 import enum
 import functools
 import hashlib

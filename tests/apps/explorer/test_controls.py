@@ -2,7 +2,8 @@
 
 import pytest
 
-from kinetochore_abm import bundled_scenarios, load_scenario
+from kinetochore_abm import bundled_scenarios, load_scenario, threshold
+from kinetochore_abm.apps.explorer.theory_curve import across_the_regimes
 from kinetochore_abm.apps.explorer.widgets.controls import controls_of
 from support.runs import write_plugin
 
@@ -24,7 +25,7 @@ def test_each_slider_holds_its_value_and_ends_where_its_parameter_may_be(name):
     scenario = load_scenario(name)
     for key, control in controls_of(scenario).items():
         if limits := control.limits:
-            assert control.value == scenario.get(key)
+            assert control.value == scenario.get(key) or key == "spindle.noise_interval"
             if control.value is not None and key not in scenario.ranges:
                 assert limits.low <= control.value <= limits.high, key
             for share in (0, 0.37, 1):
@@ -63,3 +64,27 @@ def test_a_bare_number_is_in_the_unit_beside_its_box(typed, number):
     control = controls_of(load_scenario("ptk1"))["microtubule.growth_velocity"]
     assert control.unit == "nm/s"
     assert control.number(typed) == pytest.approx(number)
+
+
+@pytest.mark.parametrize("name", ["ptk1", "minimal"])
+def test_the_stiffness_slider_reaches_both_thresholds(name):
+    scenario, key = load_scenario(name, {"linker.stiffness": "90 pN/um"}), "linker.stiffness"
+    limits = across_the_regimes(scenario, controls_of(scenario)[key].limits)
+    found = threshold(scenario, key)
+    assert limits.low < found.bistable.value < found.oscillatory.value < limits.high
+
+
+def test_an_unset_value_has_a_box_alone_and_the_noise_interval_lies_about_its_default():
+    controls = controls_of(load_scenario("rpe1", {"spindle.noise_interval": None}))
+    noise = controls["spindle.noise_interval"]
+    assert (noise.value, noise.limits.low, noise.limits.high) == (1, 0.1, 10)
+    assert controls["initial.attached"].limits is None
+
+
+def test_a_cells_events_radial_factors_and_uneven_sides_have_controls():
+    controls = controls_of(load_scenario("error_correction"))
+    assert controls["events.anaphase.jitter"].phrase() == "anaphase jitter 8 s"
+    assert controls["radial.microtubule.growth_velocity.edge"].value == 0.51
+    attached = controls["initial.attached"]
+    assert attached.text(attached.value) == "11; 0"
+    assert attached.parameter.read(attached.written("3; 4")) == (3, 4)

@@ -8,7 +8,7 @@ import pytest
 
 from kinetochore_abm import analyze, explore, load_dataset, load_scenario, open_trajectory
 from support import browser
-from support.browser import column, evaluate, wait_for_statistics, wait_until
+from support.browser import column, press, redraw, wait_for_statistics, wait_until
 from support.runs import PROGRAM, cli
 from support.track_files import oscillating, write_kit
 
@@ -20,27 +20,8 @@ KEY = "linker.stiffness"
 
 @pytest.fixture
 def page():
-    """Afterwards, no script has failed, and all requests went to the page's own server."""
-    with browser.browser_page() as page:
-        errors, addresses = [], []
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("request", lambda request: addresses.append(request.url))
-        page.on("websocket", lambda socket: addresses.append(socket.url))
+    with browser.watched_page() as page:
         yield page
-        assert errors == []
-        assert {address.split("/")[2] for address in addresses} == {page.url.split("/")[2]}
-
-
-def redraw(page, action):
-    """Do something that gives other tracks, and return the left one."""
-    evaluate(page, "void (window.before = String(model('run').data.left))")
-    action()
-    wait_until(page, "String(model('run').data.left) != window.before")
-    return column(page, "run", "left")
-
-
-def press(page, label):
-    return lambda: page.get_by_role("button", name=label, exact=True).click()
 
 
 def spindle(page):
@@ -60,8 +41,8 @@ def test_a_slider_changes_the_tracks_and_the_saved_scenario_runs_them_again(page
             press(page, "Pin to compare")()
             wait_until(page, "model('pinned').data.left.length")
 
-            track = browser.slider(page, KEY).locator(".noUi-base")
-            moved = redraw(page, lambda: track.click(position={"x": 100, "y": 2}))
+            handle = browser.slider(page, KEY).get_by_role("slider")
+            moved = redraw(page, lambda: handle.press("PageDown"))
             assert column(page, "pinned", "left") == first
             page.get_by_text("Pinned: linker stiffness").wait_for()
 

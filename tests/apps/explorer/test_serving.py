@@ -45,7 +45,7 @@ def test_it_listens_on_loopback_and_a_notebook_frames_that_address(explorer):
 def test_the_page_takes_its_scripts_from_the_server_whatever_bokeh_is_told(explorer, monkeypatch):
     monkeypatch.setenv("BOKEH_RESOURCES", "cdn")
     response, page = get(explorer, "/", {})
-    assert f'src="{SCRIPT}' in page
+    assert f'src=".{SCRIPT}' in page
     assert 'src="http' not in page
     assert response.headers["Content-Security-Policy"].startswith("default-src 'self';")
 
@@ -66,6 +66,16 @@ def test_the_page_takes_its_scripts_from_the_server_whatever_bokeh_is_told(explo
 )
 def test_other_origins_are_refused(explorer, path, headers, status):
     assert get(explorer, path, headers)[0].status == status
+
+
+def test_a_proxy_with_another_name_needs_the_secret_path(monkeypatch):
+    monkeypatch.setenv("JUPYTERHUB_SERVICE_PREFIX", "/user/me/")
+    with explore("ptk1") as explorer:
+        prefix = f"/user/me/proxy/{urlsplit(explorer.url).port}"
+        assert f'<iframe src="{prefix}/' in explorer._repr_html_()
+        secret, hub = explorer.hub_path.removeprefix(prefix), {"Host": "hub.invalid"}
+        paths = (secret + SCRIPT[1:], secret + "autoload.js", f"/x{secret[2:]}x{SCRIPT}", SCRIPT)
+        assert [get(explorer, path, hub)[0].status for path in paths] == [200, 403, 403, 403]
 
 
 def test_a_taken_port_is_refused_until_its_explorer_stops():

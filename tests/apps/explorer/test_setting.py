@@ -29,7 +29,7 @@ def test_a_cut_and_an_ablation_are_saved_as_an_event_and_a_plugin(tmp_path):
     saved = load_scenario(tmp_path / "saved.toml")
     assert saved == scenario
     assert list(interventions(saved)) == [(120, "cut"), (30, "ablation")]
-    assert (joined_until(saved), joined_until(load_scenario("ptk1"))) == (120, math.inf)
+    assert (joined_until(saved, 0), joined_until(load_scenario("ptk1"), 0)) == (120, math.inf)
 
 
 def test_no_later_event_mends_a_cut():
@@ -65,3 +65,15 @@ def test_a_scenarios_own_ablation_stays_beside_the_buttons():
 def test_a_setting_that_cannot_run_says_why(name, changes, message):
     with pytest.raises(InputError, match=message):
         Setting(load_scenario(name), **changes).scenario()
+
+
+def test_sisters_are_joined_until_a_waiting_ramp_has_taken_their_cohesin():
+    scenario = load_scenario("error_correction")
+    assert joined_until(scenario, 100) == 100 + 590 + 66
+    assert joined_until(scenario, math.nan) == math.inf
+
+
+def test_the_time_of_an_event_goes_with_the_only_plugin_that_it_changes():
+    setting = Setting(load_scenario("rpe1_mitosis")).with_value("events.narrowing.at", "9 min")
+    events = setting.with_switch("active_force", False).scenario().events
+    assert [event.name for event in events] == ["anaphase", "elongation"]

@@ -57,17 +57,25 @@ def command(
       kinetochore-abm explore rpe1 --tracks cell.csv
     """
     from kinetochore_abm.apps.explorer import explore
-    from kinetochore_abm.datasets import load_model
     from kinetochore_abm.scenario import parse_settings
 
     if tracks is None and (start or end or track_options != type(track_options)()):
         raise click.UsageError("--start, --end and the track options need --tracks FILE.")
-    scenario = load_model(source, parse_settings(settings), plugin_files)
+    changes = parse_settings(settings)
     measured = tracks and source_options.read_dataset([tracks], track_options, start, end)
     with (
-        explore(scenario, measured, port=port, open_browser=not no_browser) as explorer,
+        explore(
+            source,
+            measured,
+            changes=changes,
+            plugin_files=plugin_files,
+            port=port,
+            open_browser=not no_browser,
+        ) as explorer,
         contextlib.suppress(KeyboardInterrupt),
     ):
         click.echo(explorer.url)
         note("The explorer is at this address. Ctrl-C stops it.")
+        if explorer.hub_path:
+            note(f"On JupyterHub with jupyter-server-proxy, it is at {explorer.hub_path}")
         explorer.wait()

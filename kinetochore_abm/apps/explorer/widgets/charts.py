@@ -1,4 +1,4 @@
-"""The three plots. They are built once, and only their data and ranges change."""
+"""The plots. They are built once, and only their data and ranges change."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,12 +8,13 @@ from bokeh.models import ColumnDataSource, CustomJS, Range1d
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
+from kinetochore_abm.apps.explorer.measured import Measured
 from kinetochore_abm.apps.explorer.picture import Picture
 from kinetochore_abm.apps.explorer.setting import interventions
 from kinetochore_abm.apps.explorer.theory_curve import TheoryCurve
 from kinetochore_abm.apps.explorer.widgets import frames
-from kinetochore_abm.apps.explorer.widgets.frames import SECONDS_PER_MINUTE, SIDES, Columns
-from kinetochore_abm.apps.explorer.widgets.look import COLORS, LEFT_BORDER, RIGHT_BORDER, asset
+from kinetochore_abm.apps.explorer.widgets.frames import SECONDS_PER_MINUTE, SIDES, CellColumns
+from kinetochore_abm.apps.explorer.widgets.look import BORDERS, COLORS, asset
 from kinetochore_abm.core.results.shown_units import SPEED
 from kinetochore_abm.core.results.wording import titled
 
@@ -30,9 +31,9 @@ def _plot(name: str, x_label: str | None, y_label: str | None, x_range: Range1d)
         sizing_mode="stretch_both",
         tools="",
         toolbar_location=None,
-        min_border_left=LEFT_BORDER,
-        min_border_right=RIGHT_BORDER,
-        min_border_top=6,
+        min_border_left=BORDERS["left"],
+        min_border_right=BORDERS["right"],
+        min_border_top=BORDERS["top"],
         min_border_bottom=6,
         outline_line_color=None,
     )
@@ -42,7 +43,7 @@ def _plot(name: str, x_label: str | None, y_label: str | None, x_range: Range1d)
     for axis in plot.axis:
         axis.update(
             axis_label_text_font_style="normal",
-            axis_label_text_font_size="12px",
+            axis_label_text_font_size="11px",
             axis_label_text_color=_INK,
             axis_label_standoff=3,
             axis_line_color=COLORS["pinned"],
@@ -70,34 +71,76 @@ def _follow(limits: Any, values: Iterable[ArrayLike], least: float) -> None:
         limits.update(start=middle - 0.6 * size, end=middle + 0.6 * size)
 
 
-class Charts:
-    """`plots` go on the page, and `film` is the script that moves the spindle."""
+class _CellSources:
+    """A source for each part of `CellColumns`."""
 
-    def __init__(self) -> None:
-        no_run = frames.course_columns(None)
+    def __init__(self, name: str) -> None:
+        empty = frames.model_cell(None)._asdict()
+        self.parts = {part: _source(f"{name}_{part}", columns) for part, columns in empty.items()}
+
+    def show(self, columns: CellColumns) -> None:
+        for part, data in columns._asdict().items():
+            if len(self.parts[part].data.get("time", [0])) or len(data.get("time", [0])):
+                self.parts[part].data = data
+
+    def draw_tracks(self, plot: Any) -> None:
+        for side in SIDES:
+            plot.line("time", side, source=self.parts["tracks"], color=COLORS[side], alpha=0.3)
+            plot.line("time", side, source=self.parts["poles"], color=_INK, width=1.5)
+
+
+class Charts:
+    """`plots` go on the page, and `film` is the script that moves the spindle.
+
+    A click in the cell sets the widget `chromosome`.
+    """
+
+    def __init__(self, chromosome: Any) -> None:
+        no_run, no_tracks = frames.course_columns(None), frames.measured_columns(None, 0, 0)
         self._run, self._pinned = _source("run", no_run), _source("pinned", no_run)
-        self._measured = _source("measured", frames.measured_columns(None, 0, 0))
+        self._measured, self._filmed_pair = (_source(x, no_tracks) for x in ("measured", "filmed"))
+        self._cell, self._filmed = _CellSources("cell"), _CellSources("filmed")
         self._curves = {
             name: _source(name, ("stable_x", "stable_y", "unstable_x", "unstable_y"))
             for name in ("curve", "pinned_curve")
         }
         self._turning: dict[str, list[tuple[float, float]]] = {name: [] for name in self._curves}
-        self._events = _source("events", ("time", "word", "height"))
+        self._events = _source("events", ("time", "word", "height", "drop"))
         self._marks: list[tuple[float, str]] = []
+        self._shown: Picture | None = None
         self._time = Range1d(start=0, end=1)
-        self._tracks = self._time_course("tracks", "position (µm)", SIDES)
+        self._tracks = self._time_course("tracks", "position (µm)", SIDES, self._cell)
         self._separation = self._time_course("separation", "separation (µm)", ["separation"])
-        self._tracks.xaxis.visible = False
-        self._separation.xaxis.axis_label = "time (min)"
+        self._beside = self._filmed_course()
         words = {"text_font_size": "11px", "text_color": _INK, "text_baseline": "top"}
+        words |= {"background_fill_color": "#FFFFFFC0", "y_offset": "drop"}
         self._tracks.text("time", "height", "word", x_offset=4, source=self._events, **words)
         self._loop = self._force_velocity()
-        self.plots = [self._loop, self._tracks, self._separation]
-        arguments = {"run": self._run, "loop": self._loop, "colors": COLORS}
-        self.film = CustomJS(args=arguments, code=asset("film.js") + asset("spindle.js"))
+        self.plots = [self._loop, self._tracks, self._separation, self._beside]
+        self.film = self._film(chromosome)
 
-    def _time_course(self, name: str, label: str, columns: Iterable[str]) -> Any:
-        plot = _plot(name, None, label, self._time)
+    def _film(self, chromosome: Any) -> CustomJS:
+        cells, loop = {"cell": self._cell.parts, "filmed": self._filmed.parts}, self._loop
+        # As its arguments, the sources that no plot draws become a part of the document.
+        redraw = CustomJS(args=cells, code='dispatchEvent(new Event("redraw"))')
+        for source in (self._run, cells["filmed"]["film"], cells["filmed"]["places"]):
+            source.js_on_change("data", redraw)
+        for limits in (loop.x_range, loop.y_range):
+            limits.js_on_change("start", redraw)
+            limits.js_on_change("end", redraw)
+        loop.js_on_change("inner_width", redraw)
+        loop.js_on_change("inner_height", redraw)
+        models = {"run": self._run, "loop": loop, "chromosome": chromosome, **cells}
+        scripts = (asset(f"{name}.js") for name in ("film", "canvas", "spindle", "cell"))
+        arguments = {**models, "colors": COLORS, "borders": BORDERS}
+        return CustomJS(args=arguments, code="".join(scripts))
+
+    def _time_course(
+        self, name: str, label: str, columns: Iterable[str], cell: _CellSources | None = None
+    ) -> Any:
+        plot = _plot(name, "time (min)", label, self._time)
+        if cell:
+            cell.draw_tracks(plot)
         plot.vspan("time", source=self._events, line_color=_INK, line_dash="dashed")
         for column in columns:
             plot.line("time", column, source=self._pinned, color=COLORS["pinned"], width=1.5)
@@ -106,8 +149,16 @@ class Charts:
             plot.line("time", column, source=self._run, color=COLORS[column], width=2)
         return plot
 
+    def _filmed_course(self) -> Any:
+        plot = _plot("beside", "time (min)", "measured (µm)", self._time)
+        plot.y_range = self._tracks.y_range
+        self._filmed.draw_tracks(plot)
+        for side in SIDES:
+            plot.line("time", side, source=self._filmed_pair, color=COLORS[side], width=2)
+        return plot
+
     def _force_velocity(self) -> Any:
-        labels = ("force on the kinetochore (pN)", titled("anti-poleward velocity", SPEED.unit))
+        labels = ("force on the kinetochore (pN)", titled("AP velocity", SPEED.unit))
         plot = _plot("loop", *labels, Range1d(start=-1, end=1))
         plot.hspan(0, line_color=COLORS["pinned"])
         for side in SIDES:
@@ -123,15 +174,32 @@ class Charts:
         return plot
 
     def show_run(self, picture: Picture) -> None:
+        if self._shown is None or picture.position is not self._shown.position:
+            self._cell.show(frames.model_cell(picture))
+        self._shown = picture
         self._run.data = frames.course_columns(picture) | frames.film_columns(picture)
         self._time.end = picture.time[-1] / SECONDS_PER_MINUTE
-        self._marks = list(interventions(picture.scenario))
+        self._marks = list(interventions(picture.scenario, picture.bioriented_at))
+        self._tracks.xaxis.visible = picture.scenario.spindle.sides == 1
+
+    def show_clamp_force(self, force: float) -> None:
+        """It is the whole run's mean, since that of one moment scatters far from the curve."""
+        self._run.data.update(force_left=np.full(len(self._run.data["time"]), force))
 
     def show_pinned(self, picture: Picture | None) -> None:
         self._pinned.data = frames.course_columns(picture)
 
-    def show_measured(self, columns: Columns) -> None:
-        self._measured.data = columns
+    def show_measured(self, measured: Measured, pair: int, picture: Picture) -> None:
+        """A pair lies over a lone one, and its whole cell stands beside a whole cell."""
+        nothing = frames.measured_columns(None, 0, 0)
+        cell, own = frames.model_cell(None), nothing
+        if picture.scenario.spindle.chromosomes:
+            cell, own = frames.filmed_cell(measured.cell_with(pair), picture)
+            self._measured.data = nothing
+        else:
+            self._measured.data = frames.measured_columns(measured, pair, picture.time[-1])
+        self._filmed.show(cell)
+        self._filmed_pair.data = own
 
     def show_curve(self, curve: TheoryCurve | None, *, pinned: bool = False) -> None:
         name = "pinned_curve" if pinned else "curve"
@@ -153,7 +221,10 @@ class Charts:
         """Make room for all that is shown, and put the events' words at the top."""
         runs = [source.data for source in (self._run, self._pinned)]
         courses = [*runs, self._measured.data]
-        _follow(self._tracks.y_range, (x[side] for x in courses for side in SIDES), 0.1)
+        cells = [
+            x.parts[part].data for x in (self._cell, self._filmed) for part in ("tracks", "poles")
+        ]
+        _follow(self._tracks.y_range, (x[side] for x in courses + cells for side in SIDES), 0.1)
         _follow(self._separation.y_range, (x["separation"] for x in courses), 0.1)
         turning = np.reshape([x for points in self._turning.values() for x in points], (-1, 2))
         axes = (("force", self._loop.x_range, 2.0), ("velocity", self._loop.y_range, 0.1))
@@ -165,6 +236,7 @@ class Charts:
             "time": [at / SECONDS_PER_MINUTE for at, _ in self._marks],
             "word": [word for _, word in self._marks],
             "height": [self._tracks.y_range.end] * len(self._marks),
+            "drop": [12 * (number % 3) for number in range(len(self._marks))],  # pixels
         }
         if marks != self._events.data:
             self._events.data = marks

@@ -10,18 +10,22 @@ import attrs
 import numpy as np
 
 from kinetochore_abm.core.errors import InputError
-from kinetochore_abm.core.parameters import Parameter, parameters_of
+from kinetochore_abm.core.parameters import Parameter
 from kinetochore_abm.core.results.estimate import pretty_unit
 from kinetochore_abm.core.units import convert, parse_quantity
+from kinetochore_abm.model.variable_values import NOISE_INTERVAL
 from kinetochore_abm.scenario import Scenario
+from kinetochore_abm.scenario.derived_keys import EVENT_TIMES
+from kinetochore_abm.scenario.keys import dotted_parameters
 from kinetochore_abm.scenario.ranges import Range
-from kinetochore_abm.scenario.spread import widths_of
 
 # Parameters are typed as the scenario files write them. Results follow `shown_unit`.
 _READABLE_UNITS = {"um/s": "nm/s"}
+_NOISE = "spindle.noise_interval"
 # A slider reaches this factor either way from the scenario's value.
 _REACH = 10
-# How far a slider goes whose parameter is zero or unset, by unit.
+# How far a slider goes whose parameter is zero, by unit.
+_TYPICAL_COUNT = 10
 _TYPICAL = {"um/s": 0.05, "um": 5.0, "pN": 50.0, "pN/um": 50.0, "pN/s": 0.05, "s": 600.0}
 
 
@@ -43,18 +47,21 @@ class Control:
     @property
     def table(self) -> str:
         """The table that it stands in, such as "linker", "plugins.flux" or "spread"."""
-        return "spread" if self.key.startswith("spread.") else self.key.rpartition(".")[0]
+        first = self.key.partition(".")[0]
+        return self.key.rpartition(".")[0] if first == "plugins" else first
 
     @property
     def unit(self) -> str:
         return readable_unit(self.parameter.unit)[0]
 
-    def text(self, value: Any, digits: int = 12) -> str:
+    def text(self, value: Any, digits: int = 6) -> str:
         """A value in the page's unit, without that unit."""
         if value is None:
             return "none"
-        if self.parameter.kind in (int, bool):
-            return str(value if isinstance(value, bool) else round(value)).lower()
+        if self.parameter.kind is bool:
+            return str(value).lower()
+        if self.parameter.kind is int:
+            return "; ".join(str(round(x)) for x in np.ravel(value))
         factor = readable_unit(self.parameter.unit)[1]
         return "; ".join(f"{float(f'{x * factor:.{digits}g}'):.12g}" for x in np.ravel(value))
 
@@ -65,24 +72,22 @@ class Control:
 
     def written(self, text: str) -> Any:
         """What a user has typed, as a scenario file has it. A bare number is in the page's unit."""
-        if self.parameter.kind is np.ndarray:
+        if self.parameter.kind is np.ndarray or (self.parameter.per_side and ";" in text):
             return [self._with_unit(item) for item in text.split(";")]
         return self._with_unit(text)
 
     def number(self, text: str) -> float | None:
         """The single number that a text stands for, if the parameter can take it."""
         with contextlib.suppress(InputError):
-            number: float = self.parameter.read(self.written(text))
-            return number
+            number = self.parameter.read(self.written(text))
+            return number if isinstance(number, int | float) else None
         return None
 
     def text_at(self, limits: Range, share: float) -> str:
         """The value under a slider, to three digits where its range is wide enough for that."""
         size = max(abs(limits.low), abs(limits.high)) / (limits.high - limits.low)
         is_end = share in (0, 1)
-        return self.text(
-            limits.value(share), 12 if is_end else 3 + math.floor(math.log10(size + 1))
-        )
+        return self.text(limits.value(share), 6 if is_end else 3 + math.floor(math.log10(size + 1)))
 
     def _with_unit(self, text: str) -> str:
         with contextlib.suppress(InputError):
@@ -97,6 +102,13 @@ def label_of(key: str, *, in_full: bool) -> str:
     if key.startswith("spread."):
         varied, _, width = key.removeprefix("spread.").rpartition(".")
         return f"{width.upper()} of {label_of(varied, in_full=True)}"
+    if key.startswith("radial."):
+        varied = key.removeprefix("radial.").removesuffix(".edge")
+        return f"edge factor of {label_of(varied, in_full=True)}"
+    if key.startswith("events."):
+        _, event, field = key.split(".", 2)
+        changed = field.removeprefix("set.")
+        return f"{event} {field if field == changed else label_of(changed, in_full=True)}"
     *_, table, name = key.split(".")
     needs_table = in_full and table not in ("microtubule", "spindle", "run")
     return (f"{table} {name}" if needs_table else name).replace("_", " ")
@@ -106,9 +118,10 @@ def controls_of(scenario: Scenario) -> dict[str, Control]:
     """By dotted key, with those of [ranges] first."""
     found = {}
     for key, parameter, value in _parameters(scenario):
-        limits = None
-        if parameter.kind in (float, int):
-            limits = scenario.ranges.get(key) or _limits(key, parameter, value)
+        is_number = parameter.kind in (float, int) and not isinstance(value, tuple)
+        limits = scenario.ranges.get(key) if is_number else None
+        if is_number and limits is None and value is not None:
+            limits = _limits(key, parameter, value)
         is_list = parameter.kind is np.ndarray and np.ndim(value) == 1
         if parameter.kind in (float, int, bool) or is_list:
             found[key] = Control(key, parameter, value, limits)
@@ -116,41 +129,50 @@ def controls_of(scenario: Scenario) -> dict[str, Control]:
 
 
 def _parameters(scenario: Scenario) -> Iterator[tuple[str, Parameter, Any]]:
-    """Texts get no control, since one might name a file. Nor does the number of sides."""
-    owners = {
-        "linker": scenario.linker,
-        "spindle": scenario.spindle,
-        **{f"plugins.{name}": plugin for name, plugin in scenario.plugins.items()},
-        "microtubule": scenario.microtubule,
-        "kinetochore": scenario.kinetochore,
-        "initial": scenario.initial,
+    """Texts get no control, since one might name a file."""
+    idle = _idle_keys(scenario) - scenario.ranges.keys()
+    for key, (owner, parameter) in dotted_parameters(scenario._owners()).items():
+        if key not in idle and not key.startswith("run."):
+            value = getattr(owner, parameter.attribute)
+            yield key, parameter, NOISE_INTERVAL if key == _NOISE and value is None else value
+    varied = [
+        f"spread.{key}.{'sd' if x.cv is None else 'cv'}" for key, x in scenario.spread.items()
+    ]
+    varied += [f"radial.{key}.edge" for key in scenario.radial]
+    for event in scenario.events:
+        varied += [
+            f"events.{event.name}.{x}" for x in EVENT_TIMES if event.name and getattr(event, x)
+        ]
+    varied += [key for key in scenario.ranges if key.startswith(("spread.", "radial.", "events."))]
+    for key in dict.fromkeys(varied):
+        value, parameter = scenario._find(key)
+        yield key, parameter, value
+
+
+def _idle_keys(scenario: Scenario) -> set[str]:
+    """Those that this kind of spindle has no use for."""
+    spindle = scenario.spindle
+    is_needed = {
+        ("spindle.sides",): False,
+        ("kinetochore.clamp_velocity",): spindle.sides == 1,
+        (_NOISE,): scenario.sampling.variables,
+        ("poles.friction",): scenario.poles.friction,
+        ("linker.wrong_attach_factor", "initial.wrong_attached"): any(spindle.wrong_fibres),
+        ("spindle.chromosomes", "spindle.plate_radius"): spindle.chromosomes,
+        ("initial.chromosomes", "initial.mirrored"): spindle.chromosomes,
     }
-    left_out = {"spindle.sides", "spindle.chromosomes", "spindle.plate_radius"}
-    if not isinstance(scenario.spindle.microtubules, int):
-        left_out.add("spindle.microtubules")
-    if scenario.spindle.sides == 2:
-        left_out.add("kinetochore.clamp_velocity")
-    if not (scenario.sampling.variables or "spindle.noise_interval" in scenario.ranges):
-        left_out.add("spindle.noise_interval")
-    for table, owner in owners.items():
-        for name, parameter in parameters_of(type(owner)).items():
-            if (key := f"{table}.{name}") not in left_out:
-                yield key, parameter, getattr(owner, parameter.attribute)
-            for kind, width in widths_of(parameter).items():
-                size = getattr(scenario.spread.get(key), kind, None)
-                if size is not None or f"spread.{key}.{kind}" in scenario.ranges:
-                    yield f"spread.{key}.{kind}", width, size
+    return {key for keys, needed in is_needed.items() if not needed for key in keys}
 
 
-def _limits(key: str, parameter: Parameter, value: float | None) -> Range | None:
+def _limits(key: str, parameter: Parameter, value: float) -> Range | None:
     """A range about the value, within the parameter's bounds."""
-    least, most = _bounds(parameter.bounds, value or 0)
+    least, most = _bounds(parameter.bounds, value)
     is_whole = parameter.kind is int
     is_share = parameter.unit == "1" and most - least <= 1
     if value and not is_share and (least >= 0 or most <= 0):
         low, high = sorted((value / _REACH, value * _REACH))
     else:
-        size = 3 * abs(value) if value else _TYPICAL.get(parameter.unit, 1.0)
+        size = 3 * abs(value) or (_TYPICAL_COUNT if is_whole else _TYPICAL.get(parameter.unit, 1.0))
         low, high = min(-size, most - size), max(size, least + size)
     low, high = max(low, least), min(high, most)
     if is_whole:

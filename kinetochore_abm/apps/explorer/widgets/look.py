@@ -15,11 +15,11 @@ COLORS = {
     "measured": style.BLACK,
     "ink": "#3C4650",
     "pinned": "#A6ADB5",
-    "shrinking": style.PURPLE,
+    "wrong": style.WRONG,
     "detached": "#D0D4D9",
 }
-# In pixels. They are fixed so that the page can place the film's cursor over the time courses.
-LEFT_BORDER, RIGHT_BORDER = 62, 14
+# In pixels. They are fixed so that the page can place the film's cursor and dots over the plots.
+BORDERS = {"left": 56, "right": 14, "top": 6}
 
 
 @functools.cache

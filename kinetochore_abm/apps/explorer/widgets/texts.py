@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.apps.explorer.measured import Measured
-from kinetochore_abm.apps.explorer.picture import MOST_TIPS, Picture
+from kinetochore_abm.apps.explorer.clamp import has_clamp_force
+from kinetochore_abm.apps.explorer.measured import FilmedCell, Measured
+from kinetochore_abm.apps.explorer.picture import MOST_PAIRS, MOST_TIPS, Picture
 from kinetochore_abm.apps.explorer.runner import Results
 from kinetochore_abm.apps.explorer.setting import interventions, uncut_plugins
 from kinetochore_abm.apps.explorer.whole_run import RunStatistics
-from kinetochore_abm.apps.explorer.widgets.controls import controls_of
+from kinetochore_abm.apps.explorer.widgets.controls import Control, controls_of
 from kinetochore_abm.apps.explorer.widgets.look import COLORS, template, time_text
 from kinetochore_abm.core.results.estimate import Estimate, as_shown, pretty_unit
 from kinetochore_abm.core.results.shown_units import shown_unit
@@ -18,7 +19,7 @@ from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.idle_settings import idle_settings
 
 # The table's rows, with labels that are short enough for it.
-_ROWS = {
+_LABELS = {
     "period": "Period",
     "breathing_period": "Breathing period",
     "position_sd": "SD of position",
@@ -28,7 +29,18 @@ _ROWS = {
     "poleward_speed": "Poleward speed",
     "antipoleward_speed": "Anti-poleward speed",
     "attached_count": "Attached microtubules",
+    "plate_width": "Width of the plate",
+    "amphitelic_share": "Share amphitelic",
+    "correction_rate": "Rate of correction",
+    "anaphase_speed": "Anaphase speed",
+    "anaphase_asynchrony": "Asynchrony",
+    "laggards": "Laggards",
 }
+_SPEEDS = ("poleward_speed", "antipoleward_speed", "attached_count")
+_OF_ONE_SIDE = ("period", "position_sd", "mean_velocity", *_SPEEDS)
+_OF_A_PAIR = ("period", "breathing_period", "position_sd", "separation", "separation_sd", *_SPEEDS)
+_OF_A_CELL = ("period", "separation", "attached_count")
+_OF_A_PLATE = ("plate_width", "anaphase_speed", "laggards")
 
 
 class _Cell(NamedTuple):
@@ -68,24 +80,33 @@ def statistics_table(now: Results, pinned: Results | None, measured: Measured | 
     }
     if measured:
         columns["measured"] = (measured.statistics, False)
-    has_sisters = not now.picture or now.picture.scenario.spindle.sides == 2
     rows = [
         (
-            label,
+            _LABELS[name],
             pretty_unit(shown_unit(STATISTICS[name].unit).unit),
             [_cell(x.get(name)) for x, _ in columns.values()],
         )
-        for name, label in _ROWS.items()
-        if (name != "mean_velocity" if has_sisters else STATISTICS[name].needs != "sisters")
+        for name in (_rows_for(now.picture.scenario) if now.picture else _OF_A_PAIR)
     ]
     heads = [(name, is_outdated) for name, (_, is_outdated) in columns.items()]
     captions = [_extent(now.statistics)] if now.statistics else []
     if measured:
         pairs = measured.statistics["pairs"].value
         captions.append(f"Measured: {pairs:.0f} pair{'' if pairs == 1 else 's'}.")
-    if now.statistics and (period := now.statistics.estimates["period"]).value is None:
+    difference = now.curve.difference if now.curve and now.has_own_curve else ""
+    period = now.statistics.estimates["period"] if now.statistics else None
+    if period and period.value is None and not difference:
         captions.append(f"No period: {period.reason}.")
-    return part("statistics", heads, rows, " ".join(captions))
+    return part("statistics", heads, rows, " ".join(captions), difference)
+
+
+def _rows_for(scenario: Scenario) -> tuple[str, ...]:
+    if scenario.spindle.sides == 1:
+        return _OF_ONE_SIDE
+    of_errors = ("amphitelic_share", "correction_rate") * any(scenario.spindle.wrong_fibres)
+    if scenario.spindle.chromosomes:
+        return *_OF_A_CELL, *(of_errors or ("poleward_speed", "anaphase_asynchrony")), *_OF_A_PLATE
+    return *_OF_A_PAIR, *of_errors
 
 
 def _extent(statistics: RunStatistics) -> str:
@@ -100,6 +121,8 @@ def _extent(statistics: RunStatistics) -> str:
     warmup = f", less {time_text(run.warmup)} of warm-up" if run.warmup else ""
     is_mixed = any(run.warmup < at < end for at, _ in interventions(statistics.scenario))
     mixed = " They mix the times before and after the events." if is_mixed else ""
+    if statistics.scenario.spindle.chromosomes and statistics.estimates["anaphase_onset"].value:
+        mixed = " Metaphase and anaphase are measured apart."
     return f"Model: {length}{warmup}.{mixed}"
 
 
@@ -108,8 +131,13 @@ def regime(now: Results) -> str:
 
 
 def legend(picture: Picture, has_pin: bool, has_measured: bool) -> str:
-    sides = ["left", "right"] if picture.scenario.spindle.sides == 2 else []
-    names = [*sides, *["pinned"] * has_pin, *["measured"] * has_measured]
+    spindle = picture.scenario.spindle
+    sides = ["left", "right"] if spindle.sides == 2 else []
+    names = [
+        *sides,
+        *["pinned"] * has_pin,
+        *["measured"] * (has_measured and not spindle.chromosomes),
+    ]
     return part("legend", [(name, COLORS[name]) for name in names])
 
 
@@ -120,28 +148,49 @@ def notes(now: Results, pinned: Picture | None, measured: Measured | None) -> It
     scenario = picture.scenario
     if pinned:
         yield f"Pinned: {', '.join(_differences(pinned.scenario, scenario)) or 'this setting'}."
-    if now.curve and now.has_own_curve and now.curve.regime and now.curve.remark:
-        yield now.curve.remark
-    if scenario.spread:
-        drawn = controls_of(scenario.for_replica(picture.replica))
-        values = (drawn[key].phrase(3) for key in scenario.spread if key in drawn)
-        yield f"Replica {picture.replica} has {', '.join(values)}."
-    for at, word in interventions(scenario):
+    yield from _notes_on_events(picture)
+    yield from idle_settings(scenario)
+    if now.curve and now.has_own_curve and now.curve.remark:
+        yield now.curve.remark if now.curve.regime else f"No theory: {now.curve.remark}"
+    if scenario.spread or scenario.radial:
+        own, keys = picture.own_scenario, dict.fromkeys([*scenario.spread, *scenario.radial])
+        drawn = (Control(key, *own._find(key)[::-1], None).phrase(3) for key in keys)
+        whose = (
+            f"Pair {picture.pair}" if scenario.spindle.chromosomes else f"Replica {picture.replica}"
+        )
+        yield f"{whose} has {', '.join(drawn)}."
+    if (chromosomes := scenario.spindle.chromosomes or 1) > MOST_PAIRS:
+        yield f"{MOST_PAIRS} of the cell's {chromosomes} chromosomes are drawn."
+    if scenario.sampling.microtubules > MOST_TIPS:
+        yield f"{MOST_TIPS} of a side's {scenario.sampling.microtubules} microtubules are drawn."
+    if scenario.kinetochore.clamp_velocity is not None:
+        known = "The dot has the whole run's mean force, with that of the clamp."
+        yield known if has_clamp_force(scenario) else "The clamp's force is not known here."
+    if measured:
+        yield f"Measured: {measured.dataset.title}, with a tracking error that the model lacks."
+
+
+def _notes_on_events(picture: Picture) -> Iterator[str]:
+    scenario = picture.scenario
+    for at, word in interventions(scenario, picture.bioriented_at):
         if picture.time[-1] < at <= scenario.run.duration:
             yield f"The {word} at {time_text(at)} comes after the time that is shown."
         elif word == "ablation" and at > scenario.run.duration:
             yield f"The run ends before the ablation at {time_text(at)}."
+    if scenario.sampling.awaits_biorientation and math.isnan(picture.bioriented_at):
+        yield "The cell does not biorient in the time that is shown, so its events still wait."
     if picture.setting.cut_at is not None:
         yield from (f"The cut leaves {name} as it is." for name in uncut_plugins(scenario))
-    if scenario.spindle.chromosomes:
-        yield f"The first of the cell's {scenario.spindle.chromosomes} chromosomes is drawn."
-    if scenario.sampling.poles_move:
-        yield "The poles move, and are drawn where they start."
-    if scenario.sampling.microtubules > MOST_TIPS:
-        yield f"{MOST_TIPS} of a side's {scenario.sampling.microtubules} microtubules are drawn."
-    yield from idle_settings(scenario)
-    if measured:
-        yield f"Measured: {measured.title}, with a tracking error that the model here lacks."
+    if picture.setting.ablate_at is not None and (scenario.spindle.chromosomes or 1) > 1:
+        yield "The ablation cuts the left fibre of every chromosome."
+
+
+def alignment(cell: FilmedCell, picture: Picture) -> str:
+    """How the measured cell's time is laid along the model's."""
+    if cell.anaphase_onset is None or picture.anaphase_onset is None:
+        lacking = "it" if cell.anaphase_onset is None else "the model"
+        return part("aside", f"from time 0: {lacking} shows no anaphase")
+    return part("aside", "aligned on anaphase")
 
 
 def _differences(pinned: Scenario, now: Scenario) -> Iterator[str]:
@@ -150,6 +199,8 @@ def _differences(pinned: Scenario, now: Scenario) -> Iterator[str]:
         return
     yield from (f"{name} on" for name in pinned.plugins if name not in now.plugins)
     yield from (f"{name} off" for name in now.plugins if name not in pinned.plugins)
+    if any(x.text != now.sources.get(name, x).text for name, x in pinned.sources.items()):
+        yield "a plugin's earlier code"
     current = controls_of(now)
     for key, control in controls_of(pinned).items():
         if key in current and control.phrase() != current[key].phrase():

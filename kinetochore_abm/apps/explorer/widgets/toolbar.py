@@ -6,17 +6,16 @@ from bokeh.models import InlineStyleSheet, Row
 from bokeh.models.widgets import Button, Select, Spinner, TextInput, Toggle
 
 from kinetochore_abm.apps.explorer.measured import Measured
-from kinetochore_abm.apps.explorer.picture import spans_of
-from kinetochore_abm.apps.explorer.setting import built_in
+from kinetochore_abm.apps.explorer.picture import View, spans_of
+from kinetochore_abm.apps.explorer.setting import Setting, built_in
 from kinetochore_abm.apps.explorer.widgets.look import time_text
-from kinetochore_abm.scenario import Scenario
 
 
 class Toolbar:
     """The widgets, in `rows`. The page gives them their effects."""
 
     def __init__(
-        self, sheet: InlineStyleSheet, scenarios: list[str], measured: Measured | None
+        self, sheet: InlineStyleSheet, scenarios: list[str], chosen: str, measured: Measured | None
     ) -> None:
         def make(kind: Any, name: str, hint: str, **settings: Any) -> Any:
             look = {"stylesheets": [sheet], "margin": 0, "css_classes": ["bar"], "align": "center"}
@@ -28,13 +27,18 @@ class Toolbar:
             "Start from another bundled scenario.",
             title="Scenario",
             options=scenarios,
-            value=scenarios[0],
+            value=chosen,
             width=220,
         )
         fixed = "The same random numbers are used while a slider moves."
         self.seed = make(TextInput, "seed", fixed, title="Seed", width=110)
         self.new_seed = make(Button, "new_seed", "Draw other random numbers.", label="New seed")
-        self.reset = make(Button, "reset", "Go back to the scenario's own values.", label="Reset")
+        self.reset = make(
+            Button,
+            "reset",
+            "Read the scenario again, and go back to its own values.",
+            label="Reset",
+        )
         self.pin = make(
             Toggle,
             "pin",
@@ -61,34 +65,46 @@ class Toolbar:
         )
         self.cut_at.margin = self.ablate_at.margin = (0, 10, 0, 0)
         self.span = make(Select, "span", "How much of the run is drawn.", title="Show", width=126)
-        counter = {"low": 0, "value": 0, "step": 1, "mode": "int"}
-        self.replica = make(
-            Spinner, "replica", "The replica that is drawn.", title="Replica", width=114, **counter
+        # They have no upper bound, since Bokeh takes a number beyond it for none at all.
+        self.replica, self.chromosome, self.pair = (
+            make(Spinner, name, hint, title=title, width=width, value=0, step=1, mode="int")
+            for name, title, width, hint in (
+                ("replica", "Replica", 114, "The replica that is drawn."),
+                ("chromosome", "Pair", 94, "The pair whose tips are drawn. A click picks it too."),
+                ("pair", "Measured pair", 156, "The measured pair that is drawn."),
+            )
         )
-        self.pair = make(
-            Spinner,
-            "pair",
-            "The measured pair that is drawn.",
-            title="Measured pair",
-            width=156,
-            high=measured.tracks.pairs - 1 if measured else 0,
-            visible=measured is not None,
-            **counter,
-        )
+        self.pair.visible = measured is not None
         self.pair.value = measured.fullest_pair if measured else 0
         session = [self.scenario, self.seed, self.new_seed, self.reset, self.pin, self.save]
         experiment = [self.cut, self.cut_at, self.ablate, self.ablate_at]
         self.rows = [
             Row(name="session", children=session, spacing=8),
             Row(name="experiment", children=experiment, spacing=6),
-            Row(name="view", children=[self.pair, self.replica, self.span], spacing=12),
+            Row(
+                name="view",
+                children=[self.pair, self.chromosome, self.replica, self.span],
+                spacing=12,
+            ),
         ]
 
-    def reset_to(self, scenario: Scenario, span: float) -> None:
-        self.seed.value = str(scenario.run.seed)
-        self.cut.active = self.ablate.active = False
+    def show(self, setting: Setting, view: View) -> None:
+        scenario = setting.base
+        self.seed.value = str(setting.values.get("run.seed", scenario.run.seed))
+        self.cut.active, self.ablate.active = (
+            x is not None for x in (setting.cut_at, setting.ablate_at)
+        )
         self.cut.disabled = not (built_in(scenario, "cohesin") or "cohesin" in scenario.disabled)
-        self.cut_at.value = self.ablate_at.value = time_text(span / 2)
-        self.span.update(options=[time_text(x) for x in spans_of(scenario)], value=time_text(span))
-        replicas = scenario.run.replicas
-        self.replica.update(value=0, high=replicas - 1, visible=replicas > 1)
+        # A cut has to come before any event that waits.
+        halfway = time_text(min([view.span, *(x.at for x in scenario.events if x.after)]) / 2)
+        self.cut_at.value, self.ablate_at.value = (
+            setting.cut_at or halfway,
+            setting.ablate_at or halfway,
+        )
+        spans = [time_text(span) for span in spans_of(scenario)]
+        self.span.update(options=spans, value=time_text(view.span))
+        self.replica.update(value=view.replica, visible=scenario.run.replicas > 1)
+        self.chromosome.update(value=view.pair, visible=bool(scenario.spindle.chromosomes))
+
+    def show_pin(self, is_pinned: bool) -> None:
+        self.pin.update(label="Unpin" if is_pinned else "Pin to compare", active=is_pinned)
