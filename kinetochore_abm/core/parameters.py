@@ -27,6 +27,7 @@ _COMPARISONS = {
     "at most": operator.le,
     "other than": operator.ne,
 }
+_LARGEST = 1e308
 _PLAIN_KINDS = {"float": float, "int": int, "bool": bool, "str": str}
 _BOOLEAN_WORDS = {"true": True, "yes": True, "false": False, "no": False}
 
@@ -73,14 +74,12 @@ def quantity(
     limits = (above, at_least, below, at_most, other_than)
     bounds = {name: x for name, x in zip(_COMPARISONS, limits, strict=True) if x is not None}
 
-    @functools.lru_cache(maxsize=256)
-    def checked(value: float) -> Any:
-        """Each stair of a ramp copies an object, and with it all the values that stay."""
-        return _bounded(_number(value, unit), unit, bounds)
+    low = max(x for x in (-_LARGEST, above, at_least) if x is not None)
+    high = min(x for x in (_LARGEST, below, at_most) if x is not None)
 
     def converted(value: Any) -> Any:
-        if type(value) is float and value:  # The cache would take 0 and -0 for one.
-            return checked(value)
+        if type(value) is float and low < value < high and value != other_than:
+            return value  # Each stair of a ramp checks all of an object's values again.
         if value is None and default is None:
             return None
         if not _is_list(value):
@@ -163,8 +162,8 @@ class Parameter:
 
     def converted(self, value: Any) -> Any:
         """As `read`, which also takes a plain number, in µm, s and pN."""
-        if type(value) is float and self.kind is float:
-            return _bounded(_number(value, self.unit), self.unit, self.bounds)
+        if type(value) is float and self.kind is float and abs(value) < _LARGEST:
+            return value  # A field with bounds checks them itself.
         return self.read(self.write(value, Quantity))
 
     @property
@@ -262,8 +261,8 @@ def _number(value: Any, unit: str) -> float:
         return parse_quantity(value, unit)
     if isinstance(value, Quantity):
         value = convert(value.number, value.unit, unit)
-    is_number = isinstance(value, float | numbers.Real) and not isinstance(value, bool)
-    if not (is_number and abs(value) < 1e308):
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and abs(value) < _LARGEST):
         example = "1.5" if unit == "1" else f'"1.5 {unit}"'
         raise InputError(f"found {_shown(value)}. Write a finite number, as in {example}.")
     return float(value)

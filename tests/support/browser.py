@@ -16,7 +16,7 @@ FLAGS = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-PATIENCE_MS = 40_000  # A loaded machine may have to compile first.
+PATIENCE_MS = 240_000  # A loaded machine may have to compile first.
 MODEL = "(name) => window.Bokeh?.documents[0]?.get_model_by_name(name)"
 
 

@@ -162,6 +162,7 @@ class Page:
         if self._workspace.settings[self._name].base is setting.base:  # Else it is about to follow.
             self._workspace.settings[self._name] = setting
         self._runner.request(setting, self._view)
+        self._charts.hold_film(True)
         self._sidebar.hide_idle(setting)
 
     def _pin(self) -> None:
@@ -203,6 +204,8 @@ class Page:
         self._is_awake = False
         now, pin, charts = self._runner.results, self._pin_runner.results, self._charts
         shown, shown_pin, self._shown, self._shown_pin = self._shown, self._shown_pin, now, pin
+        if now.problem or now.picture is not shown.picture:
+            charts.hold_film(False)
         if now.picture and now.picture is not shown.picture:
             charts.show_run(now.picture)
             self._show_measured()

@@ -3,6 +3,7 @@
 The number is parsed here: pint's own parser reads "5,2" as 52 and drops a Unicode minus.
 """
 
+import functools
 import itertools
 import math
 import re
@@ -19,6 +20,7 @@ _QUANTITY = re.compile(
 _TIME_PART = re.compile(r"(\d+(?:\.\d+)?) ?([^\W\d]+)(?:,? and |, | )?")
 
 
+@functools.lru_cache(maxsize=1024)  # Each chromosome reads the same events.
 def parse_quantity(text: str, unit: str) -> float:
     """The value of a text such as "5,2 nm/s" in `unit`. The unit "1" is a pure number."""
     match = _QUANTITY.fullmatch(normalise(text)) if len(text) <= _LONGEST_TEXT else None

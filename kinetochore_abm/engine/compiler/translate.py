@@ -165,7 +165,7 @@ def translation_of(owner: Any) -> Translation:
     them anew would cost a short replica several times as much as its run.
     """
     if (earlier := _of_our_laws.get(type(owner))) is not None:
-        values = tuple(_as_data(getattr(owner, name)) for name in earlier.fields)
+        values = tuple(getattr(owner, name) for name in earlier.fields)
         if list(map(type, values)) == list(map(type, earlier.values)):
             again = object.__new__(Translation)
             again.__dict__ = vars(earlier) | {"values": values}

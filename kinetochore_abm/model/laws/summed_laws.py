@@ -95,7 +95,7 @@ class Laws:
         self.linker = linker
         self.plugins = types.MappingProxyType(dict(plugins))
         of_plugins = {f"plugins.{name}": plugin for name, plugin in plugins.items()}
-        self._tables = {"microtubule": microtubule, "linker": linker, **of_plugins}
+        self._tables: dict[str, Any] = {"microtubule": microtubule, "linker": linker, **of_plugins}
         self._owners = tuple(self._tables.values())
         self.sums = sums or sums_for(methods_of(self._owners))
         vars(self).update(self.sums.traits)
@@ -105,9 +105,10 @@ class Laws:
         self.cuts = {key: x.cuts_from for key, x in of_plugins.items() if hasattr(x, "cuts_from")}
         self.detachable = bool(linker.detachable)
         self.bonds_change = self.detachable or bool(self.cuts)
-        walls = [law for law in self.implementations("tips_stop_at_kinetochore") if law.function()]
+        boundaries = (self._owners[x.owner] for x in self.sums.terms["tips_stop_at_kinetochore"])
+        walls = [x for x in boundaries if x.tips_stop_at_kinetochore()]
         self.tips_stop_at_kinetochore = bool(walls)
-        self.contact_range = float(getattr(walls[0].owner, "contact_range", 0)) if walls else 0.0
+        self.contact_range = float(getattr(walls[0], "contact_range", 0)) if walls else 0.0
         self.wall_is_sharp = bool(walls) and self.contact_range < _SHARP_WALL
         self.capture_range = linker.capture_range if self.bonds_change else math.inf
         self.wrong_attach_factor = linker.wrong_attach_factor

@@ -62,7 +62,7 @@ export default ({run, cell, filmed, loop, chromosome, colors, borders}) => {
   function setPlaying(isPlaying) {
     clearInterval(timer)
     timer = !isPlaying ? null : setInterval(() => {
-      if (document.hidden || lastFrame() < 0) return
+      if (document.hidden || run.tags.includes("held") || lastFrame() < 0) return
       frame = frame < lastFrame() ? frame + 1 : 0
       draw()
     }, 1000 / FRAMES_PER_SECOND)

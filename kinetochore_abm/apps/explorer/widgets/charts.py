@@ -182,6 +182,10 @@ class Charts:
         self._marks = list(interventions(picture.scenario, picture.bioriented_at))
         self._tracks.xaxis.visible = picture.scenario.spindle.sides == 1
 
+    def hold_film(self, is_held: bool) -> None:
+        """While a run is under way, the film would take the processor from it."""
+        self._run.tags = ["held"] * is_held
+
     def show_clamp_force(self, force: float) -> None:
         """It is the whole run's mean, since that of one moment scatters far from the curve."""
         self._run.data.update(force_left=np.full(len(self._run.data["time"]), force))

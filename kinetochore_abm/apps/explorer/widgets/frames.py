@@ -20,7 +20,7 @@ SECONDS_PER_MINUTE = 60
 # A spindle that travels further than this many times its own width is followed by the view.
 _STILL_VIEW = 4
 _MOST_MEASURED_FRAMES = 5000
-_MOST_FAINT_POINTS = 7000  # on a side. The browser takes its time over each.
+_MOST_FAINT_POINTS = 5000  # on a side. The browser takes its time over each.
 
 
 class CellColumns(NamedTuple):
