@@ -128,7 +128,11 @@ def _draw_cell(ax: Axes, cell: Cell, label: str, top: float) -> None:
 
 
 def _title(ax: Axes, cell: Cell, label: str, facts: str, flags: Sequence[str]) -> None:
-    lines = (shortened(label, 24), facts, textwrap.shorten(" ".join(flags), 26, placeholder=" …"))
+    lines = (
+        shortened(label, 24),
+        facts,
+        *textwrap.wrap(" ".join(flags), 26, max_lines=2, placeholder=" …"),
+    )
     colour = style.VERMILION if cell.has_warning else "k"
     ax.set_title("\n".join(map(style.plain, lines)), fontsize=9.5, pad=3, color=colour)
 

@@ -9,7 +9,7 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.apps.explorer.picture import Picture
-from kinetochore_abm.apps.explorer.setting import built_in
+from kinetochore_abm.apps.explorer.setting import built_in, interventions
 from kinetochore_abm.apps.explorer.whole_run import RunStatistics
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.figures.panels.phase_space import plane_limits
@@ -101,9 +101,12 @@ def _left_out(scenario: Scenario) -> list[str]:
 
 def _difference(scenario: Scenario, field: fpe.MeanField, statistics: RunStatistics) -> str:
     has_period = statistics.estimates["period"].value is not None
-    is_clamped = scenario.kinetochore.clamp_velocity is not None
-    if is_clamped or has_period == (field.regime == "oscillatory"):
+    if has_period == (field.regime == "oscillatory"):
         return ""
+    changes = [word for at, word in interventions(scenario) if at < statistics.end]
+    is_metaphase = scenario.spindle.chromosomes and statistics.estimates["anaphase_onset"].value
+    if changes and not is_metaphase:
+        return f"The theory is {field.regime} before the {changes[0]}, and the run goes beyond it."
     if has_period:
         detach = ", let go" if scenario.linker.detachable else ""
         return (
@@ -115,10 +118,13 @@ def _difference(scenario: Scenario, field: fpe.MeanField, statistics: RunStatist
 
 
 def _why_no_cycle(scenario: Scenario, field: fpe.MeanField) -> str:
+    if scenario.kinetochore.clamp_velocity is not None:
+        return "The clamp keeps it from following the loop."
     if scenario.spindle.sides == 1:
         return "A lone kinetochore cycles only if a spring pulls it back."
     try:
-        period = Forces(scenario).oscillation(field).period
+        if not scenario.laws().read_from_context(["kinetochore_force"]):
+            Forces(scenario).oscillation(field)
         noise = math.sqrt(field.attached) * field.curve.stationary(0.0).tension_sd
     except fpe.AssumptionError as error:
         return str(error)
@@ -126,9 +132,9 @@ def _why_no_cycle(scenario: Scenario, field: fpe.MeanField) -> str:
     if width < 2 * noise:
         return (
             f"Its loop is only {width:.2g} pN wide, and the pull of {field.attached:.0f} linkers "
-            f"scatters by {noise:.2g} pN, so sisters turn at random."
+            f"scatters by {noise:.2g} pN, so chance may hide the cycle."
         )
     return (
-        f"Its cycle of {period:.0f} s needs many tips that settle at once, stay attached and keep "
-        "clear of the poles, and a run of many cycles."
+        "Its cycle needs steady forces, and many tips that settle at once, stay attached and keep "
+        "clear of the poles. A period also needs a run of many cycles."
     )

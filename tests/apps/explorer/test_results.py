@@ -99,9 +99,12 @@ def test_a_law_of_the_length_is_taken_at_the_equator():
     [
         ("ptk1", {}, ""),
         ("ptk1", {"linker.stiffness": "0.2 pN/um"}, ""),
-        ("ptk1", {"linker.stiffness": "0.9 pN/um"}, "sisters turn at random"),
+        ("ptk1", {"linker.stiffness": "0.9 pN/um"}, "chance may hide"),
         ("after_joglekar_2002", {}, "though the theory is monostable"),
         ("one_sided", {}, "A lone kinetochore"),
+        ("clamped", {}, "The clamp"),
+        ("rpe1", {"plugins.ablation.at": "6 min", "run.replicas": 4}, "before the ablation"),
+        ("rpe1", {"run.duration": "6 min", "run.replicas": 1}, "chance may hide"),
     ],
 )
 def test_a_sentence_says_why_only_the_theory_or_the_run_oscillates(name, changes, words):

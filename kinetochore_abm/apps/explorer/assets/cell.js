@@ -19,9 +19,11 @@ function reachOf(cells) {
 }
 
 // Draws a cell from the side, at a time. Returns what finds the pair that is nearest to a pixel.
-function drawCell(canvas, {film: {data}, places}, time, chosen, [reach, top], colors) {
+function drawCell(canvas, {film: {data}, places}, time, chosen, [reach, radius], colors) {
   if (!canvas.clientWidth) return null
-  const {lines, dot, pixelX, pixelY} = sheetOf(canvas, 0, reach, colors)
+  const {lines, dot, pixelX, pixelY, bottom} = sheetOf(canvas, 0, reach, colors)
+  // A low panel squeezes the plate, but a high one does not stretch it.
+  const top = Math.max(radius, reach * bottom / canvas.clientWidth)
   const interval = data.time[1] - data.time[0]
   const frame = Math.round((time - data.time[0]) / interval)
   if (!(frame >= 0 && frame < data.time.length)) return null

@@ -95,7 +95,7 @@ def statistics_table(now: Results, pinned: Results | None, measured: Measured | 
         captions.append(f"Measured: {pairs:.0f} pair{'' if pairs == 1 else 's'}.")
     difference = now.curve.difference if now.curve and now.has_own_curve else ""
     period = now.statistics.estimates["period"] if now.statistics else None
-    if period and period.value is None and not difference:
+    if period and period.value is None:
         captions.append(f"No period: {period.reason}.")
     return part("statistics", heads, rows, " ".join(captions), difference)
 
