@@ -210,6 +210,8 @@ class Page:
             charts.show_run(now.picture)
             self._show_measured()
             self._workspace.drawn = now.picture.scenario
+            if now.picture.setting.base is self._setting.base:
+                self._sidebar.add_new_controls(now.picture.scenario, self._setting.values)
         if now.statistics and now.has_own_statistics and math.isfinite(now.statistics.clamp_force):
             charts.show_clamp_force(now.statistics.clamp_force)
         if now.curve is not shown.curve:
@@ -228,8 +230,6 @@ class Page:
         parts["notes"].text = texts.part("notes", list(texts.notes(now, pin.picture, measured)))
         if now.picture:
             parts["legend"].text = texts.legend(now.picture, bool(pin.picture), bool(measured))
-            if now.picture.setting.base is self._setting.base and self._setting.switches:
-                self._sidebar.add_new_controls(now.picture.scenario, self._setting.values)
         self._bar.save.disabled = bool(now.problem)
         self._show_status()
 
