@@ -9,7 +9,7 @@ from kinetochore_abm.analysis.mitosis.anaphase import Anaphase, find_anaphase
 from kinetochore_abm.analysis.mitosis.anaphase_statistics import anaphase_notes
 from kinetochore_abm.analysis.mitosis.plate import Plate
 from kinetochore_abm.analysis.mitosis.whole_movie import PairName, WholeMovie
-from kinetochore_abm.analysis.series import Floats, last_seen, mean_over
+from kinetochore_abm.analysis.series import Floats, mean_over
 from kinetochore_abm.analysis.sisters import SisterTracks, frames_between
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.notes import Note, as_note
@@ -104,11 +104,4 @@ def _replica(
             notes.append(Note(f"Metaphase ends at {anaphase.metaphase_end:g} s.", flag="anaphase"))
     tracks = SisterTracks(record.position[:, frames], record.interval, time[frames.start] - zero)
     movie = simulated_movie(tracks, lateral, anaphase, None if poles is None else poles[frames])
-    lost = _missegregated(record, poles) if anaphase else None
-    movie = attrs.evolve(movie, zero=zero, missegregated=lost)
-    return Replica(movie, frames, shown, list(map(as_note, notes)))
-
-
-def _missegregated(record: SisterTracks, poles: Floats | None) -> int:
-    equator = 0.0 if poles is None else poles.mean(axis=1, keepdims=True)
-    return int(np.sum(last_seen(record.position - equator).prod(axis=1) > 0))
+    return Replica(attrs.evolve(movie, zero=zero), frames, shown, list(map(as_note, notes)))

@@ -23,7 +23,7 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time, load_dataset
 from kinetochore_abm.datasets.between_cells import between_cells
-from kinetochore_abm.datasets.cell_statistics import missegregated, over_cells
+from kinetochore_abm.datasets.cell_statistics import missegregated, missegregated_counts, over_cells
 from kinetochore_abm.datasets.dataset import at_pooled_frames
 from kinetochore_abm.datasets.simulated_movies import Window, blanked, measured_replicas
 from kinetochore_abm.io.tracks import TrackOptions
@@ -85,14 +85,17 @@ def analyze(
         arrays["kinetochore_position"] = tracks.position
         if dataset.has_tips:
             arrays["stretched_count"] = at_pooled_frames(dataset, _stretched_count)
-        if all(source.run("attachments").has_wrong_microtubules for source in dataset.sources):
+        have_wrong = [x.run("attachments").has_wrong_microtubules for x in dataset.sources]
+        if all(have_wrong):
             arrays["attachment"] = at_pooled_frames(dataset, _attachment)
         most = max(source.run("the count").microtubules for source in dataset.sources)
         found = pair_statistics(arrays, tracks.interval, most, cells, window, reversal)
         lacking = STATISTICS["tension_share"].missing("needs run.record_tips = true")
         found.setdefault("tension_share", lacking)
-        if "attachment" in arrays:
-            found["missegregated"] = missegregated(dataset.movies)
+        if all(have_wrong):
+            found["missegregated"] = missegregated([n for x in dataset.sources for n in _lost(x)])
+        elif any(have_wrong):
+            found.update(without_wrong_microtubules())
     else:
         # Only the pairs of one cell share a plate's jitter.
         plates = [cell.pairs for cell in dataset.cell_tracks]
@@ -145,10 +148,16 @@ def run_statistics(
     if (is_blank := np.isnan(tracks.position[..., :1])).any():
         by_pair = {name: np.where(is_blank, np.nan, x) for name, x in by_pair.items()}
     found = pair_statistics(by_pair, interval, microtubules, (chromosomes or [1]) * replicas)
-    movies = [cell.movie for cell in cells]
     if "attachment" in arrays:
-        found["missegregated"] = missegregated(movies)
-    return EstimateTable(found | over_cells(movies))
+        counts = missegregated_counts(record, poles, chromosomes[0] if chromosomes else None)
+        found["missegregated"] = missegregated(counts)
+    return EstimateTable(found | over_cells([cell.movie for cell in cells]))
+
+
+def without_wrong_microtubules() -> dict[str, Estimate]:
+    """The statistics of attachments, where a run cannot give them."""
+    of_wrong = (x for x in STATISTICS.values() if x.needs == "wrong")
+    return {x.name: x.missing("needs spindle.wrong_microtubules in every run") for x in of_wrong}
 
 
 def pair_statistics(
@@ -197,6 +206,20 @@ def _is_smoothed(source: Source, interval: float) -> bool:
     """Whether it was interpolated, among its own cells or to the pooled frame interval."""
     cells = [cell.tracks for cell in source.cells] or [source.tracks]
     return not have_one_setting(cells) or is_interpolated(source.tracks, interval)
+
+
+def _lost(source: Source) -> list[int]:
+    """From the warm-up to the run's end, whatever times were chosen."""
+    run = source.run("segregation")
+    samples = frames_between(run.time, min(run.warmup, run.time[source.first_sample]), None)
+    pairs = slice(source.first_pair, source.first_pair + source.tracks.pairs)
+    record = SisterTracks(
+        run.read_pairs("kinetochore_position", pairs, samples), run.sample_interval
+    )
+    poles = None
+    if run.poles_move:
+        poles = run.read_pairs("pole_position", pairs, samples)[:: run.chromosomes or 1]
+    return missegregated_counts(record, poles, run.chromosomes)
 
 
 def _attachment(source: Source) -> Floats:

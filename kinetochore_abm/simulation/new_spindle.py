@@ -77,6 +77,9 @@ def _fibre(
     spawn_key = fibre_stream(replica, number, side, is_wrong)
     streams = np.random.SeedSequence(scenario.run.seed, spawn_key=spawn_key)
     start_clocks(clocks, streams.generate_state(len(clocks), np.uint64))
+    if not scenario.linker.detachable:  # An ablation must let only those attach that it has cut.
+        for tip in microtubules[attached:]:
+            tip.linker.clock.left = math.inf
     return microtubules
 
 

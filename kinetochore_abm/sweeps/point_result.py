@@ -10,7 +10,7 @@ from kinetochore_abm import fpe
 from kinetochore_abm.analysis.statistics import STATISTICS
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import Estimate
-from kinetochore_abm.datasets.statistics import run_statistics
+from kinetochore_abm.datasets.statistics import run_statistics, without_wrong_microtubules
 from kinetochore_abm.fpe.stationary.thresholds import transitions
 from kinetochore_abm.io.trajectory.blocks import Block
 from kinetochore_abm.io.trajectory.stores import SampleArrays
@@ -65,10 +65,8 @@ def analyze_arrays(task: tuple[Scenario, SampleArrays]) -> PointResult:
     if scenario.spindle.chromosomes:
         lateral = np.array([plate_of(scenario, n)[1] for n in range(scenario.run.replicas)])
     found = run_statistics(arrays, interval, scenario.run.warmup, microtubules, lateral)
-    for statistic in STATISTICS.values():
-        if statistic.needs == "wrong":
-            found.setdefault(statistic.name, statistic.missing("needs spindle.wrong_microtubules"))
-    return PointResult({name: found[name] for name in STATISTIC_UNITS}, *regime_of(scenario))
+    every = without_wrong_microtubules() | found
+    return PointResult({name: every[name] for name in STATISTIC_UNITS}, *regime_of(scenario))
 
 
 def regime_of(scenario: Scenario) -> tuple[str, str]:

@@ -47,6 +47,24 @@ def test_the_merotelic_chromatid_lags_in_every_cell_and_one_with_few_wrong_tips_
     assert few["laggards"].value == few["missegregated"].value == 0
 
 
+def test_a_cell_in_which_most_pairs_go_to_one_pole_is_counted():
+    most = ("initial.chromosomes=7", "spindle.wrong_microtubules=[18,0]", "initial.attached=[3,21]")
+    run = run_of("merotelic", *most, "run.seed=2")
+    assert analyze(run)["missegregated"].value == 7
+    both = analyze([run, laggard()])["missegregated"].value
+    assert both == pytest.approx((7 + analyze(laggard())["missegregated"].value) / 2)
+
+
+def test_missegregation_is_a_share_of_lone_pairs_and_needs_time_to_show():
+    lone = ("spindle.chromosomes=none", "initial.chromosomes=none", "run.replicas=12")
+    run = run_of("merotelic", *lone)
+    share = np.mean(run.kinetochore_position[:, -1].prod(axis=1) > 0)
+    assert 0 < analyze(run)["missegregated"].value == pytest.approx(share)
+    assert (
+        "too little" in analyze(run_of("merotelic", "run.duration=7 min"))["missegregated"].reason
+    )
+
+
 def test_a_sweep_counts_chromatids_that_the_wrong_pole_takes(tmp_path):
     sweep = {"sweep.spindle.wrong_microtubules": [0, [20, 0]], "initial.attached": [3, 21]}
     scenario = load_scenario("merotelic", sweep | {"run.replicas": 2})
@@ -77,7 +95,7 @@ def test_a_monopolar_cell_stays_at_its_pole_and_never_divides():
     assert found["syntelic_share"].value + found["monotelic_share"].value > 0.99
     assert min(found["syntelic_share"].value, found["monotelic_share"].value) > 0.02
     assert run.kinetochore_position.mean() < -1.5
-    assert found["missegregated"].reason == "no anaphase was seen"
+    assert found["missegregated"].reason.startswith("no anaphase was seen")
 
 
 def test_exports_name_the_kind_and_stretch_wrong_linkers_in_their_own_frame(tmp_path):

@@ -249,6 +249,14 @@ def test_error_correction_is_the_same_compiled_in_plain_python_and_resumed():
         )
 
 
+def test_an_ablation_of_permanent_linkers_lets_no_tip_attach_that_never_was():
+    changes = {"plugins.ablation": {"at": "1 s"}, "spindle.wrong_microtubules": 2}
+    changes |= {"initial.wrong_attached": 0, "initial.gap": "0 um", "linker.attach_rate": "50 /s"}
+    run = simulate(plain_python("minimal", 4, changes))
+    assert not run.wrong_count.any()
+    assert run.attached_count[0, 2].tolist() == [0, 2]
+
+
 def test_an_ablation_cancels_attachment_whatever_other_plugins_add():
     cut = {"plugins.ablation": {"at": "2 s", "duration": "5 s"}, "linker.attach_rate": "20 /s"}
     cut |= {"plugins.orientation_bias.strength": 1, "spindle.wrong_microtubules": 2}

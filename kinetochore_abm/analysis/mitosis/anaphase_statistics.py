@@ -23,7 +23,7 @@ _BRIEF = "too little of anaphase was seen"
 _PAIRS_TO_TRIM, _OUTLIER = 20, 3.0
 _MOST_TOGETHER = 0.1
 # A laggard takes this many seconds to fall behind.
-_TIME_TO_LAG = 90.0
+TIME_TO_LAG = 90.0
 
 
 def anaphase_statistics(anaphase: Anaphase | None) -> dict[str, Estimate]:
@@ -123,6 +123,6 @@ def _laggards(anaphase: Anaphase) -> Estimate:
         return Estimate.missing("1", "needs three pairs")
     if anaphase.is_lost:
         return Estimate.missing("1", _LOST)
-    if anaphase.watched < _TIME_TO_LAG and not anaphase.lags.any():
+    if anaphase.watched < TIME_TO_LAG and not anaphase.lags.any():
         return Estimate.missing("1", _BRIEF)
     return Estimate(int(anaphase.lags.sum()), "1")

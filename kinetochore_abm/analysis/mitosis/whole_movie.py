@@ -36,8 +36,6 @@ class WholeMovie:
         Of every pair, whatever frames were analysed. Its times are the movie's own.
     zero : float
         The movie's own time in s from which the plate's times count.
-    missegregated : int or None
-        Of a run that reached anaphase, the pairs whose sisters end on one side of the equator.
     """
 
     names: tuple[PairName, ...]
@@ -45,7 +43,6 @@ class WholeMovie:
     plate: Plate
     anaphase: Anaphase | None
     zero: float = 0.0
-    missegregated: int | None = None
 
     @functools.cached_property
     def statistics(self) -> dict[str, Estimate]:

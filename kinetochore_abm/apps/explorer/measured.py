@@ -13,10 +13,10 @@ from kinetochore_abm.datasets.statistics import analyze
 
 
 class FilmedCell(NamedTuple):
-    """All its pairs through any anaphase, with their y in µm, and the number of the chosen one."""
+    """All its pairs through any anaphase, with any y in µm, and the number of the chosen one."""
 
     tracks: SisterTracks
-    height: Floats
+    height: Floats | None
     poles: Floats | None
     anaphase_onset: float | None
     pair: int
@@ -51,12 +51,11 @@ class Measured:
                 break
             pair -= len(movie.kept)
         plate, anaphase = movie.plate, movie.anaphase
-        height = np.linspace(-3, 3, len(movie.kept) + 2)[1:-1]  # where the file has no y
+        height = None
         if plate.lateral is not None:
-            height = mean_over(plate.lateral[..., 0], axis=(1, 2)).ravel()
-            height -= np.nanmean(height)
+            kept = mean_over(plate.lateral[..., 0], axis=(1, 2)).ravel()
+            height = np.full(anaphase.tracks.pairs if anaphase else len(kept), np.nan)
+            height[list(movie.kept) if anaphase else slice(None)] = kept - np.nanmean(kept)
         if anaphase is None:
             return FilmedCell(plate.tracks, height, plate.poles, None, pair)
-        every = np.full(anaphase.tracks.pairs, np.nan)
-        every[list(movie.kept)] = height
-        return FilmedCell(anaphase.tracks, every, anaphase.poles, anaphase.onset, movie.kept[pair])
+        return FilmedCell(anaphase.tracks, height, anaphase.poles, anaphase.onset, movie.kept[pair])

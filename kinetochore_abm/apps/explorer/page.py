@@ -13,7 +13,7 @@ from bokeh.models import CustomJS, InlineStyleSheet
 from bokeh.models.widgets import Div
 
 from kinetochore_abm.apps.explorer.measured import Measured
-from kinetochore_abm.apps.explorer.picture import MOST_PAIRS, View, first_span, spans_of
+from kinetochore_abm.apps.explorer.picture import Picture, View, first_span, spans_of
 from kinetochore_abm.apps.explorer.runner import Results, Runner
 from kinetochore_abm.apps.explorer.setting import Setting
 from kinetochore_abm.apps.explorer.widgets import texts
@@ -94,7 +94,8 @@ class Page:
     def _reset(self) -> None:
         self._workspace.reload()
         latest = self._workspace.settings[self._name]
-        self._load(Setting(latest.base, problem=latest.problem), None)
+        self._workspace.settings[self._name] = fresh = Setting(latest.base, problem=latest.problem)
+        self._load(fresh, None)
 
     def _load(self, setting: Setting, view: View | None) -> None:
         scenario = setting.base
@@ -116,51 +117,50 @@ class Page:
     def _follow_workspace(self) -> bool:
         """Whether the scenario's files had changed."""
         latest, own = self._workspace.settings[self._name], self._setting
+        followed = attrs.evolve(own, base=latest.base, problem=latest.problem)
         if latest.base is not own.base:
-            self._load(own.on(latest.base) if not latest.problem else latest, self._view)
+            self._load(followed, self._view)
         elif latest.problem != own.problem:
-            self._request(attrs.evolve(own, problem=latest.problem))
+            self._request(followed)
         return self._setting is not own
 
     def _change_view(self) -> None:
-        bar, base, drawn = self._bar, self._setting.base, self._runner.results.picture
-        spans = {time_text(span): span for span in spans_of(base)}
-        pairs = min(base.spindle.chromosomes or 1, MOST_PAIRS)
-        if drawn and drawn.setting.base is base:  # Their number has a slider.
-            pairs = len(drawn.position)
-        view = self._view = self._workspace.views[self._name] = View(
-            spans.get(bar.span.value, self._view.span),
-            self._index(bar.replica, base.run.replicas),
-            self._index(bar.chromosome, pairs),
-        )
+        bar = self._bar
+        spans = {time_text(span): span for span in spans_of(self._setting.base)}
+        span = spans.get(bar.span.value, self._view.span)
+        self._view = View(span, _index(bar.replica), _index(bar.chromosome))
+        self._workspace.views[self._name] = self._view
         self._request(self._setting)
         if self._pinned:
-            self._pin_runner.request(self._pinned, view)
+            self._pin_runner.request(self._pinned, self._view)
 
-    def _index(self, spinner: Any, count: int) -> int:
-        """A spinner may be empty, or beyond its ends. It then shows what is taken instead."""
+    def _show_index(self, spinner: Any, index: int) -> None:
+        """A spinner may be empty, or beyond its ends. It then shows what was taken instead."""
         self._is_loading = True
-        spinner.value = index = min(max(0, int(spinner.value or 0)), count - 1)
+        spinner.value = index
         self._is_loading = False
-        return index
 
     def _set_value(self, key: str, value: Any) -> None:
-        self._request(self._setting.with_value(key, value))
+        self._change(lambda setting: setting.with_value(key, value))
 
     def _switch(self, plugin: str, is_on: bool) -> None:
-        self._request(self._setting.with_switch(plugin, is_on))
+        self._change(lambda setting: setting.with_switch(plugin, is_on))
 
     def _intervene(self) -> None:
-        bar, setting = self._bar, self._setting
+        bar = self._bar
         cut_at = bar.cut_at.value if bar.cut.active else None
         ablate_at = bar.ablate_at.value if bar.ablate.active else None
-        if (cut_at, ablate_at) != (setting.cut_at, setting.ablate_at):
-            self._request(attrs.evolve(setting, cut_at=cut_at, ablate_at=ablate_at))
+        if (cut_at, ablate_at) != (self._setting.cut_at, self._setting.ablate_at):
+            self._change(lambda setting: attrs.evolve(setting, cut_at=cut_at, ablate_at=ablate_at))
+
+    def _change(self, change: Callable[[Setting], Setting]) -> None:
+        """The workspace takes this change alone, and so keeps those of another tab."""
+        kept = self._workspace.settings
+        kept[self._name] = change(kept[self._name])
+        self._request(change(self._setting))
 
     def _request(self, setting: Setting) -> None:
         self._setting, self._saved = setting, ""
-        if self._workspace.settings[self._name].base is setting.base:  # Else it is about to follow.
-            self._workspace.settings[self._name] = setting
         self._runner.request(setting, self._view)
         self._charts.hold_film(True)
         self._sidebar.hide_idle(setting)
@@ -207,17 +207,13 @@ class Page:
         if now.problem or now.picture is not shown.picture:
             charts.hold_film(False)
         if now.picture and now.picture is not shown.picture:
-            charts.show_run(now.picture)
-            self._show_measured()
-            self._workspace.drawn = now.picture.scenario
-            if now.picture.setting.base is self._setting.base:
-                self._sidebar.add_new_controls(now.picture.scenario, self._setting.values)
-        if now.statistics and now.has_own_statistics and math.isfinite(now.statistics.clamp_force):
-            charts.show_clamp_force(now.statistics.clamp_force)
+            self._show_picture(now.picture)
+        if math.isfinite(now.clamp_force):
+            charts.show_clamp_force(now.clamp_force)
         if now.curve is not shown.curve:
             charts.show_curve(now.curve)
-        if pin.picture is not shown_pin.picture:
-            charts.show_pinned(pin.picture)
+        if pin is not shown_pin:
+            charts.show_pinned(pin.picture, pin.clamp_force)
         if pin.curve is not shown_pin.curve:
             charts.show_curve(pin.curve, pinned=True)
         charts.fade_curve(not now.has_own_curve)
@@ -233,9 +229,22 @@ class Page:
         self._bar.save.disabled = bool(now.problem)
         self._show_status()
 
+    def _show_picture(self, picture: Picture) -> None:
+        self._charts.show_run(picture)
+        self._show_measured()
+        self._workspace.drawn = picture.scenario
+        if picture.setting is self._setting and picture.view == self._view:
+            self._show_index(self._bar.replica, picture.replica)
+            self._show_index(self._bar.chromosome, picture.pair)
+            self._view = picture.view._replace(replica=picture.replica, pair=picture.pair)
+            self._workspace.views[self._name] = self._view
+        if picture.setting.base is self._setting.base:
+            self._sidebar.add_new_controls(picture.scenario, self._setting.values)
+
     def _show_measured(self) -> None:
         if (measured := self._measured) and (picture := self._shown.picture):
-            pair = self._index(self._bar.pair, measured.tracks.pairs)
+            pair = min(_index(self._bar.pair), measured.tracks.pairs - 1)
+            self._show_index(self._bar.pair, pair)
             self._charts.show_measured(measured, pair, picture)
             self._charts.fit_axes()
             if picture.scenario.spindle.chromosomes:
@@ -253,3 +262,7 @@ class Page:
         self._is_closed = True
         self._runner.cancel()
         self._pin_runner.cancel()
+
+
+def _index(spinner: Any) -> int:
+    return max(0, int(spinner.value or 0))

@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -38,6 +39,13 @@ class Results:
     is_complete: bool = False
     problem: str = ""
     has_failed: bool = False
+
+    @property
+    def clamp_force(self) -> float:
+        """In pN, or NaN unless the picture is of a clamp whose force is known by now."""
+        if self.statistics and self.has_own_statistics:
+            return self.statistics.clamp_force
+        return math.nan
 
 
 class Runner:

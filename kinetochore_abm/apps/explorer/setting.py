@@ -35,13 +35,6 @@ class Setting:
     ablate_at: str | None = None
     problem: str = ""
 
-    def on(self, base: Scenario) -> "Setting":
-        """The same changes to a scenario that was read again, as far as it still has their keys."""
-        plugins = {*base.plugins, *base.disabled}
-        values = {key: x for key, x in self.values.items() if _may_have(base, key)}
-        switches = {name: is_on for name, is_on in self.switches.items() if name in plugins}
-        return attrs.evolve(self, base=base, values=values, switches=switches, problem="")
-
     def with_value(self, key: str, value: Any) -> "Setting":
         return attrs.evolve(self, values={**self.values, key: value})
 
@@ -78,9 +71,14 @@ class Setting:
             ranges=self._in_use(base.ranges),
             sweep={},
         )
-        switches = {f"plugins.{name}.enabled": is_on for name, is_on in self.switches.items()}
+        # An edit may have taken a plugin or a key away. Its value is kept, in case that is undone.
+        known = self.switches.keys() & {*base.plugins, *base.disabled}
+        changes: dict[str, Any] = {f"plugins.{x}.enabled": self.switches[x] for x in sorted(known)}
         values = {key: value for key, value in self.values.items() if self.has_control(key)}
-        scenario = scenario.replace(values | switches)
+        changes |= {key: values.pop(key) for key in list(values) if _has_key(base, key)}
+        scenario = scenario.replace(changes)
+        if of_new_plugins := {key: x for key, x in values.items() if _has_key(scenario, key)}:
+            scenario = scenario.replace(of_new_plugins)
         if scenario.run.seed is None:
             raise InputError("The seed must be a whole number, so that the run can be repeated.")
         if self.cut_at is not None:
@@ -93,11 +91,11 @@ class Setting:
         return {key: value for key, value in by_key.items() if self.is_in_use(key)}
 
 
-def _may_have(base: Scenario, key: str) -> bool:
+def _has_key(scenario: Scenario, key: str) -> bool:
     try:
-        base.get(key)
+        scenario.get(key)
     except InputError:
-        return any(key.startswith(f"plugins.{name}.") for name in base.disabled)
+        return False
     return True
 
 
@@ -136,6 +134,11 @@ def _with_cut(scenario: Scenario, at: float) -> Scenario:
         raise InputError("There is no cohesin to cut. Switch that plugin on, or undo the cut.")
     events = [Event(at=at, set=cut)]
     for event in scenario.events:  # A later event must not mend the bond.
+        if event.after and event.set.keys() & cut.keys() and at > event.earliest:
+            raise InputError(
+                f"The cut must come by {max(event.earliest, 0):g} s, since the event "
+                f"{event.when} could then begin to change the cohesin."
+            )
         kept = {key: x for key, x in event.set.items() if event.at < at or key not in cut}
         events += [attrs.evolve(event, set=kept)] if kept else []
     return scenario.replace({"events": [written_values(event) for event in events]})
@@ -160,7 +163,7 @@ def joined_until(scenario: Scenario, bioriented_at: float) -> float:
 
 
 def interventions(scenario: Scenario, bioriented_at: float = 0.0) -> Iterator[tuple[float, str]]:
-    """The time in s at which each event or ablation begins, and a word for it."""
+    """When each event or ablation begins in s, by default at the earliest, and a word for it."""
     cut = _cut_values(scenario).items()
     for event in on_the_clock(scenario.events, bioriented_at):
         kind = "ramp" if event.over else "cut" if event.set.items() <= cut else "event"

@@ -9,7 +9,7 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.apps.explorer.picture import Picture
-from kinetochore_abm.apps.explorer.setting import built_in, interventions
+from kinetochore_abm.apps.explorer.setting import built_in
 from kinetochore_abm.apps.explorer.whole_run import RunStatistics
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.figures.panels.phase_space import plane_limits
@@ -103,7 +103,7 @@ def _difference(scenario: Scenario, field: fpe.MeanField, statistics: RunStatist
     has_period = statistics.estimates["period"].value is not None
     if has_period == (field.regime == "oscillatory"):
         return ""
-    changes = [word for at, word in interventions(scenario) if at < statistics.end]
+    changes = [word for _, word in statistics.changes]
     is_metaphase = scenario.spindle.chromosomes and statistics.estimates["anaphase_onset"].value
     if changes and not is_metaphase:
         return f"The theory is {field.regime} before the {changes[0]}, and the run goes beyond it."

@@ -32,7 +32,7 @@ _SECONDS_BETWEEN_ESTIMATES = 1.5
 class RunStatistics:
     """Estimates from the first `replicas`, up to the time `end` in s, less the warm-up.
 
-    Anaphase's onset counts from the warm-up's end.
+    Anaphase's onset counts from the warm-up's end. `changes` are the `interventions` that came.
     `attached` is the mean number of a kinetochore's own microtubules, until anything intervenes.
     `clamp_force` is the mean force in pN on a clamped kinetochore, and else NaN.
     """
@@ -41,6 +41,7 @@ class RunStatistics:
     estimates: EstimateTable
     replicas: int
     end: float
+    changes: tuple[tuple[float, str], ...]
     attached: float
     clamp_force: float
 
@@ -87,10 +88,14 @@ def _so_far(scenario: Scenario, pieces: list[list[Arrays]], first: int) -> RunSt
     estimates = run_statistics(arrays, sampling.interval, 0.0, sampling.microtubules, lateral)
     own = arrays["attached_count"] - arrays.get("wrong_count", 0)
     time = (first + np.arange(own.shape[-2])) * sampling.interval
-    change = min((at for at, _ in interventions(scenario) if at > time[0]), default=math.inf)
+    since = arrays.get("since_biorientation", np.full((1, len(time), 1), np.nan))[..., 0]
+    bioriented_at = float(np.fmin.reduce(time - since, axis=None))
+    changes = sorted(x for x in interventions(scenario, bioriented_at) if x[0] < time[-1])
+    change = min((at for at, _ in changes if at > time[0]), default=math.inf)
     attached = float(np.nanmean(own[..., time < change, :]))
     force = np.nanmean(arrays["kinetochore_force"]) if has_clamp_force(scenario) else math.nan
-    return RunStatistics(scenario, estimates, replicas, float(time[-1]), attached, float(force))
+    end = float(time[-1])
+    return RunStatistics(scenario, estimates, replicas, end, tuple(changes), attached, float(force))
 
 
 def _joined(scenario: Scenario, name: str, pieces: list[list[Arrays]]) -> Floats:

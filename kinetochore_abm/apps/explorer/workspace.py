@@ -1,6 +1,7 @@
 """What outlives a visit to the page: each scenario's setting, and the watch on the user's files."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePath
 
@@ -53,7 +54,7 @@ class Workspace:
             fresh = fresh.replace({"run.seed": setting.base.run.seed})
         is_same = fresh == setting.base and plugin_records(fresh) == plugin_records(setting.base)
         if setting.problem or is_edited or not is_same:
-            self.settings[self._own] = setting.on(fresh)
+            self.settings[self._own] = attrs.evolve(setting, base=fresh, problem="")
 
     def _read_files(self) -> dict[Path, bytes]:
         """By content, since some file systems keep times only to the second."""
@@ -64,8 +65,9 @@ class Workspace:
             if source.kind == "file":
                 file = Path(split_file_use(source.use)[0])
                 files += [file, *(file.parent / helper for helper in source.helpers)]
-                if setting.problem:  # The fault may lie in a helper that is new.
-                    files += file.parent.glob("*.py")
+        if setting.problem:  # The fault may lie in a plugin or a helper that is new.
+            files += [file for folder in {x.parent for x in files} for file in folder.glob("*.py")]
+            files += map(Path, re.findall(r"[^\s(]+\.py\b", setting.problem))
         for file in files:
             with contextlib.suppress(OSError):
                 contents[file] = file.read_bytes()

@@ -103,6 +103,7 @@ def test_a_law_of_the_length_is_taken_at_the_equator():
         ("after_joglekar_2002", {}, "though the theory is monostable"),
         ("one_sided", {}, "A lone kinetochore"),
         ("clamped", {}, "The clamp"),
+        ("monopolar", {"spindle.chromosomes": 2, "run.duration": "12 min"}, "has no period"),
         ("rpe1", {"plugins.ablation.at": "6 min", "run.replicas": 4}, "before the ablation"),
         ("rpe1", {"run.duration": "6 min", "run.replicas": 1}, "chance may hide"),
     ],

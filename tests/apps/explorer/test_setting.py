@@ -58,6 +58,7 @@ def test_a_scenarios_own_ablation_stays_beside_the_buttons():
         ("ptk1", {"cut_at": "soon"}, "The time of the cut"),
         ("ptk1", {"ablate_at": "-1 s"}, "at least 0 s"),
         ("ptk1", {"cut_at": "1 s", "switches": {"cohesin": False}}, "no cohesin to cut"),
+        ("error_correction", {"cut_at": "10 min"}, "must come by 550 s"),
         ("ptk1", {"values": {"run.seed": "none"}}, "seed"),
         ("ptk1", {"values": {"linker.stiffness": "__import__('os')"}}, "linker.stiffness"),
     ],
@@ -77,3 +78,11 @@ def test_the_time_of_an_event_goes_with_the_only_plugin_that_it_changes():
     setting = Setting(load_scenario("rpe1_mitosis")).with_value("events.narrowing.at", "9 min")
     events = setting.with_switch("active_force", False).scenario().events
     assert [event.name for event in events] == ["anaphase", "elongation"]
+
+
+def test_a_plugin_may_be_switched_on_with_the_value_that_it_needs():
+    bias = {"plugins.orientation_bias": {"strength": 0.5, "enabled": False}}
+    setting = Setting(load_scenario("minimal", bias)).with_value("linker.detachable", True)
+    setting = setting.with_switch("orientation_bias", True)
+    key = "plugins.orientation_bias.strength"
+    assert setting.with_value(key, "0.7").scenario().get(key) == 0.7

@@ -120,7 +120,7 @@ def test_an_ablated_human_pair_recoils_and_a_replica_beyond_the_last_is_the_last
         replica = page.get_by_label("Replica")
         whole = redraw(page, lambda: (replica.fill("99"), replica.press("Enter")))
         assert whole == simulate(scenario).kinetochore_position[2, :, 0].tolist()
-        assert replica.input_value() == "2"
+        wait_until(page, "model('replica').value == 2")
         cut = np.array(redraw(page, press(page, "Ablate left fibre")))
         np.testing.assert_array_equal(cut[:181], whole[:181])
         assert cut[185] > max(cut[180], whole[185]) + 0.1
@@ -132,7 +132,7 @@ def test_a_click_picks_a_pair_and_the_measured_cell_is_aligned_on_anaphase(page)
     filmed = simulate(scenario.replace({"events.anaphase.at": "4 min", "run.seed": 2}))
     with explore(scenario, filmed) as explorer:
         page.goto(explorer.url)
-        page.get_by_text("aligned on anaphase").wait_for()
+        page.get_by_text("aligned", exact=True).wait_for()
         page.locator(".of-wrong").wait_for()
         onsets = [analyze(x)["anaphase_onset"].value for x in (run, filmed)]
         first = load_dataset(filmed).tracks.start + onsets[0] - onsets[1]

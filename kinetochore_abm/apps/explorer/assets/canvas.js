@@ -29,7 +29,7 @@ function sheetOf(canvas, centre, reach, colors) {
     pen[isRing ? "stroke" : "fill"]()
   }
 
-  const least = 2 * reach * 45 / Math.max(width, 90)  // between ticks, so that their labels fit
+  const least = 2 * reach * 36 / Math.max(width, 90)  // between ticks, so that their labels fit
   const power = 10 ** Math.floor(Math.log10(least))
   const step = power * [1, 2, 5, 10].find((factor) => factor * power >= least)
   Object.assign(pen, {font: "11px Helvetica, sans-serif", textAlign: "center"})

@@ -106,6 +106,7 @@ class Charts:
         }
         self._turning: dict[str, list[tuple[float, float]]] = {name: [] for name in self._curves}
         self._events = _source("events", ("time", "word", "height", "drop"))
+        self._pinned_clamp = _source("pinned_clamp", ("force", "velocity"))
         self._marks: list[tuple[float, str]] = []
         self._shown: Picture | None = None
         self._time = Range1d(start=0, end=1)
@@ -165,6 +166,9 @@ class Charts:
             path = (f"force_{side}", f"velocity_{side}")
             plot.line(*path, source=self._pinned, color=COLORS["pinned"], alpha=0.4)
             plot.line(*path, source=self._run, color=COLORS[side], alpha=0.45)
+        plot.scatter(
+            "force", "velocity", source=self._pinned_clamp, color=COLORS["pinned"], size=10
+        )
         for name, color in (("pinned_curve", COLORS["pinned"]), ("curve", COLORS["theory"])):
             look = {"source": self._curves[name], "color": color}
             self._own_curve = [  # What stays is the last one, which is not the pinned one.
@@ -190,8 +194,13 @@ class Charts:
         """It is the whole run's mean, since that of one moment scatters far from the curve."""
         self._run.data.update(force_left=np.full(len(self._run.data["time"]), force))
 
-    def show_pinned(self, picture: Picture | None) -> None:
+    def show_pinned(self, picture: Picture | None, clamp_force: float) -> None:
         self._pinned.data = frames.course_columns(picture)
+        clamp = picture.scenario.kinetochore.clamp_velocity if picture else None
+        self._pinned_clamp.data = {
+            "force": [clamp_force],
+            "velocity": [(clamp or 0) * SPEED.factor],
+        }
 
     def show_measured(self, measured: Measured, pair: int, picture: Picture) -> None:
         """A pair lies over a lone one, and its whole cell stands beside a whole cell."""

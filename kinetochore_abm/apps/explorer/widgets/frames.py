@@ -121,7 +121,9 @@ def filmed_cell(cell: FilmedCell, picture: Picture) -> tuple[CellColumns, Column
         time = cell.tracks.time - cell.anaphase_onset + picture.anaphase_onset
     poles = np.full((len(time), 2), np.nan) if cell.poles is None else cell.poles
     position = cell.tracks.position
-    whole = _cell_columns(time, position[:MOST_PAIRS], cell.height[:MOST_PAIRS], poles, 0)
+    in_order = np.abs(picture.height).max() * np.linspace(1, -1, len(position) + 2)[1:-1]
+    height = in_order if cell.height is None else cell.height
+    whole = _cell_columns(time, position[:MOST_PAIRS], height[:MOST_PAIRS], poles, 0)
     whole.places["is_chosen"] = (np.arange(len(position))[:MOST_PAIRS] == cell.pair).astype("u1")
     return whole, _track_columns(time, position[cell.pair])
 

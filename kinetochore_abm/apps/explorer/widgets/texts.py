@@ -90,13 +90,13 @@ def statistics_table(now: Results, pinned: Results | None, measured: Measured | 
     ]
     heads = [(name, is_outdated) for name, (_, is_outdated) in columns.items()]
     captions = [_extent(now.statistics)] if now.statistics else []
-    if measured:
-        pairs = measured.statistics["pairs"].value
-        captions.append(f"Measured: {pairs:.0f} pair{'' if pairs == 1 else 's'}.")
     difference = now.curve.difference if now.curve and now.has_own_curve else ""
     period = now.statistics.estimates["period"] if now.statistics else None
     if period and period.value is None:
         captions.append(f"No period: {period.reason}.")
+    if measured:
+        pairs = measured.statistics["pairs"].value
+        captions.append(f"Measured: {pairs:.0f} pair{'' if pairs == 1 else 's'}.")
     return part("statistics", heads, rows, " ".join(captions), difference)
 
 
@@ -119,7 +119,7 @@ def _extent(statistics: RunStatistics) -> str:
         some = f"{statistics.replicas} of " * (statistics.replicas < run.replicas)
         length = f"{some}{run.replicas} replicas of {length}"
     warmup = f", less {time_text(run.warmup)} of warm-up" if run.warmup else ""
-    is_mixed = any(run.warmup < at < end for at, _ in interventions(statistics.scenario))
+    is_mixed = any(at > run.warmup for at, _ in statistics.changes)
     mixed = " They mix the times before and after the events." if is_mixed else ""
     if statistics.scenario.spindle.chromosomes and statistics.estimates["anaphase_onset"].value:
         mixed = " Metaphase and anaphase are measured apart."
@@ -186,11 +186,17 @@ def _notes_on_events(picture: Picture) -> Iterator[str]:
 
 
 def alignment(cell: FilmedCell, picture: Picture) -> str:
-    """How the measured cell's time is laid along the model's."""
+    """How the measured cell is laid beside the model's, in brief and in full."""
+    brief, full = "aligned", "Its anaphase begins when the model's does."
     if cell.anaphase_onset is None or picture.anaphase_onset is None:
         lacking = "it" if cell.anaphase_onset is None else "the model"
-        return part("aside", f"from time 0: {lacking} shows no anaphase")
-    return part("aside", "aligned on anaphase")
+        brief, full = "not aligned", f"It starts at time 0, since {lacking} shows no anaphase."
+    if cell.height is None:
+        brief, full = (
+            f"{brief}, no y",
+            f"{full} Its file has no y, so the pairs are in their order.",
+        )
+    return part("aside", brief, full)
 
 
 def _differences(pinned: Scenario, now: Scenario) -> Iterator[str]:
