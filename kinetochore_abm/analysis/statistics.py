@@ -4,8 +4,8 @@ from typing import Literal
 
 import attrs
 
+from kinetochore_abm.core.attachment_kinds import ATTACHMENTS
 from kinetochore_abm.core.results.estimate import Estimate
-from kinetochore_abm.model.attachments import ATTACHMENTS
 
 
 @attrs.frozen

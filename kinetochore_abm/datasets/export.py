@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kinetochore_abm.core.argument_names import argument
+from kinetochore_abm.core.attachment_kinds import ATTACHMENTS
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.files.output import StrPath, csv_text, prepare_output, written_whole
 from kinetochore_abm.core.results.row_result import column_heading
@@ -17,7 +18,6 @@ from kinetochore_abm.core.units import seconds
 from kinetochore_abm.datasets import Source, Sources, Time, load_dataset
 from kinetochore_abm.datasets.recorded_variables import recorded_variables
 from kinetochore_abm.io.tracks import TrackOptions
-from kinetochore_abm.model.attachments import ATTACHMENTS
 
 # Each column, and the trajectory's array that fills it.
 _KINETOCHORE_COLUMNS = {

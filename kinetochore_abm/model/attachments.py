@@ -1,8 +1,13 @@
 """How a chromosome is attached to the two poles."""
 
-ATTACHMENTS = ("amphitelic", "merotelic", "syntelic", "monotelic", "unattached", "reversed")
-"""A trajectory records each kind by its number here."""
-AMPHITELIC, MEROTELIC, SYNTELIC, MONOTELIC, UNATTACHED, REVERSED = range(len(ATTACHMENTS))
+from kinetochore_abm.core.attachment_kinds import (
+    AMPHITELIC,
+    MEROTELIC,
+    MONOTELIC,
+    REVERSED,
+    SYNTELIC,
+    UNATTACHED,
+)
 
 # What one kinetochore holds. These add up.
 OWN_POLE, FAR_POLE = 1, 2

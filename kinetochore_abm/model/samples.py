@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from kinetochore_abm.model.attachments import ATTACHMENTS
+from kinetochore_abm.core.attachment_kinds import ATTACHMENTS
 from kinetochore_abm.model.laws.variables import SCOPES
 
 # Two times closer than this share of the sample interval are the same time.

@@ -13,7 +13,7 @@ from kinetochore_abm import (
     simulate,
     variable,
 )
-from kinetochore_abm.model.attachments import ATTACHMENTS
+from kinetochore_abm.core.attachment_kinds import ATTACHMENTS
 from kinetochore_abm.testing import assert_engines_agree
 from support.cells import plain_python
 from support.runs import arrays, assert_near, assert_same_arrays, resumed_at_every_turn

@@ -7,8 +7,8 @@ from scipy import special
 
 from kinetochore_abm.analysis.intervals import share_estimate
 from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.core.attachment_kinds import AMPHITELIC, ATTACHMENTS
 from kinetochore_abm.core.results.estimate import Estimate
-from kinetochore_abm.model.attachments import AMPHITELIC, ATTACHMENTS
 
 _MOST_TURNOVER = 0.7  # Near 1, a frame says nothing of the next.
 
