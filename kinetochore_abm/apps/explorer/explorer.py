@@ -78,9 +78,12 @@ class Explorer:
 
     def stop(self) -> None:
         """Close the pages' connections and free the port."""
-        for page in list(self._pages):
+        pages = list(self._pages)
+        for page in pages:
             page.close()
         self._server.stop()
+        for page in pages:
+            page.wait()
 
     def __enter__(self) -> Self:
         return self

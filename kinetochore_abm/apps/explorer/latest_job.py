@@ -40,7 +40,8 @@ class LatestJob:
         self.running: Job | None = None
         self._grace = grace
         self._waiting: Callable[[Job], None] | None = None
-        self._has_thread = False
+        self._is_idle = threading.Event()
+        self._is_idle.set()
         self._lock = threading.Lock()
 
     def submit(self, work: Callable[[Job], None] | None) -> None:
@@ -49,17 +50,22 @@ class LatestJob:
             self._waiting = work
             if self.running:
                 self.running.stale.set()
-            if work and not self._has_thread:
-                self._has_thread = True
+            if work and self._is_idle.is_set():
+                self._is_idle.clear()
                 # A daemon, since Ctrl-C must not wait for the compiler.
                 threading.Thread(target=self._work_through, daemon=True).start()
+
+    def wait(self, seconds: float) -> None:
+        """Until no job is left, or for so long."""
+        self._is_idle.wait(seconds)
 
     def _work_through(self) -> None:
         while True:
             with self._lock:
                 work, self._waiting = self._waiting, None
                 if work is None:
-                    self.running, self._has_thread = None, False
+                    self.running = None
+                    self._is_idle.set()
                     return
                 self.running = job = Job(self._grace)
             with contextlib.suppress(Superseded):

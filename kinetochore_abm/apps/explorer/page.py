@@ -263,6 +263,11 @@ class Page:
         self._runner.cancel()
         self._pin_runner.cancel()
 
+    def wait(self) -> None:
+        """For the work that `close` has dropped to end."""
+        self._runner.wait()
+        self._pin_runner.wait()
+
 
 def _index(spinner: Any) -> int:
     return max(0, int(spinner.value or 0))

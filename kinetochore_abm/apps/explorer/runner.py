@@ -19,6 +19,7 @@ from kinetochore_abm.core.errors import InputError, RunError
 _log = logging.getLogger(__name__)
 _GRACE_SECONDS = 0.15
 _REST_SECONDS = 0.3
+_LONGEST_WAIT = 5.0  # s
 # Quicker work than this is not announced.
 _NOTICEABLE_SECONDS = 0.5
 
@@ -70,6 +71,11 @@ class Runner:
     def cancel(self) -> None:
         self._pictures.submit(None)
         self._analyses.submit(None)
+
+    def wait(self) -> None:
+        """Python may abort if it exits while a thread is within a library's compiled code."""
+        self._pictures.wait(_LONGEST_WAIT / 5)  # It may be compiling.
+        self._analyses.wait(_LONGEST_WAIT)
 
     def activity(self) -> tuple[str, float | None] | None:
         """What takes a while just now, and the share of it that is done, where that is known."""

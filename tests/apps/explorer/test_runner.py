@@ -44,6 +44,8 @@ def test_a_new_job_ends_the_running_one_and_replaces_those_that_wait():
     all_submitted.set()
     assert finished.wait(PATIENCE)
     assert done == ["third"]
+    jobs.wait(PATIENCE)
+    assert jobs.running is None
 
 
 def test_a_bad_value_keeps_the_last_picture_and_a_good_one_ends_its_message():
