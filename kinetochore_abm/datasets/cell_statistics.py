@@ -41,9 +41,8 @@ def missegregated_counts(record: SisterTracks, poles: Floats | None, size: int |
     counts = []
     for number, position in enumerate(np.split(record.position, record.pairs // size)):
         cell = attrs.evolve(record, position=position)
-        if (
-            found := missegregated_pairs(cell, None if poles is None else poles[number])
-        ) is not None:
+        found = missegregated_pairs(cell, None if poles is None else poles[number])
+        if found is not None:
             counts.append(int(found.sum()))
     return counts
 

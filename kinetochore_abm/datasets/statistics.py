@@ -93,7 +93,8 @@ def analyze(
         lacking = STATISTICS["tension_share"].missing("needs run.record_tips = true")
         found.setdefault("tension_share", lacking)
         if all(have_wrong):
-            found["missegregated"] = missegregated([n for x in dataset.sources for n in _lost(x)])
+            counts = [n for source in dataset.sources for n in _missegregated_in(source)]
+            found["missegregated"] = missegregated(counts)
         elif any(have_wrong):
             found.update(without_wrong_microtubules())
     else:
@@ -208,7 +209,7 @@ def _is_smoothed(source: Source, interval: float) -> bool:
     return not have_one_setting(cells) or is_interpolated(source.tracks, interval)
 
 
-def _lost(source: Source) -> list[int]:
+def _missegregated_in(source: Source) -> list[int]:
     """From the warm-up to the run's end, whatever times were chosen."""
     run = source.run("segregation")
     samples = frames_between(run.time, min(run.warmup, run.time[source.first_sample]), None)

@@ -71,7 +71,8 @@ class Engine:
         current, before = [spindle.laws, spindle._has_wrong_fibres, *fields], self._bound
         if len(current) == len(before) and all(map(operator.is_, current, before)):
             return
-        if before and current[:2] == before[:2] and self._own:
+        only_fields_changed = current[:2] == before[:2]
+        if only_fields_changed and self._own:
             raise InputError(
                 "A callback changed a plugin of the spindle, but each chromosome has its own. "
                 "Change it with spindle.set."

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure, SubFigure
 
 from kinetochore_abm import analysis, fpe, plots
 from kinetochore_abm.analysis.oscillation.periods import full_cycle, sister_periods
-from kinetochore_abm.analysis.series import Floats, as_series, whole_frames
+from kinetochore_abm.analysis.series import as_series, whole_frames
 from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.argument_names import argument
 from kinetochore_abm.core.errors import InputError, suggest
@@ -208,7 +208,8 @@ class DatasetFigures:
         figure, axes = self._new(rows, 1, (_WIDTH, 1.4 + 1.6 * rows), sharex=True)
         plots.plot_tracks(axes[0], tracks, pair)
         if source.trajectory and source.trajectory.chromosomes:
-            plot_other_pairs(axes[0], tracks.time, _cell_of(source, pair)[:, frames])
+            cell = _cell_of(source, pair)
+            plot_other_pairs(axes[0], tracks.time, cell.tracks.position[:, frames])
             self.notes.append(Note("The faint tracks are the other pairs of its cell."))
         if source.trajectory and source.trajectory.poles_move:
             plot_poles(axes[0], tracks.time, source.recorded("pole_position", pair, frames))
@@ -332,15 +333,15 @@ class DatasetFigures:
         return figure
 
 
-def _cell_of(source: Source, pair: int) -> Floats:
-    """The positions of all pairs of the simulated cell that holds this one."""
+def _cell_of(source: Source, pair: int) -> Source:
+    """The simulated cell that holds this pair."""
     cells = source.simulated_cells()
-    return cells[pair // cells[0].tracks.pairs].tracks.position
+    return cells[pair // cells[0].tracks.pairs]
 
 
 def _animate_cell(ax: Axes, source: Source, pair: int, frames: slice) -> ShowFrame:
     run, (replica, chromosome) = source.run("a cell"), source.place(pair)
-    cell = source.simulated_cells()[pair // (run.chromosomes or 1)]
+    cell = _cell_of(source, pair)
     attached = cell.recorded("attached_count", frames=frames)
     wrong = np.zeros_like(attached)
     if run.has_wrong_microtubules:

@@ -17,6 +17,8 @@ from kinetochore_abm.model import Laws
 from kinetochore_abm.model.laws.hooks import PASSED
 from kinetochore_abm.scenario import Scenario, as_scenario
 
+WITHOUT_SPREAD = "The theory leaves out the spread: the values are for the parameters as written."
+
 _TIP_HOOKS = ("tip_velocity", "switch_rate", "linker_tension")
 # Where a force law is probed for what it depends on, in µm. No two are mirror images.
 _POSITIONS = (-11.3, -4.1, -1.7, -0.6, -0.13, 0.37, 1.1, 2.9, 7.3)

@@ -6,7 +6,13 @@ from kinetochore_abm import fpe
 from kinetochore_abm.core.files.output import StrPath
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.scenario import Scenario, as_scenario
-from kinetochore_abm.validation.mean_field import Forces, assumptions_of, note_on_cell, tip_laws
+from kinetochore_abm.validation.mean_field import (
+    WITHOUT_SPREAD,
+    Forces,
+    assumptions_of,
+    note_on_cell,
+    tip_laws,
+)
 from kinetochore_abm.validation.theory_result import Theory, Values, estimate_of
 
 _NO_STATE = "there is no stationary state"
@@ -73,9 +79,7 @@ def merotelic_theory(scenario: Scenario, velocities: list[float]) -> Theory:
         f"steady ones under a force of {load:g} pN.": True,
         "The values are for the parameters after the last event.": bool(scenario.events),
         "Linkers are detachable, and the theory's all stay attached.": scenario.linker.detachable,
-        "The theory leaves out the spread: the values are for the parameters as written.": bool(
-            scenario.spread
-        ),
+        WITHOUT_SPREAD: bool(scenario.spread),
     }
     notes = [text for text, applies in supposed.items() if applies]
     return Theory(figures, (*note_on_cell(scenario), *notes), None, None, None)

@@ -22,6 +22,7 @@ from kinetochore_abm.fpe.stationary.oscillation import Oscillation
 from kinetochore_abm.scenario import Scenario, as_scenario
 from kinetochore_abm.validation.dynamic import dynamic_theory
 from kinetochore_abm.validation.mean_field import (
+    WITHOUT_SPREAD,
     Forces,
     NoTheoryError,
     assumptions_of,
@@ -162,9 +163,7 @@ def _assumptions(scenario: Scenario, attached: float | None) -> tuple[str, ...]:
         "The theory leaves out events: the values are for the parameters before the first.": bool(
             scenario.events
         ),
-        "The theory leaves out the spread: the values are for the parameters as written.": bool(
-            scenario.spread
-        ),
+        WITHOUT_SPREAD: bool(scenario.spread),
     }
     return (*note_on_cell(scenario), *(text for text, applies in supposed.items() if applies))
 

@@ -245,10 +245,13 @@ class Page:
         if (measured := self._measured) and (picture := self._shown.picture):
             pair = min(_index(self._bar.pair), measured.tracks.pairs - 1)
             self._show_index(self._bar.pair, pair)
-            self._charts.show_measured(measured, pair, picture)
-            self._charts.fit_axes()
             if picture.scenario.spindle.chromosomes:
-                self._texts["alignment"].text = texts.alignment(measured.cell_with(pair), picture)
+                cell = measured.cell_with(pair)
+                self._charts.show_filmed_cell(cell, picture)
+                self._texts["alignment"].text = texts.alignment(cell, picture)
+            else:
+                self._charts.show_measured_pair(measured, pair, picture)
+            self._charts.fit_axes()
 
     def _show_status(self) -> None:
         results = self._runner.results

@@ -48,8 +48,10 @@ class Setting:
         """Whether a key belongs to anything but a plugin that is switched off."""
         table, name, *rest = key.removeprefix("spread.").removeprefix("radial.").split(".")
         if table == "events":
-            own = (x for event in self.base.events if event.name == name for x in event.set)
-            return any(map(self.is_in_use, [".".join(rest[1:])] if rest[0] == "set" else own))
+            if rest[0] == "set":
+                return self.is_in_use(".".join(rest[1:]))
+            changed = (x for event in self.base.events if event.name == name for x in event.set)
+            return any(map(self.is_in_use, changed))
         return table != "plugins" or self.is_on(name)
 
     def has_control(self, key: str) -> bool:
@@ -75,9 +77,10 @@ class Setting:
         known = self.switches.keys() & {*base.plugins, *base.disabled}
         changes: dict[str, Any] = {f"plugins.{x}.enabled": self.switches[x] for x in sorted(known)}
         values = {key: value for key, value in self.values.items() if self.has_control(key)}
-        changes |= {key: values.pop(key) for key in list(values) if _has_key(base, key)}
-        scenario = scenario.replace(changes)
-        if of_new_plugins := {key: x for key, x in values.items() if _has_key(scenario, key)}:
+        of_base = {key: x for key, x in values.items() if _has_key(base, key)}
+        scenario = scenario.replace(changes | of_base)
+        others = {key: x for key, x in values.items() if key not in of_base}
+        if of_new_plugins := {key: x for key, x in others.items() if _has_key(scenario, key)}:
             scenario = scenario.replace(of_new_plugins)
         if scenario.run.seed is None:
             raise InputError("The seed must be a whole number, so that the run can be repeated.")

@@ -167,6 +167,7 @@ def translation_of(owner: Any) -> Translation:
     if (earlier := _of_our_laws.get(type(owner))) is not None:
         values = tuple(getattr(owner, name) for name in earlier.fields)
         if list(map(type, values)) == list(map(type, earlier.values)):
+            # A shallow copy, made by hand because this runs for each law of each chromosome.
             again = object.__new__(Translation)
             again.__dict__ = vars(earlier) | {"values": values}
             return again

@@ -9,8 +9,9 @@ from kinetochore_abm.io.trajectory.checksums import Checksums, root_values
 from kinetochore_abm.io.trajectory.hdf5 import open_hdf5
 from kinetochore_abm.io.trajectory.layout import check_format, fixed_datasets, shape_of
 from kinetochore_abm.io.trajectory.partial import SUFFIX, PartialRun
+from kinetochore_abm.io.trajectory.run_record import RunRecord
 from kinetochore_abm.io.trajectory.stores import BlockStore, FileStore
-from kinetochore_abm.io.trajectory.trajectory import RunRecord, Trajectory
+from kinetochore_abm.io.trajectory.trajectory import Trajectory
 from kinetochore_abm.scenario import Scenario
 
 

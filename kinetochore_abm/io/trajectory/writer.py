@@ -9,7 +9,7 @@ from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.io.trajectory.checksums import PieceChecksums, checksum, store_checksums
 from kinetochore_abm.io.trajectory.hdf5 import whole_hdf5
 from kinetochore_abm.io.trajectory.partial import PartialRun
-from kinetochore_abm.io.trajectory.trajectory import RunRecord
+from kinetochore_abm.io.trajectory.run_record import RunRecord
 from kinetochore_abm.scenario import Scenario
 
 _TIMES_PER_WRITE = 1 << 18

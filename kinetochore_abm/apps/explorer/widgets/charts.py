@@ -8,7 +8,7 @@ from bokeh.models import ColumnDataSource, CustomJS, Range1d
 from bokeh.plotting import figure
 from numpy.typing import ArrayLike
 
-from kinetochore_abm.apps.explorer.measured import Measured
+from kinetochore_abm.apps.explorer.measured import FilmedCell, Measured
 from kinetochore_abm.apps.explorer.picture import Picture
 from kinetochore_abm.apps.explorer.setting import interventions
 from kinetochore_abm.apps.explorer.theory_curve import TheoryCurve
@@ -80,6 +80,7 @@ class _CellSources:
 
     def show(self, columns: CellColumns) -> None:
         for part, data in columns._asdict().items():
+            # A part with times that stays empty is not sent again, which would repaint its plot.
             if len(self.parts[part].data.get("time", [0])) or len(data.get("time", [0])):
                 self.parts[part].data = data
 
@@ -188,7 +189,7 @@ class Charts:
 
     def hold_film(self, is_held: bool) -> None:
         """While a run is under way, the film would take the processor from it."""
-        self._run.tags = ["held"] * is_held
+        self._run.tags = ["held"] if is_held else []
 
     def show_clamp_force(self, force: float) -> None:
         """It is the whole run's mean, since that of one moment scatters far from the curve."""
@@ -202,16 +203,17 @@ class Charts:
             "velocity": [(clamp or 0) * SPEED.factor],
         }
 
-    def show_measured(self, measured: Measured, pair: int, picture: Picture) -> None:
-        """A pair lies over a lone one, and its whole cell stands beside a whole cell."""
-        nothing = frames.measured_columns(None, 0, 0)
-        cell, own = frames.model_cell(None), nothing
-        if picture.scenario.spindle.chromosomes:
-            cell, own = frames.filmed_cell(measured.cell_with(pair), picture)
-            self._measured.data = nothing
-        else:
-            self._measured.data = frames.measured_columns(measured, pair, picture.time[-1])
-        self._filmed.show(cell)
+    def show_measured_pair(self, measured: Measured, pair: int, picture: Picture) -> None:
+        """Over the tracks of a lone pair."""
+        self._measured.data = frames.measured_columns(measured, pair, picture.time[-1])
+        self._filmed.show(frames.model_cell(None))
+        self._filmed_pair.data = frames.measured_columns(None, 0, 0)
+
+    def show_filmed_cell(self, cell: FilmedCell, picture: Picture) -> None:
+        """Beside a whole cell."""
+        whole, own = frames.filmed_cell(cell, picture)
+        self._measured.data = frames.measured_columns(None, 0, 0)
+        self._filmed.show(whole)
         self._filmed_pair.data = own
 
     def show_curve(self, curve: TheoryCurve | None, *, pinned: bool = False) -> None:

@@ -103,7 +103,8 @@ def statistics_table(now: Results, pinned: Results | None, measured: Measured | 
 def _rows_for(scenario: Scenario) -> tuple[str, ...]:
     if scenario.spindle.sides == 1:
         return _OF_ONE_SIDE
-    of_errors = ("amphitelic_share", "correction_rate") * any(scenario.spindle.wrong_fibres)
+    has_errors = any(scenario.spindle.wrong_fibres)
+    of_errors = ("amphitelic_share", "correction_rate") if has_errors else ()
     if scenario.spindle.chromosomes:
         return *_OF_A_CELL, *(of_errors or ("poleward_speed", "anaphase_asynchrony")), *_OF_A_PLATE
     return *_OF_A_PAIR, *of_errors
@@ -132,12 +133,11 @@ def regime(now: Results) -> str:
 
 def legend(picture: Picture, has_pin: bool, has_measured: bool) -> str:
     spindle = picture.scenario.spindle
-    sides = ["left", "right"] if spindle.sides == 2 else []
-    names = [
-        *sides,
-        *["pinned"] * has_pin,
-        *["measured"] * (has_measured and not spindle.chromosomes),
-    ]
+    names = ["left", "right"] if spindle.sides == 2 else []
+    if has_pin:
+        names.append("pinned")
+    if has_measured and not spindle.chromosomes:
+        names.append("measured")
     return part("legend", [(name, COLORS[name]) for name in names])
 
 
@@ -153,8 +153,10 @@ def notes(now: Results, pinned: Picture | None, measured: Measured | None) -> It
     if now.curve and now.has_own_curve and now.curve.remark:
         yield now.curve.remark if now.curve.regime else f"No theory: {now.curve.remark}"
     if scenario.spread or scenario.radial:
-        own, keys = picture.own_scenario, dict.fromkeys([*scenario.spread, *scenario.radial])
-        drawn = (Control(key, *own._find(key)[::-1], None).phrase(3) for key in keys)
+        own, drawn = picture.own_scenario, []
+        for key in dict.fromkeys([*scenario.spread, *scenario.radial]):
+            value, parameter = own._find(key)
+            drawn.append(Control(key, parameter, value, limits=None).phrase(3))
         whose = (
             f"Pair {picture.pair}" if scenario.spindle.chromosomes else f"Replica {picture.replica}"
         )
