@@ -2,6 +2,11 @@
 
 A block is a pair, or a stretch of a pair's track that is long beside its correlation time. Sisters
 always share a block, since they are not independent.
+
+With eight pairs or more, each pair is a block. Fewer are cut into at most 32 blocks in all, and any
+correlation that is left between neighbouring blocks widens the interval. A record that is too short
+for that, or one that wanders without bound, gives a value and no interval. Pairs count as
+independent, which those of one cell are not quite.
 """
 
 import math

@@ -51,7 +51,9 @@ def apparent_noise_variance(position: Floats) -> float:
 def separate_error(tracks: SisterTracks) -> Estimate:
     """The SD of each sister's own error, from the separation, in which shared errors cancel.
 
-    The interval also spans the value that allows for diffusion, which frames hardly tell from it.
+    The mean square displacement over one to three frames is extrapolated to zero lag as for smooth
+    motion. Diffusion inflates that, and frames hardly tell it from error. So the interval also
+    spans the value that a cubic through four frames gives.
     """
     smooth, diffusing = (
         mean_estimate(_zero_lag_squares(tracks.separation[:, :, None], weights) / 4, "um")
@@ -66,7 +68,9 @@ def separate_error(tracks: SisterTracks) -> Estimate:
 def shared_error(tracks: SisterTracks, cells: Sequence[int] | None = None) -> Estimate:
     """The SD of the plate's jitter, from the covariance of different pairs' displacements.
 
-    `cells` gives the number of pairs in each cell, if several were pooled.
+    The covariance over one to five frames is fitted as noise that lasts up to two frames, plus
+    steady motion. That needs five pairs that do not move in step, over 40 frames. `cells` gives
+    the number of pairs in each cell, if several were pooled.
     """
     return plate_jitter(tracks, cells)[0]
 

@@ -22,8 +22,10 @@ Measure = Callable[[slice, slice], Mapping[str, Estimate]]
 def between_cells(measure: Measure, cells: Sequence[int], frames: int) -> EstimateTable:
     """The statistics of all pairs, with intervals at least as wide as the cells' scatter says.
 
-    `cells` has each one's number of pairs. Many cells are taken in 16 batches, and of a single
-    cell the four quarters of its time stand for cells.
+    Each is widened to Student's interval for the cells' own values, so two or three cells give wide
+    ones. `cells` has each one's number of pairs. More than 16 cells are taken in 16 batches. Of a
+    single cell the four quarters of its time stand for cells, and its intervals then say nothing
+    about how cells differ.
     """
     whole = measure(slice(None), slice(None))
     if max(cells) == 1:

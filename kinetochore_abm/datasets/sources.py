@@ -33,6 +33,7 @@ Time = str | float | None
 Readable = StrPath | Trajectory | SisterTracks | MeasuredTracks
 Sources = Dataset | Readable | Iterable[Readable]
 
+# Sisters that are crossed for a larger share of the time get a warning.
 _RARELY_CROSSED = 0.05
 
 

@@ -30,7 +30,10 @@ _SHOWN_QUANTILE = 0.99
 
 
 class Panel(NamedTuple):
-    """For each condition, its cells' curves at the points `x`, NaN where a cell has no value."""
+    """For each condition, its cells' curves at the points `x`, NaN where a cell has no value.
+
+    Curves that are drawn on a logarithmic scale, as power is, are averaged on that scale too.
+    """
 
     x: Floats
     curves: Mapping[str, Sequence[Floats]]

@@ -74,7 +74,8 @@ def find_anaphase(tracks: SisterTracks, poles: ArrayLike | None = None) -> Anaph
 
     Only pairs that are seen in three frames of metaphase's last two minutes are followed, since a
     tracker later pairs up mere neighbours. Nor are sisters that end on each other's side. Drift
-    is taken from the poles' midpoint, or else from the mean motion of five pairs or more.
+    is taken from the poles' midpoint, or else from the mean motion of five pairs or more. So
+    without poles, a motion that both sides share counts as drift.
 
     Parameters
     ----------

@@ -21,6 +21,7 @@ _NO_ANAPHASE = "no anaphase was seen"
 _LOST = "half of the pairs or more were lost as they parted"
 _BRIEF = "too little of anaphase was seen"
 _PAIRS_TO_TRIM, _OUTLIER = 20, 3.0
+# If a larger share of the pairs has yet to part, the onsets that are known scatter too little.
 _MOST_TOGETHER = 0.1
 # A laggard takes this many seconds to fall behind.
 TIME_TO_LAG = 90.0
@@ -96,6 +97,11 @@ def _onset(anaphase: Anaphase) -> Estimate:
 
 
 def _asynchrony(anaphase: Anaphase) -> Estimate:
+    """The SD of the usual onsets, with the chi-squared interval.
+
+    Breathing blurs each onset by the separation's SD over the speed of parting, which is 2 s in a
+    human cell and 10 s in PtK1. That inflates an asynchrony that is no larger.
+    """
     onsets = _usual_onsets(anaphase)
     if anaphase.is_lost:
         return Estimate.missing("s", _LOST)
@@ -109,7 +115,10 @@ def _asynchrony(anaphase: Anaphase) -> Estimate:
 
 
 def _mean_speed(anaphase: Anaphase, speed: Floats) -> Estimate:
-    """Over the kinetochores that do not lag. Where few are timed, the first to part would be."""
+    """Over the kinetochores that do not lag.
+
+    Half of the pairs that part must have a speed. Fewer would be only the first to part.
+    """
     if anaphase.is_lost:
         return Estimate.missing("um/s", _LOST)
     of_pairs = mean_over(np.where(anaphase.lags, np.nan, speed), axis=1)

@@ -19,6 +19,7 @@ def attachment_statistics(attachment: Floats, interval: float) -> dict[str, Esti
     The rates are those of a chain of two states, amphitelic and not (Ha et al. 2024). If the shares
     p and q of the two states change from one frame to the next, they are p and q times
     −ln(1 − p − q) / (p + q) / interval. That allows for changes which are undone between frames.
+    Where some errors last longer than others, the rates are an average.
     """
     is_seen = ~np.isnan(attachment)
     pairs = int(is_seen.any(axis=1).sum())

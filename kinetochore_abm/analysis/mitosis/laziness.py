@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from kinetochore_abm.analysis.series import Floats, last_seen, median_over, ratio, robust_sd
 
 FEWEST_KINETOCHORES = 3
-# Sen, Harrison and colleagues' times after the onset, in s, and their threshold.
+# Times after the onset in s, and the threshold, from Sen, Harrison and colleagues (the R package
+# lazychromosomes).
 _POOLED_FROM, _POOLED_UNTIL, _LAZY = 24.0, 118.0, 1.93
 _LASTING = 10.0  # s
 
@@ -34,7 +35,8 @@ def laziness(time: Floats, poleward: Floats) -> Laziness:
     - It lacks 0.4 of its side's travel since the onset, and 5 robust SDs of that.
     - It lacks a fifth of that travel, half of its side's way from the equator, and 3.2 SDs of that.
 
-    The SDs of n pairs are unsure, so they count 1 + 6/n times, up to 1.6.
+    The SDs of n pairs are unsure, so they count 1 + 6/n times, up to 1.6. This rule was chosen on
+    synthetic human, PtK1 and fission yeast cells, and on 25 filmed RPE1 cells.
     """
     interval = time[1] - time[0]
     start = last_seen(poleward[:, time <= 0])

@@ -56,10 +56,14 @@ def metaphase_frames(distance: Floats, interval: float) -> Metaphase:
     that doubles its distance before the others is cut on its own. A movie that begins in anaphase
     has no frames before it.
 
+    Metaphase ends with the last frame at the usual level. That is typically half a minute to a
+    minute before the eye sees anaphase. Sparse frames, and pairs that appear later, have no say.
+
     A rise is a stretch, and the search begins again from it, if it ends at a new level under three
     times the old one that holds for two minutes, or for 40 s at the movie's end. So is one that
-    takes over 3 minutes to gain a quarter, or 20 to double. A rise that only regains the movie's
-    first distance, as after an ablation, is passed over.
+    takes over 3 minutes to gain a quarter, or 20 to double, as in oocytes. A rise that only regains
+    the movie's first distance, as after an ablation, is passed over. A quick stretch in the last
+    moments of a movie, or just before anaphase, cannot be told from anaphase and is cut.
     """
     cell, stretch = cell_metaphase(distance, interval)
     before = distance[:, :cell][np.isfinite(distance[:, :cell])]

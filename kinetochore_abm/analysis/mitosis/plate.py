@@ -55,6 +55,11 @@ class Plate:
     A move is the displacement of a pair's centre over 8 s, in whole frames, less the mean of all
     pairs. That takes out drift and the plate's jitter, and needs five pairs.
 
+    The width is the SD of the pairs' centres along the axis, from their median absolute deviation
+    in each frame that has three. The radial slope is that of the logarithm of a pair's RMS move
+    against its radius. Without z, radii and distances are projections, which understates that
+    slope and the neighbours' correlation.
+
     Parameters
     ----------
     tracks : SisterTracks

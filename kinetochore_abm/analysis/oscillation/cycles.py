@@ -16,7 +16,11 @@ _LOCKED = 5.7
 
 
 def amplitude(series: Floats, period: Estimate, interval: float) -> Estimate:
-    """Half the peak-to-peak height of the sawtooth that has this oscillation's variance."""
+    """Half the peak-to-peak height of the sawtooth that has this oscillation's variance.
+
+    That is √3 times the RMS about the running mean over one period, less white noise. For a sine
+    it is 1.22 times half of peak to peak. Gaps of up to a quarter of a period are bridged.
+    """
     filled = bridged(series, (period.value or 0) / interval / 4)
 
     def at(seconds: float | None, confidence: float | None) -> Estimate:

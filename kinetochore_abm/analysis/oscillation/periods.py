@@ -3,7 +3,17 @@
 The return ratio decides whether there is an oscillation and gives its rough period. The period
 itself is then the peak of the power per octave, near there. An oscillation that is too irregular
 for that, or whose centre wanders too far, can still show in its displacements. The period is then
-the peak in the spectrum of velocities, to which a random walk adds only a constant.
+the peak in the spectrum of velocities, to which a random walk adds only a constant. In human cells
+that peak gives a period that is up to 11 % shorter.
+
+The first test finds a regular oscillation within a few cycles. It needs about two periods, and four
+frames in a period. The second needs eight frames in a period and, of one pair, tens of periods.
+Neither needs gaps to be filled.
+
+Both describe the tracks, and not the mean-field regime. Chance keeps a damped oscillation going, so
+a spindle below the theory's threshold can pass in a long run. So can lopsided excursions of a
+typical length that come at random times, and now and then the ringing of a steep filter. Motion
+with a period below two frames is aliased, which no test on the frames can tell.
 """
 
 import math

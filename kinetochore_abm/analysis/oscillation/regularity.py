@@ -78,6 +78,8 @@ class _Trial:
 def regularity(series: Floats) -> Estimate:
     """Half the rise from trough to rebound: 1 for a sine, and 0 for a random walk or white noise.
 
+    A sawtooth has about 0.85, and noise that relaxes up to about 0.1.
+
     Of the trial periods that have a trough, it takes the one where it is highest after allowing for
     twice its scatter, so that a record's few longest cycles do not win by chance. A record must
     span 1.8 periods, and a period four frames. The interval takes that period as exact.

@@ -65,7 +65,11 @@ def antipoleward_position(tracks: SisterTracks) -> Floats:
 
 
 def smallest_reversal(tracks: SisterTracks, period: float) -> float:
-    """A distance that tells the reversals of an oscillation of this period from its jitter."""
+    """A distance that tells the reversals of an oscillation of this period from its jitter.
+
+    It is a fifth of the RMS displacement over half a period. If that is less, it is six SDs of
+    the localisation noise that is left after averaging over an eighth of a period.
+    """
     frames = period / tracks.interval
     steps = centred(increments(tracks.position, max(1, round(frames / 2))))
     noise = _noise(tracks.position) / math.sqrt(_reach(frames))
@@ -74,6 +78,9 @@ def smallest_reversal(tracks: SisterTracks, period: float) -> float:
 
 def directions(tracks: SisterTracks, reversal: float, period: float | None = None) -> Floats:
     """Each kinetochore's direction in each step from a frame to the next.
+
+    On noisy tracks, each turn is put at the corner of two fitted lines. A random walk has turns
+    too, as many as `reversal` allows.
 
     Parameters
     ----------
@@ -148,7 +155,12 @@ def switch_rate(direction: Floats, interval: float) -> Estimate:
 
 
 def state_statistics(direction: Floats) -> dict[str, Estimate]:
-    """The share of time in each state, who switches first, and how often sisters alternate."""
+    """The share of time in each state, who switches first, and how often sisters alternate.
+
+    The last two are shares of the stays in state 2 or 2′. Where both sisters end a stay in one
+    frame, neither was first, and that stay is left out. Intervals take the smallest reversal as
+    exact.
+    """
     states = sister_states(direction)
     lead_first, alternated = np.full((2, *states.shape), np.nan)
     episodes = 0

@@ -8,7 +8,8 @@ from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.switching.states import smallest_reversal
 from kinetochore_abm.core.results.estimate import Estimate
 
-# Fewer frames in a period give its length, but not the shape of its cycles.
+# Fewer frames in a period give its length, but not the shape of its cycles. With 10 to 20,
+# amplitude, phase and states are off by up to about 3 %.
 _FEWEST_FRAMES = 10
 NO_PERIOD = f"needs a period of {_FEWEST_FRAMES} frames or more"
 
@@ -28,7 +29,12 @@ def resolved(period: Estimate, tracks: SisterTracks) -> float | None:
 def switching_scales(
     tracks: SisterTracks, single: Estimate, breathing: Estimate, reversal: float | None
 ) -> tuple[float | None, Estimate]:
-    """The time in s of a run out and back, and the smallest reversal, unless that is given."""
+    """The time in s of a run out and back, and the smallest reversal, unless that is given.
+
+    That time is the single period, or else the breathing period. Without either, it is five times
+    the lag at which successive displacements have lost half of their correlation, or 24 frames if
+    they have none.
+    """
     cycle = resolved(single, tracks) or resolved(breathing, tracks)
     if cycle is None and single.value is None:
         cycle = _persistence_cycle(tracks)

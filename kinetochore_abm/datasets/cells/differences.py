@@ -75,7 +75,10 @@ def permutation_test(
 
 
 def smallest_p(cells: int, reference: int, others: int) -> float:
-    """The share of shuffles that part the cells as they really are: no p-value lies below it."""
+    """The share of shuffles that part the cells as they really are: no p-value lies below it.
+
+    With three cells against three it is 0.1, so four of each are the least that can differ.
+    """
     splits = math.comb(cells + reference + others, others) * math.comb(cells + reference, cells)
     return (2 if cells == reference else 1) / splits
 

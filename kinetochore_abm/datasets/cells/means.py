@@ -2,6 +2,10 @@
 
 Pairs in one cell share its spindle, its state and its imaging, so they are not independent. Each
 cell gives one value and counts once, however many pairs it has.
+
+These intervals are not clipped to a statistic's range, nor adjusted for the number of statistics.
+`sister_phase` is an unsigned angle that does not wrap, so it is averaged as any number is.
+Differences between days or dishes are not modelled.
 """
 
 import math

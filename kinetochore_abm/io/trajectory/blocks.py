@@ -1,4 +1,13 @@
-"""A block: a stretch of one replica's samples, with the state to go on from."""
+"""A block: a stretch of one replica's samples, with the state to go on from.
+
+Its HDF5 file holds:
+
+- the group `samples/`, with that stretch of each recorded array. Time is the first axis, and any
+  chromosome the second.
+- the root attribute `first`, which is the number of the stretch's first sample.
+- the group `checkpoint/`, with a dataset for each field of `Checkpoint`.
+- the root attribute `checksums`, with one checksum for each dataset, as `checksums.py` describes.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path

@@ -1,4 +1,27 @@
-"""CRC-32 checksums of what we store. docs/file-format.md gives their layout.
+"""CRC-32 checksums of what we store, and their layout in our files.
+
+Each checksum is a CRC-32, written as 8 hexadecimal digits. That of an array of numbers is of its
+bytes in C order. That of an array with named fields is of the JSON list of its fields' checksums.
+That of any other value is of its JSON, as Python's `json.dumps` writes it.
+
+An HDF5 file keeps them in its root attribute `checksums`, which is a JSON object with three keys:
+
+- `attributes` has the checksum of each other root attribute, by its name.
+- `datasets` has an entry for each dataset, by its path. In a trajectory, that of a recorded array
+  is an object with `samples` and `pieces`. The array is cut along time into pieces of `samples`
+  samples, of which the last may be shorter. `pieces` is one text of all their checksums, through
+  one replica or chromosome after another. So a part can be verified without reading the rest.
+  `spread/KEY` and `lateral_position` have one checksum each, and so has every dataset of an
+  unfinished run's block and of a sweep's `summary.h5`.
+- `crc32` is the checksum of the JSON of the object of those two.
+
+An unfinished run's `run.json` and a sweep's JSON files end with a `crc32` of their own in the same
+way. A trajectory's axes have no checksum, because the reader computes them from the scenario. HDF5
+checks its own headers, in the format of HDF5 1.8.
+
+Only what is listed is verified, so users may add attributes and datasets of their own. A file
+without the attribute is read unverified: it is an older one, or its owner has edited the data and
+deleted the attribute. h5py, xarray and MATLAB verify none of the data.
 
 HDF5's own Fletcher-32 will not do: it passes a chunk that is zeroed along with its checksum, and
 a dataset in chunks cannot be mapped into memory.

@@ -15,7 +15,8 @@ from kinetochore_abm.scenario import Scenario, draws
 from kinetochore_abm.scenario.recorded import plugin_records
 
 FORMAT_VERSION = 2
-"""The newest. A run that needs nothing of it is written as version 1."""
+"""The newest, for a run with chromosomes, moving poles, sides of unequal numbers of microtubules,
+wrong microtubules or an event that waits. Any other run is written as version 1."""
 
 AXES = {
     "replica": {"units": "1", "long_name": "replica"},

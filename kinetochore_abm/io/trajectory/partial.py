@@ -1,7 +1,15 @@
 """The folder NAME.partial, which holds what an unfinished run has saved.
 
 HDF5 that is appended in place loses data when the process is killed. So a run adds whole files to
-this folder, and they are merged into the trajectory at the end.
+this folder, and they are merged into the trajectory at the end. Each is written under a temporary
+name, synced to the disk, and then renamed. The folder holds:
+
+- `run.json`, with the root attributes that are known when the run starts, and a `crc32` of them.
+- `replica-R-block-N.h5`, which is block N of replica R, both counted from 0. `blocks.py` describes
+  it. A replica's blocks count up to the first that is missing.
+
+Stray files, such as `.DS_Store`, are ignored. A run that is opened before its end keeps the samples
+that it had at that moment, as `stores.BlockStore` describes.
 """
 
 import contextlib

@@ -12,6 +12,7 @@ from kinetochore_abm.io.tracks.wording import counted, option
 
 # A time stamp is on the grid if it is within this share of a frame, or of the time elapsed.
 _JITTER, _WANDER = 0.5, 0.01
+# With a larger share of the stamps off the grid, the frames count as uneven and are refused.
 _STRAY_SHARE = 0.02
 
 

@@ -223,7 +223,7 @@ def _clock(
 
 
 def _as_written(table: Table, layout: Layout, options: TrackOptions) -> list[Floats]:
-    """The numbers behind `calibration.read_positions`, in the file's own unit."""
+    """The numbers behind `units.read_positions`, in the file's own unit."""
     read = (units.columns_read(columns, options.axis) for columns in layout.coordinates)
     return [np.stack([table.numbers(column) for column in columns], axis=-1) for columns in read]
 

@@ -11,6 +11,7 @@ from kinetochore_abm.io.tracks.cleaning.poles import are_poles, outermost, poles
 from kinetochore_abm.io.tracks.cleaning.sister_search import FEWEST_FRAMES, Couple, find_sisters
 from kinetochore_abm.io.tracks.wording import counted, listed, option
 
+# A pair with a lower confidence gets a warning.
 _SURE = 0.9
 
 

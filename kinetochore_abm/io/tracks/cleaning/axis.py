@@ -14,7 +14,7 @@ _ALIGNED_DEGREES = 15.0
 # With fewer pairs, their own swivelling would pass for a turning spindle.
 PAIRS_TO_FOLLOW_TURNING = 5
 _TURNING_DEGREES = 10.0
-# Below this mean cosine with the axis, the pairs do not share one.
+# Below this mean cosine with the axis, which is 28°, the pairs do not share one.
 _LEAST_ALIGNMENT = 0.88
 # A pair that mostly points further off the axis than this is not bi-oriented, or no pair.
 _ASKEW_DEGREES = 45.0
@@ -55,7 +55,9 @@ def spindle_axis(
 ) -> SpindleAxis:
     """The axis that the sisters point along, of (pair, frame, sister, coordinate).
 
-    With `trust_first` the first coordinate is kept as it is, unless the sisters contradict it.
+    With `trust_first` the first coordinate is kept as it is, if the sisters point within 15° of it.
+    Otherwise the axis is the mean direction from sister to sister, with zero at the mean position.
+    With five pairs or more, an axis that turns by over 10° is followed.
     """
     link = points[:, :, 1] - points[:, :, 0]
     length = np.linalg.norm(link, axis=-1)

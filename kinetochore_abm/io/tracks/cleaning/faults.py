@@ -107,7 +107,11 @@ def _first_change(crossed: np.ndarray, separation: Floats) -> int:
 
 
 def _undo_swaps(points: Floats, places: Places, notes: list[str]) -> None:
-    """Exchange the sisters wherever the line between them reverses at a stroke."""
+    """Exchange the sisters wherever the line between them reverses at a stroke.
+
+    That line then changes by more than the sisters' distance in metaphase, and by more than six
+    usual steps. With the sisters exchanged, it changes by under a third as much.
+    """
     swaps = []
     for index, pair in enumerate(points):
         frames, link = _links(pair)
@@ -149,6 +153,10 @@ def _leeway(time: Floats) -> Floats:
 
 
 def _drop_strays(points: Floats, places: Places, notes: list[str]) -> None:
+    """Leave a gap where a spot jumps and returns within three frames, and warn of jumps that last.
+
+    From three pairs on, their median step is the stage's, and is taken out first.
+    """
     tracks = points.swapaxes(1, 2).reshape(-1, *points.shape[1::2])
     own_steps = [np.diff(track[np.isfinite(track).all(axis=1)], axis=0) for track in tracks]
     if not (lengths := _length(np.concatenate(own_steps))).size:

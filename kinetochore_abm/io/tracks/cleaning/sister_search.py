@@ -2,7 +2,11 @@
 
 Sisters keep a steady distance of about a micrometre, lie along the spindle axis, and move along it
 together. Each of these adds to the log odds that two neighbours are sisters. The weights are round
-figures for the contrast between sisters and other neighbours in human cells.
+figures for the contrast between sisters and other neighbours in human cells. They were chosen on 25
+RPE1 cells of C. Koki et al. (University of Warwick).
+
+Only the frames before anaphase count, and only tracks that stay 0.2 to 3.5 µm apart. A pair's
+confidence follows from its odds against its rivals, and pairs of 0.5 or less are dropped.
 """
 
 from collections import defaultdict

@@ -68,7 +68,11 @@ def without_anaphase(movie: Movie, metaphase: Metaphase, until: float | None) ->
 
 
 def present_pairs(points: Floats, movie: Movie, layout: Layout, least: float | None) -> np.ndarray:
-    """Which pairs have both sisters in enough of the frames."""
+    """Which pairs have both sisters in the share `least` of the frames.
+
+    By default that is 80 % in a KiT file, or half of the best pair's share if no pair reaches it.
+    Other layouts keep all pairs.
+    """
     presence = np.isfinite(points).all(axis=(2, 3)).mean(axis=1)
     if not presence.any():
         raise InputError(
