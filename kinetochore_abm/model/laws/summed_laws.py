@@ -1,10 +1,8 @@
 """The base laws and a scenario's plugins, summed and checked."""
 
 import functools
-import inspect
 import itertools
 import math
-import traceback
 import types
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Self
@@ -14,6 +12,7 @@ import attrs
 from kinetochore_abm.core.errors import InputError, RunError
 from kinetochore_abm.model.laws import plain_python
 from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
+from kinetochore_abm.model.laws.faults import culprit, place_of
 from kinetochore_abm.model.laws.generated_sums import (
     LIMITS,
     SETTINGS,
@@ -24,7 +23,7 @@ from kinetochore_abm.model.laws.generated_sums import (
     sums_for,
 )
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, CELL_ARGUMENTS, PASSED, HookArgument
-from kinetochore_abm.model.laws.variables import SCOPES, TIP_EVENTS, Variable, variables_of
+from kinetochore_abm.model.laws.variables import variables_of
 
 # µm. With a shorter contact range, the time in contact hangs on each small leap of the kinetochore.
 _SHARP_WALL = 0.004
@@ -148,7 +147,7 @@ class Laws:
 
     def variables(self) -> dict[str, Declared]:
         """The plugins' variables by their recorded names, in the order of their numbers."""
-        names = ["", "", *self.plugins]
+        names = [table.removeprefix("plugins.") for table in self._tables]
         return {f"{names[x.owner]}_{x.variable.name}": x for x in self.sums.variables}
 
     def first_value(self, known: Declared, draws: Mapping[str, float]) -> float:
@@ -319,101 +318,10 @@ class Laws:
         except LawError:
             raise
         except Exception as error:
-            raise LawError(self._culprit(name, values)) from error
+            raise LawError(culprit(self, name, values)) from error
         if self._is_strict and not LIMITS[name][0] <= total <= LIMITS[name][1]:
-            raise LawError(self._culprit(name, values))
+            raise LawError(culprit(self, name, values))
         return total
-
-    def _culprit(self, name: str, values: tuple[Any, ...]) -> str:
-        if name in PASSED:
-            given = dict(zip(PASSED[name], values, strict=True))
-            fault, parts = self._each_alone(name, self.sums.terms[name], given, "")
-            total = sum(parts.values())
-            return fault or f"the summed {name} is {total:.4g}, which cannot be: {_listed(parts)}."
-        scope, index = SCOPES[values[0]], values[1]
-        if name == "jump_rate":
-            known, rule = self.sums.jumps(scope)[index]
-        else:
-            known = [x for x in self.sums.variables if x.variable.per == scope][index]
-        label = next(label for label, x in self.variables().items() if x is known)
-        if name == "bounded":
-            return (
-                f"the variable {label} has become {values[2]}. Look for a drift that feeds on it."
-            )
-        if name == "followable":
-            return _too_fast(label, values[2])
-        if name != "jump_rate":
-            role = TIP_EVENTS[values[4]] if name == "value_after" else name.partition("_")[2]
-            rule = next(rule for rule in known.rules if rule.role == role)
-        given = dict(
-            zip(("values", "time", "event", "normal", "uniform"), values[2:], strict=False)
-        )
-        fault, parts = self._each_alone(name, [self.sums.term(known, rule)], given, scope)
-        if fault or (rate := sum(parts.values())) < 0:
-            return fault or f"the rate of a jump cannot be negative: {_listed(parts)}."
-        return _too_fast(label, rate)
-
-    def _each_alone(
-        self, name: str, terms: Iterable[Term], given: dict[str, Any], scope: str
-    ) -> tuple[str, dict[str, float]]:
-        """Call each contribution, to name the one at fault. Returns that, and what they gave."""
-        contributions: dict[str, float] = {}
-        for term in terms:
-            names = {**self._functions, **given, "laws": self._bound}
-            names["base"] = next(iter(contributions.values()), math.nan)
-            state = [
-                eval(self.sums.argument(x, term.owner, [*given], scope), names)
-                for x in term.arguments
-            ]
-            law = self.law(term)
-            try:
-                value = law.function(*state)
-            except Exception as error:
-                return f"{law.call(state)} {_what_was_raised(error)}", {}
-            if fault := _fault(value, LIMITS[name][1]):
-                return f"{law.call(state)} {fault}", {}
-            contributions[law.call(state)] = value
-        return "", contributions
-
-
-def _listed(contributions: dict[str, float]) -> str:
-    return "; ".join(f"{call} gave {value:.4g}" for call, value in contributions.items())
-
-
-def _too_fast(variable: str, rate: float) -> str:
-    return (
-        f"the variable {variable} changes within {1 / rate:.2g} s, which is too fast for any step. "
-        "Look for a rate in the wrong unit, or write its equilibrium value into the laws that read "
-        "it."
-    )
-
-
-def place_of(error: Exception) -> str:
-    """The file and line of a law at which it raised this."""
-    frames = traceback.extract_tb(error.__traceback__)
-    ours = (plain_python.__file__, inspect.getfile(Variable))
-    line = [frame for frame in frames if frame.filename not in ours][-1]
-    return f"{line.filename}, line {line.lineno}"
-
-
-def _what_was_raised(error: Exception) -> str:
-    if isinstance(error, OverflowError):
-        return "overflows. A force or an extension is far too large for this law."
-    return f"raised {error!r} ({place_of(error)})."
-
-
-def _fault(value: Any, largest: float) -> str | None:
-    if value is None:
-        return "returned nothing. Every path through a law must return a number."
-    try:
-        if math.isfinite(value) or value == largest:
-            return None
-    except TypeError:
-        return f"returned {value!r}, which is not a real number."
-    return (
-        f"returned {value}. A law must return a finite number: look for an overflow, a division by "
-        "zero, or a root or logarithm of a negative."
-    )
 
 
 def _brief(value: Any) -> str:

@@ -19,11 +19,12 @@ from kinetochore_abm.engine.law_code.fingerprint import fingerprint
 from kinetochore_abm.engine.law_code.forbidden import NO_SOURCE
 from kinetochore_abm.engine.law_code.law_reader import LawReader
 from kinetochore_abm.model.laws.base_laws import LinkerLaws, MicrotubuleLaws
+from kinetochore_abm.model.laws.faults import place_of
 from kinetochore_abm.model.laws.generated_sums import arguments_of
 from kinetochore_abm.model.laws.hooks import ARGUMENTS, HOOK_ARGUMENTS, HOOK_SCOPES, PROJECT, is_law
 from kinetochore_abm.model.laws.ownership import is_ours
 from kinetochore_abm.model.laws.plain_python import as_compiled
-from kinetochore_abm.model.laws.summed_laws import Laws, place_of
+from kinetochore_abm.model.laws.summed_laws import Laws
 from kinetochore_abm.model.laws.syntax import syntax_of
 from kinetochore_abm.model.laws.variables import rules_of, variables_of
 from kinetochore_abm.scenario.keys import PLUGIN_KEYS
