@@ -1,4 +1,8 @@
-"""A chromosome: two sister kinetochores, the balance of their forces, and their step."""
+"""A chromosome: two sister kinetochores, the balance of their forces, and their step.
+
+The kinetochores feel no thermal noise, and nothing stops sisters from crossing. Each stops at
+either pole, even if it is clamped.
+"""
 
 import math
 from collections.abc import Mapping
@@ -85,9 +89,15 @@ class Chromosome(Parameters):
     def _step(self, laws: Laws, poles: list[Pole], stop: float, interval: float) -> int:
         """Take a step toward `stop`, or only shorten the next attempt. Returns the work done.
 
-        1. Predict that each kinetochore keeps its velocity, and move the tips along that path.
-        2. Balance the forces on the kinetochores at the step's end.
-        3. Keep the step if the prediction was close, and choose the next by how close it was.
+        The step is of second order, for every law.
+
+        1. Predict that each kinetochore keeps its velocity.
+        2. Move all tips and their variables along that path by the midpoint rule, in one pass. The
+           few that had an event, met a wall or changed quickly go again, from event to event.
+        3. Balance the forces on both kinetochores at the step's end.
+        4. Keep the step if the prediction was close, and choose the next by how close it was.
+        5. Correct the time that tips waited at the kinetochore, from the predicted path to the
+           real one.
         """
         control = self._control
         self._take_in_changes(laws, poles)
@@ -180,6 +190,10 @@ class Chromosome(Parameters):
         Newton's method solves K move = excess, with the sisters' stiffnesses in the matrix K. The
         velocity is the backward difference of second order, which is stable however stiff the
         linkers are: that of the last step, and `gain` times the miss of the predicted position.
+        The paper's explicit step of 1 ms is unstable from 100 microtubules on.
+
+        These velocities do not sum exactly to the displacement. A variable that integrates them
+        drifts from it, by about 0.003 µm/min in `ptk1`.
         """
         gain = (1 + step / (step + self._control.last_step)) / step
         reach, settled = self._control.response_length, _SETTLED * self._control.response_length
@@ -230,9 +244,8 @@ class Chromosome(Parameters):
                 busy_tips += fibre.turnover.busy_tips
                 jolts += fibre.turnover.jolts
         weight = _WEIGHT_OF_TOTALS if laws.tips_read_totals else 1.0
-        return weight * busy_tips / max(tips, 1) + (
-            BUSY_SHARE * jolts if laws.wall_is_sharp else 0.0
-        )
+        by_jolts = BUSY_SHARE * jolts if laws.wall_is_sharp else 0.0
+        return weight * busy_tips / max(tips, 1) + by_jolts
 
     def _end(self, laws: Laws, step: float, time: float) -> None:
         self._time, self._is_trying = time, False

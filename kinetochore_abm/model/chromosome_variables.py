@@ -3,6 +3,10 @@
 The drifts follow Heun's method. A step ends where one of these variables jumps, and where any
 noise is drawn. Noise that is not held is added half before the step and half after it (Strang's
 splitting), so a step that is taken again draws nothing new.
+
+Noise that a force or a tension reads is *held*: it is drawn once in each noise interval, and spread
+evenly over it. That interval is `spindle.noise_interval`, halved until it is at most a tenth of the
+variable's relaxation time. Between draws the variance dips, by 5 % at most.
 """
 
 from __future__ import annotations
@@ -23,9 +27,8 @@ if TYPE_CHECKING:
     from kinetochore_abm.model.chromosome import Chromosome
 
 _EARLY_JUMP = 0.01  # of a step, by which a jump may come too soon rather than in a step of its own
-_AFTER_A_JUMP = (
-    0.025  # s. Steps grow anew from this, to follow the gap that a leap opens at a wall.
-)
+# s. Steps grow anew from this, to follow the gap that a leap opens at a wall.
+_AFTER_A_JUMP = 0.025
 _SHORTEST_INTERVAL = 0.02  # s, below which a contact range halves it no further
 _NUDGE = 0.01  # the root of a time in s
 _SHORTEST_WAIT = 1e-6  # of the wanted step
@@ -144,9 +147,10 @@ def _owner(chromosome: Chromosome, laws: Laws, number: int) -> tuple[Variables, 
 
 def _noisy_owners(chromosome: Chromosome, laws: Laws) -> int:
     count = _owners(chromosome)
-    for kinetochore in chromosome.kinetochores:
-        for fibre in kinetochore._each_fibre(laws):
-            count += len(fibre.microtubules) if laws.tips_have_noise else 0
+    if laws.tips_have_noise:
+        for kinetochore in chromosome.kinetochores:
+            for fibre in kinetochore._each_fibre(laws):
+                count += len(fibre.microtubules)
     return count
 
 

@@ -3,6 +3,14 @@
 Each chromosome keeps its own steps. All meet at intervals, where they take their neighbours' forces
 anew and the poles take their pull. In between, the others and the poles are taken to keep their
 velocities, which is of second order in the interval.
+
+The interval is at most 1 s, the sample interval and `run.time_step`. It is shorter where the
+coupling is stiff beside a chromosome's own linkers and friction, where the linkers are stiff beside
+the poles' friction, and where the last prediction missed. A coupling that would need meetings more
+often than every millisecond is refused. For springs between pairs, that is when their summed
+stiffness on one chromosome exceeds a fifth of its linkers' stiffness plus about 400 /s ×
+`kinetochore.friction`. With linear springs and dashpots, the variance that the chromosomes share is
+within about 2 % of the exact one, and so is each one's own.
 """
 
 import math
@@ -56,7 +64,8 @@ class CoupledSpindle(Spindle):
         super()._pass_on_parameters()
         plugins = (law.owner for law in self.laws.implementations("neighbour_force"))
         ranges = (getattr(plugin, "neighbour_range", None) for plugin in plugins)
-        reach = max((math.inf if x is None else x for x in ranges), default=-1.0)
+        reaches = [math.inf if reach is None else reach for reach in ranges]
+        reach = max(reaches, default=-1.0)  # Without such a law, none is a neighbour.
         if reach != self._neighbour_range:
             self._find_neighbours(reach)
 
@@ -142,7 +151,7 @@ class CoupledSpindle(Spindle):
             missed = max(abs(self.poles[0]._impulse), abs(self.poles[1]._impulse))
             error = max(error, missed / self.pole_friction / _MISSED_POLE_MOVE)
         growth = min(max((error + _TINY) ** -0.25, 0.5), 2.0)
-        # It is rounded down, so to twice the longest it has some way to fall before it counts.
+        # It may rise to twice the longest, so that a small fall is not rounded down to half.
         self._interval = max(min(min(growth * self._interval, 1 / pace), 2 * _LONGEST), _SHORTEST)
         return min(math.pow(2.0, math.floor(math.log2(self._interval))), _LONGEST)
 
@@ -183,7 +192,12 @@ class CoupledSpindle(Spindle):
         """Each obeys friction × v = pole_force − its microtubules' pull, with v outward.
 
         The pull is the present one, and makes up for what the last interval's prediction missed.
-        So the poles follow the pull's whole integral, however it jumps.
+        So the poles follow the pull's whole integral, however it jumps. Nothing else acts on them:
+        polar ejection forces, and a kinetochore that touches one, do not push back.
+
+        Under motors with the force F (1 − dL/dt / V), a spindle of the length L and without a load
+        thus lengthens at V F / (F + friction × V / 2). It keeps its length only where F equals the
+        pull.
         """
         left, right = self.poles[0], self.poles[1]
         if len(self.chromosomes[0].kinetochores) == 1:  # It is the left half of a whole spindle.

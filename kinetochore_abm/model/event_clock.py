@@ -2,7 +2,8 @@
 
 An event fires when its integrated rate reaches an exponential threshold. The n-th threshold of a
 stream is a pure function of the stream's key and n (SplitMix64; Steele, Lea and Flood 2014), so
-results do not depend on the engine, on blocks or on workers.
+results do not depend on the engine, on blocks or on workers. Runs from one seed follow the same
+path until step error or rounding parts them.
 """
 
 import math

@@ -232,7 +232,8 @@ class Kinetochore(Stored):
         balance.sister_stiffness = (force - pulled) / NUDGE
 
         pushed = self.position + math.copysign(NUDGE, balance.excess)
-        is_at_pole = between_poles(poles, self.side, pushed) == self.position != pushed
+        stopped = between_poles(poles, self.side, pushed)
+        is_at_pole = stopped == self.position and pushed != self.position
         balance.is_held = is_at_pole or not math.isnan(self._clamp_velocity)
         if balance.is_held:  # What holds it takes up the excess, if that is a number.
             balance.excess, balance.sister_stiffness = 0 * balance.excess, 0.0

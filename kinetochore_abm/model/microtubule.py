@@ -3,6 +3,15 @@
 Events fire at thresholds that are fixed in advance, so between them a tip obeys an ordinary
 differential equation. It is solved by the midpoint rule, in *trials*. Most tips need one trial for
 a step, which `Fibre` takes for all at once. The rest `step` from event to event.
+
+A detached tip has no tension, and still grows, shrinks and switches. Every tip meets these walls:
+
+- A waiting or reflecting boundary stops it at the kinetochore, attached or not. There it exerts no
+  force, can attach, and is carried along when the kinetochore moves poleward. It counts as growing,
+  and is left behind once the kinetochore outruns its growth.
+- A growing tip within the boundary's `contact_range` is in contact. It has the boundary's
+  catastrophe rate, and grows on until it touches. The paper's range is 0.
+- At its pole it is held at zero length and rescued, and detaches if linkers are detachable.
 """
 
 import math
@@ -361,7 +370,8 @@ class Microtubule(Stored):
 
     def _glide(self, laws: Laws, path: Path, elapsed: float, duration: float) -> tuple[float, int]:
         """Move until the trial's first event. Returns how long that took, and which it is."""
-        trial, span, event, switch_rate = self._trial, duration, _NOTHING, self._trial.switch_rate
+        trial = self._trial
+        span, event, switch_rate = duration, _NOTHING, trial.switch_rate
         if laws.tips_stop_at_kinetochore and self.growing:
             gap = -laws.contact_range - trial.start
             if gap < 0 or (gap == 0 and (trial.velocity >= 0 or trial.contact_rate == math.inf)):
@@ -414,9 +424,8 @@ class Microtubule(Stored):
         elif event == _BOND:
             turnover.releases += self.linker.attached
             turnover.released_tension += tension
-            self.variables.react(
-                here, MICROTUBULE, time, DETACH if self.linker.attached else ATTACH
-            )
+            change = DETACH if self.linker.attached else ATTACH
+            self.variables.react(here, MICROTUBULE, time, change)
             self.linker._toggle()
             more = 1.0 if self.linker.attached else -1.0
             return laws.with_more(more, more * self.growing, more * path.is_wrong, 0.0, 0.0)

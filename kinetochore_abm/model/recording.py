@@ -27,7 +27,10 @@ def record_chromosome(
         for index in range(out.kinetochore_variables.shape[3]):
             out.kinetochore_variables[row, number, side, index] = values[index]
         held = _record_counts(kinetochore, laws, chromosome._poles, out, row, number)
-        left, right = (left, held) if side else (held, right)
+        if side == 0:
+            left = held
+        else:
+            right = held
         if len(out.tip_position):
             _record_tips(kinetochore, laws, chromosome._poles, out, row, number)
     if len(out.attachment):
@@ -43,7 +46,10 @@ def _record_counts(
     own = wrong = Census(0.0, 0.0, 0.0)
     for fibre in kinetochore._each_fibre(laws):
         census = fibre.census(laws, kinetochore.position, poles[fibre.pole].position)
-        own, wrong = (own, census) if fibre.is_wrong else (census, wrong)
+        if fibre.is_wrong:
+            wrong = census
+        else:
+            own = census
     place, attached = (row, number, kinetochore.side), own.attached + wrong.attached
     out.attached_count[place] = attached
     out.attached_growing_count[place] = own.growing + wrong.growing

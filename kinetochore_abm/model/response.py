@@ -1,4 +1,8 @@
-"""Reading off the laws how sharply they respond, so that step control needs no table."""
+"""Reading off the laws how sharply they respond, so that step control needs no table.
+
+The *response length* is the shortest extension over which a velocity or a rate changes e-fold. With
+the paper's values it is |F_c| / c = 115 nm.
+"""
 
 import math
 

@@ -178,6 +178,7 @@ class SampleBuffer:
             shape = (self.capacity, chromosomes, *sampling.shape_per(scope), len(names))
             block = own[f"{scope}_variables"] = _blank(shape, "f8")
             views |= {name: block[..., index] for index, name in enumerate(names)}
+        # The caller sees no axis of chromosomes in the arrays of a lone pair.
         self.arrays = {
             name: views[name] if views[name].ndim == 1 + len(shape) else views[name][:, 0]
             for name, shape in sampling.shapes.items()

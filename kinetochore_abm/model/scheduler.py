@@ -130,15 +130,14 @@ class Scheduler:
         end, self._is_prepared = self._not_past(time), False
         interval = self._sampling.interval
         # Steps end on sample times, so sampling into scratch space keeps the recorded run's path.
-        sides, chromosomes = (
-            len(self.spindle.chromosomes[0].kinetochores),
-            self._sampling.chromosomes,
-        )
+        sides = len(self.spindle.chromosomes[0].kinetochores)
+        chromosomes = self._sampling.chromosomes
         sampling = Sampling(interval, end + interval, (0,) * sides, False, {}, chromosomes)
         capacity = 10_000 // (chromosomes or 1) + 1
         while self.time < end:
             first = int(self.time / interval)
-            first += first * interval < self.time
+            if first * interval < self.time:
+                first += 1
             self.advance(end, SampleBuffer(sampling, first, capacity))
         self._run_due()
 

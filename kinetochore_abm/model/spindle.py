@@ -192,7 +192,11 @@ class Spindle(Parameters):
     # argument, and keeps to numbers, tuples and plain loops.
 
     def _advance(self, laws: Laws, out: Recording, row: int, until: float, most_work: int) -> int:
-        """`Engine.advance` for so much work, with samples from `row` on. Returns the next row."""
+        """`Engine.advance` for so much work, with samples from `row` on. Returns the next row.
+
+        Steps end on the samples, so each sample is a state of the model and none is interpolated.
+        Another sample interval therefore gives another path, with the same statistics.
+        """
         work = 0
         while work < most_work:
             self._look_around(laws)
@@ -226,8 +230,9 @@ class Spindle(Parameters):
             own = laws.of_chromosome(chromosome)
             chromosome._take_in_changes(own, self.poles)
             record_chromosome(chromosome, own, out, row, number)
-        for side in range(out.pole_position.shape[1] if len(out.pole_position) else 0):
-            position = self.chromosomes[0]._poles[side].position
-            out.pole_position[row, side] = -position if side else position
+        if len(out.pole_position):
+            for side in range(out.pole_position.shape[1]):
+                position = self.chromosomes[0]._poles[side].position
+                out.pole_position[row, side] = -position if side else position
         if len(out.since_biorientation):
             out.since_biorientation[row] = self._time - self._bioriented_at

@@ -1,4 +1,17 @@
-"""The choice of a chromosome's next step, from how well the last ones were predicted."""
+"""The choice of a chromosome's next step, from how well the last ones were predicted.
+
+It is the longest step in which
+
+- the kinetochores miss their predicted position by 0.07 response lengths on average;
+- under a tenth of the tips have an event, or a fortieth if they read a count or `linker_force`;
+- no variable relaxes by more than about a third;
+- no sample, scheduled event or draw of noise is passed, nor a jump of a kinetochore's or a pair's
+  variable.
+
+A step that misses by far is taken again. A fixed step is shortened only to end on those times,
+where it has no solution, or where it is too long for a kinetochore's or a pair's variable. If it
+misses by far on average, the run stops.
+"""
 
 import math
 

@@ -24,13 +24,14 @@ LARGEST_CHANCE_CHANGE = 0.05
 """By how much the variables may change the chance of an event in one trial."""
 _SAME_TIME = 1e-4  # of a noise interval: closer times differ only by rounding
 _STEPS_AT_SHARP_WALL = 4
-_LARGEST_DIFFUSION = 0.1  # the longest noise interval, as a share of that time
+_LARGEST_DIFFUSION = 0.1  # the longest noise interval, as a share of the relaxation time
 _PROBE_TIME = 0.02  # s
 _REACH = 3.0  # SDs of a draw
 # A drift that other things bend counts this many times, since that is followed less well.
 _FORCING_WEIGHT = 3.0
 _CLOCK_WEIGHT = 2.0
-# In 1/s: the most that counts of those, and of what noise meets. They may have no scale at all.
+# In 1/s. A bent drift, a clock, and the bounds and jumps that noise meets may have no time scale of
+# their own, so their pace counts only up to this.
 _FASTEST_UNSEEN = 12.0
 
 
@@ -122,7 +123,7 @@ class Variables(Stored):
     def move(self, laws: Laws, scope: int, span: float) -> None:
         """Take the values of this long after the start, for the laws to read."""
         for index in range(laws.variable_count(scope)):
-            self.values[index] = laws.bounded(scope, index, self._ahead(laws, index, span))
+            self.values[index] = laws.bounded(scope, index, self._ahead(index, span))
 
     def correct(self, laws: Laws, scope: int, time: float, span: float) -> None:
         """Read the drifts again, `span` after the start, and find their `pace`."""
@@ -134,23 +135,26 @@ class Variables(Stored):
             bend = (later + self.noise[index] - drift) / span
             # A countdown switches its own drift off, and must get to where it does.
             has_run_out = (later == 0) & (self._laws_if(laws, scope, index, time, start)[0] != 0)
-            self._bend[index], self._slope[index] = 0.0 if has_run_out else bend, slope
+            self._bend[index] = 0.0 if has_run_out else bend
+            self._slope[index] = slope
 
             size = abs(start) + abs(drift) * span + 1e-300
             forcing = abs(bend - slope * (value - start) / span)
             unseen = _FORCING_WEIGHT * math.sqrt(forcing / size)
-            # A steady drift makes a clock, whose laws can change without warning. Tips are many,
-            # so theirs are followed only to within a share of their value.
+            # A drift that ignores the value makes a clock, whose laws can change without warning.
+            # That of a kinetochore or a pair keeps steps under 50 ms. Tips are many, so theirs are
+            # followed only to within a share of their value.
             clock = _CLOCK_WEIGHT * abs(later) / size if scope == MICROTUBULE else _FASTEST_UNSEEN
             is_clock = (slope == 0) & (later != 0) & (value != start)
             own = max(min(max(unseen, clock if is_clock else 0.0), _FASTEST_UNSEEN), abs(slope))
-            pace = max(pace, own) + 0 * laws.followable(scope, index, own)  # which may be NaN
+            nan_if_too_fast = 0 * laws.followable(scope, index, own)
+            pace = max(pace, own) + nan_if_too_fast
         self.pace = pace
 
     def advance(self, laws: Laws, scope: int, span: float) -> None:
         """Keep the values of `span` after the start. A bound reflects held noise."""
         for index in range(laws.variable_count(scope)):
-            free, noise = self._ahead(laws, index, span), self.noise[index]
+            free, noise = self._ahead(index, span), self.noise[index]
             held = laws.bounded(scope, index, free)
             bounces = laws.holds_noise(scope, index) & ((free - held) * noise > 0)
             self.values[index] = laws.bounded(scope, index, 2 * held - free) if bounces else held
@@ -158,7 +162,7 @@ class Variables(Stored):
         if laws.jump_count(scope):
             self.clock.left -= self.jump_rate * span if span > 0 else 0.0
 
-    def _ahead(self, laws: Laws, index: int, span: float) -> float:
+    def _ahead(self, index: int, span: float) -> float:
         """v + v′ t + v″ t²/2 + slope v″ t³/6."""
         bend = self._bend[index] * (1 + self._slope[index] * span / 3)
         change = span * (self._drift[index] + bend * span / 2)

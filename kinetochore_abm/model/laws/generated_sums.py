@@ -125,16 +125,7 @@ class Sums:
         self._classes = [cls for cls, _ in methods]
         self.terms = _terms(methods)
         self.cutters = [n for n, cls in enumerate(self._classes) if hasattr(cls, "cuts_from")]
-        self.variables = [
-            Declared(n, variable, index, tuple(r for r in rules_of(cls) if r.variable is variable))
-            for scope in SCOPES
-            for index, (n, cls, variable) in enumerate(
-                (n, cls, variable)
-                for n, cls in enumerate(self._classes)
-                for variable in variables_of(cls)
-                if variable.per == scope
-            )
-        ]
+        self.variables = [known for scope in SCOPES for known in _declared(self._classes, scope)]
         self.rules = self._rules_of(*SCOPES)
         self.noisy = [x for x in self.variables if any(rule.role == "noise" for rule in x.rules)]
         forces = (*self.terms["kinetochore_force"], *self.terms["linker_tension"])
@@ -157,7 +148,8 @@ class Sums:
         """Those of `TRAITS` that follow from what the laws read."""
         of_tips = self._rules_of("microtubule")
         for hook, scope in HOOK_SCOPES.items():
-            of_tips += self.terms[hook] if scope == "microtubule" else ()
+            if scope == "microtubule":
+                of_tips += self.terms[hook]
         sensing = (*self.terms["tip_velocity"], *self.terms["switch_rate"])
         return {
             "detached_tips_respond": "extension" in _read_by(sensing),
@@ -203,7 +195,8 @@ class Sums:
         if raising not in self._plain:
             scope = {"Laws": lambda *fields: fields, "inf": math.inf, "nan": math.nan}
             self._plain[raising] = scope
-            for n, method, _ in [*(t for hook in PASSED for t in self.terms[hook]), *self.rules]:
+            of_hooks = [term for hook in PASSED for term in self.terms[hook]]
+            for n, method, _ in of_hooks + self.rules:
                 scope[f"law{n}_{method}"] = as_compiled(getattr(self._classes[n], method), raising)
             exec(compile(self.source, "<summed laws>", "exec"), scope)
         return self._plain[raising]
@@ -229,8 +222,8 @@ class Sums:
 
     def _call(self, term: Term, passed: Sequence[str], scope: str = "") -> str:
         arguments = [self.argument(name, term.owner, passed, scope) for name in term.arguments]
-        passed = ", ".join([f"laws[{term.owner}]", *arguments])
-        return f"float(law{term.owner}_{term.method}({passed}))"
+        listed = ", ".join([f"laws[{term.owner}]", *arguments])
+        return f"float(law{term.owner}_{term.method}({listed}))"
 
     def _sum(self, hook: str) -> str:
         terms, passed = self.terms[hook], PASSED[hook]
@@ -325,6 +318,16 @@ class Sums:
 
 
 sums_for = functools.lru_cache(maxsize=64)(Sums)
+
+
+def _declared(classes: Sequence[type], scope: str) -> list[Declared]:
+    found: list[Declared] = []
+    for owner, cls in enumerate(classes):
+        for variable in variables_of(cls):
+            if variable.per == scope:
+                rules = tuple(rule for rule in rules_of(cls) if rule.variable is variable)
+                found.append(Declared(owner, variable, len(found), rules))
+    return found
 
 
 def _read_by(terms: Iterable[Term]) -> set[str]:

@@ -18,7 +18,11 @@ _TREES = "__kinetochore_abm_trees__"
 
 
 def syntax_of(function: types.FunctionType) -> Definition | None:
-    """None if it was typed at a plain prompt, or if its file was edited after the import."""
+    """The tree, or None where Python has no source.
+
+    It has that of files and notebooks. It has none for a script that is piped in, for the plain
+    prompt before Python 3.13, or for a file that was edited after its import.
+    """
     # Kept on the function, so that it travels with it from a notebook to a worker.
     trees: dict[types.CodeType, Definition | None] = vars(function).setdefault(_TREES, {})
     code = function.__code__
