@@ -39,7 +39,10 @@ def method_for(engine: str) -> str:
 
 
 class Engine:
-    """`time_step` is the longest step, and with the method "fixed_step" every step."""
+    """`time_step` is the longest step, and with the method "fixed_step" every step.
+
+    Without a `time_step`, that method chooses its steps as the others do, but at most 40 ms long.
+    """
 
     def __init__(self, engine: str, time_step: float | None = None) -> None:
         self._method = method_for(engine)
@@ -109,7 +112,7 @@ class Engine:
 
     def advance(self, spindle: Spindle, until: float, samples: SampleBuffer) -> None:
         time = spindle.time
-        is_timed = spindle.laws.readers_of("time")
+        timed = spindle.laws.readers_of("time")
         for chromosome in spindle.chromosomes:
             # Short steps begin only with a cut, so that the path up to it is that of an uncut run.
             own = (chromosome.laws or spindle.laws).cuts
@@ -119,7 +122,7 @@ class Engine:
             if chromosome._time in cuts.values():
                 _probe_anew(spindle, [chromosome])
             limit = self._limit
-            if not self._is_fixed and is_timed - idle.keys():
+            if not self._is_fixed and timed - idle.keys():
                 limit = min(limit, _LONGEST_STEP_WITH_TIMED_LAWS)
             chromosome._control.set_limit(limit, self._is_fixed)
 
@@ -161,15 +164,15 @@ def _blame_a_law(spindle: Spindle, error: Exception, method: str) -> NoReturn:
     if method == "agents" and not isinstance(error, RunError):
         raise error
     laws, time = spindle.laws, spindle.time
+    # The chromosome that was in the middle of a step, or else the one with the shortest next step.
     suspect = min(spindle.chromosomes, key=lambda x: (not x._is_trying, x._control.next_step))
     own, step = laws.of_chromosome(suspect), suspect._control.wanted()
     try:
         with np.errstate(all="ignore"):
             if suspect._is_trying:
                 suspect._undo(own.lenient())
-            if isinstance(spindle, CoupledSpindle) and all(
-                x._time == time for x in spindle.chromosomes
-            ):
+            all_have_met = all(x._time == time for x in spindle.chromosomes)
+            if isinstance(spindle, CoupledSpindle) and all_have_met:
                 spindle._look_around(laws)
                 spindle._plan(laws, time, time + 1, 1.0)
             for chromosome in spindle.chromosomes:

@@ -53,6 +53,9 @@ CONSTANTS = """
         "sp.exprel(position) + sp.iv(1, position) + sp.gammainc(2, side + 1) + sp.ndtr(position)",
         "sp.comb(5, side + 1) + sp.factorial(side + 3) + sp.xlogy(side, 2.0) + sp.gamma(2.5)",
         "sp.softplus(900 * position) + sp.softplus(side) + sp.zeta(2.5 + position) + sp.digamma(2)",
+        'np.interp(P["knots"] + position, P["knots"], P["knots"], -5.0, 7.0).sum()',
+        'np.interp(P["knots"] + position, P["knots"], P["knots"], right=7.0).sum()',
+        'np.interp(P["knots"] + position, P["knots"], P["knots"]).sum()',
     ],
 )
 def test_it_compiles_to_the_values_of_plain_python(tmp_path, formula):

@@ -38,6 +38,13 @@ _GENERAL = (
 _IMPORT = "it has an import within a law. Move it to the top of the file."
 _TRY = "it has `try` or `with`. Test with `if`, or let a division by zero give infinity."
 _STATEMENTS = {ast.Import: _IMPORT, ast.ImportFrom: _IMPORT, ast.Try: _TRY, ast.With: _TRY}
+# numba's messages, and what each means.
+_REASONS = {
+    r"No implementation of function .*?(\w+)'?(?: at 0x\w+)?>": "{} does not take these values",
+    r"Untyped global name '(\w+)'": "{} is not a number, an array or a function that compiles",
+    r"Unknown attribute '(?:_method_)?(\w+)'": "{} is not there, or has no compiled form",
+    r"(?:Cannot|Can't) unify()": "one value is of different kinds in different branches",
+}
 
 
 def uncompilable(
@@ -58,8 +65,9 @@ def uncompilable(
     else:
         advice = f"{_reason(text, error)}. {_GENERAL}"
     source = linecache.getline(file, line).strip()[:100]
+    quoted = f" at `{source}`" if source else ""
     return (
-        f"{file}, line {line}: {label} cannot be compiled{f' at `{source}`' if source else ''}: "
+        f"{file}, line {line}: {label} cannot be compiled{quoted}: "
         f'{advice} Or set run.engine = "agents", which runs it as plain Python, much more slowly.'
     )
 
@@ -92,18 +100,7 @@ def _substitute(value: Any) -> str | None:
 def _reason(text: str, error: Exception) -> str:
     said = [line for line in map(str.strip, text.splitlines()) if line]
     reason = next((line for line in said if not line.startswith("Failed in")), repr(error))
-    for pattern, plain in (
-        (
-            r"No implementation of function .*?(\w+)'?(?: at 0x\w+)?>",
-            "{} does not take these values",
-        ),
-        (
-            r"Untyped global name '(\w+)'",
-            "{} is not a number, an array or a function that compiles",
-        ),
-        (r"Unknown attribute '(?:_method_)?(\w+)'", "{} is not there, or has no compiled form"),
-        (r"(?:Cannot|Can't) unify()", "one value is of different kinds in different branches"),
-    ):
+    for pattern, plain in _REASONS.items():
         if found := re.search(pattern, reason):
             return plain.format(found[1])
     return reason[:200].rstrip(".:")

@@ -7,9 +7,7 @@ from numba import types
 from numba.core.imputils import lower_constant
 from numba.extending import models, overload, overload_method, register_model, typeof_impl
 
-from kinetochore_abm.engine.compiler.jit import OPTIONS, law
-
-_OPTIONS = OPTIONS | {"forceinline": True}
+from kinetochore_abm.engine.compiler.jit import INLINE_OPTIONS, law
 
 
 class ConstantDict:
@@ -80,7 +78,7 @@ def _contains(mapping: Any, key: Any) -> Any:
     return lambda mapping, key: search(key, False)
 
 
-_HOW = {"strict": False, "prefer_literal": True, "jit_options": _OPTIONS}
+_HOW = {"strict": False, "prefer_literal": True, "jit_options": INLINE_OPTIONS}
 overload(operator.getitem, **_HOW)(_item)
 overload(operator.contains, **_HOW)(_contains)
 overload_method(_ConstantDictType, "get", **_HOW)(_get)

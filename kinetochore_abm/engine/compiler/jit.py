@@ -11,17 +11,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No flag here assumes that numbers are finite: a NaN must stay visible.
 _ARITHMETIC = frozenset({"contract", "arcp", "nsz"})
-OPTIONS = {
+_OPTIONS = {
     "error_model": "numpy",
     "fastmath": set(_ARITHMETIC),
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
 }
-MERGED = OPTIONS | {"forceinline": True, "_nrt": False, "pipeline_class": Unoptimised}
+INLINE_OPTIONS = _OPTIONS | {"forceinline": True}
+_MERGED = INLINE_OPTIONS | {"_nrt": False, "pipeline_class": Unoptimised}
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    return cast(Function, numba.njit(**(MERGED | options))(function))
+    return cast(Function, numba.njit(**(_MERGED | options))(function))
 
 
 def routine(function: Function) -> Function:
@@ -40,10 +41,12 @@ def summing(function: Function) -> Function:
 
 
 def law(function: Function) -> Function:
-    """A plugin's code: inlined, free to make arrays, and stopped at an index beyond one."""
-    return cast(
-        Function, numba.njit(**OPTIONS, forceinline=True, boundscheck=True, _nrt=True)(function)
-    )
+    """A plugin's code: inlined, free to make arrays, and stopped at an index beyond one.
+
+    In a tip's law, `exp` and arithmetic vectorise, and both sides of a branch are then worked out.
+    Other functions are several times slower, and a checked index about doubles a run's time.
+    """
+    return cast(Function, numba.njit(**INLINE_OPTIONS, boundscheck=True, _nrt=True)(function))
 
 
 def built_in_law(function: Function) -> Function:

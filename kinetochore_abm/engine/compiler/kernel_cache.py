@@ -2,7 +2,10 @@
 
 numba caches only functions that stand in a real file, and does not notice when a function that
 they call changes. So the outer function is written to a module named by a hash of all that goes
-into it: the kernel's sources, the laws, the libraries' versions and the processor.
+into it: the kernel's sources, the laws, the libraries' versions and the processor. So none is ever
+stale, and the folder is safe to delete. The values of parameters are not in the hash, so a changed
+number never recompiles. If NUMBA_CACHE_DIR names a disk of each node's own, each node compiles
+once.
 """
 
 import collections
@@ -99,7 +102,8 @@ def disagreements(laws: Laws, built_in: bool = False) -> Iterator[str]:
         for law in laws.every_law():
             if law.plugin == table:
                 compiled = _compiled_alone(law, translation, record)
-                yield from filter(None, [disagreement(law, compiled)])
+                if sentence := disagreement(law, compiled):
+                    yield sentence
 
 
 def _compiled_alone(law: Law, translation: Translation, record: type) -> Any:

@@ -66,6 +66,7 @@ def _declared(function: Any) -> Callable[..., Any]:
     """Teach numba one of the model's functions or methods. Returns what gives its result's type.
 
     For laws without variables, what deals with variables gives zero and costs no time to compile.
+    Such a function is known by the word "variables" in its name, or in that of its class.
     """
     compiled = _COMPILERS.get(function.__qualname__, jit.inlined)(_with_stand_ins(function))
     is_of_variables = "variables" in function.__qualname__.lower()

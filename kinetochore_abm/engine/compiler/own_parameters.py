@@ -13,6 +13,8 @@ from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.engine.compiler.translate import Translation, translation_of
 from kinetochore_abm.model import Laws, Spindle
 
+_SPINDLE = -1  # in the place of a chromosome's number
+
 
 class Rows:
     """It fills the chromosomes' rows. An event changes few plugins, so it remembers the others."""
@@ -25,7 +27,7 @@ class Rows:
         chromosome, row = spindle.chromosomes[number], []
         laws, shared = chromosome.laws, spindle.laws.tables()
         for table, owner in laws.tables().items():
-            usual = self._parts(-1, table, shared[table])
+            usual = self._parts(_SPINDLE, table, shared[table])
             parts = usual if owner is shared[table] else self._parts(number, table, owner)
             if parts.rest != usual.rest:
                 raise _unlike(f"a text, a dict or a list's length in [{table}]")

@@ -11,7 +11,7 @@ from numba.core import errors, ir, types
 from numba.core.rewrites import Rewrite, register_rewrite
 from numba.extending import overload
 
-from kinetochore_abm.engine.compiler.jit import OPTIONS
+from kinetochore_abm.engine.compiler.jit import INLINE_OPTIONS
 
 _IS_LAW = "__kinetochore_abm_law__"
 
@@ -20,7 +20,7 @@ def _power(base: Any, exponent: Any) -> Any:
     return (1.0 * base) ** exponent
 
 
-@overload(_power, jit_options=OPTIONS | {"forceinline": True})  # type: ignore[untyped-decorator]
+@overload(_power, jit_options=INLINE_OPTIONS)  # type: ignore[untyped-decorator]
 def _choose_power(base: Any, exponent: Any) -> Any:
     def whole(base: Any, exponent: Any) -> Any:
         return (1.0 * base) ** exponent if exponent >= 0 else 1 / (1.0 * base) ** -exponent

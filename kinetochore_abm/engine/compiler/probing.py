@@ -1,4 +1,8 @@
-"""Calling one law compiled and in plain Python over a spread of states, to see that they agree."""
+"""Calling one law compiled and in plain Python over a spread of states, to see that they agree.
+
+They can differ, since compiled whole numbers have 64 bits, a list of numbers is an array, and the
+sign of a zero may be lost. A law that differs in any of these states is refused.
+"""
 
 import itertools
 import math
@@ -9,7 +13,7 @@ import numpy as np
 
 from kinetochore_abm.model import Law
 
-_STATES = 96
+_STATES = 96  # for each combination of flags
 # The compiled exp has an error of 1e-9, which a difference of two terms can magnify.
 _TOLERANCE = 1e-6
 
@@ -38,11 +42,11 @@ def _states(law: Law) -> Iterator[tuple[Any, ...]]:
     flags = [name for name, x in arguments.items() if x.kind is not float and x.high == 1]
     combinations = list(itertools.product((0, 1), repeat=len(flags)))
     for draw in range(_STATES if len(flags) < len(arguments) else 1):
-        state = {
-            name: random.uniform(arguments[name].low, arguments[name].high)
-            * (random.choice([1, 1, 0.1, 0.01]) if draw else 0)
-            for name in arguments
-        }
+        state = {}
+        for name, argument in arguments.items():
+            value = random.uniform(argument.low, argument.high)
+            scale = random.choice([1, 1, 0.1, 0.01]) if draw else 0
+            state[name] = value * scale
         for combination in combinations:
             state |= dict(zip(flags, combination, strict=True))
             yield tuple(arguments[name].kind(state[name]) for name in arguments)

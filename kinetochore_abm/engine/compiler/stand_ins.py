@@ -15,7 +15,7 @@ import numpy as np
 from numba import types
 from numba.extending import get_cython_function_address, overload
 
-from kinetochore_abm.engine.compiler.jit import OPTIONS, inlined
+from kinetochore_abm.engine.compiler.jit import INLINE_OPTIONS, inlined
 from kinetochore_abm.engine.compiler.scalar_math import larger, polynomial_exp, smaller
 
 _SCALARS = (types.Float, types.Integer, types.Boolean)
@@ -48,7 +48,7 @@ def _on_scalars(original: Any, replacement: Any, checked: slice = slice(1)) -> A
         return lambda *arguments: chosen(*arguments)
 
     function.__name__ = function.__qualname__ = original.__name__
-    overload(function, strict=False, jit_options=OPTIONS | {"forceinline": True})(choose)
+    overload(function, strict=False, jit_options=INLINE_OPTIONS)(choose)
     return function
 
 
@@ -66,11 +66,19 @@ def _interpolate(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) 
     return fp[low] + (fp[high] - fp[low]) * (x - xp[low]) / (xp[high] - xp[low])
 
 
-@overload(_interpolate, strict=False, jit_options=OPTIONS | {"forceinline": True})  # type: ignore[untyped-decorator]
+def _interpolate_array(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
+    """numba's own `np.interp` takes no `left` or `right`."""
+    values = np.interp(x, xp, fp)
+    if left is not None:
+        values = np.where(np.asarray(x) < xp[0], left, values)
+    if right is not None:
+        values = np.where(np.asarray(x) > xp[-1], right, values)
+    return values
+
+
+@overload(_interpolate, strict=False, jit_options=INLINE_OPTIONS)  # type: ignore[untyped-decorator]
 def _choose_interpolation(x: Any, xp: Any, fp: Any, left: Any = None, right: Any = None) -> Any:
-    if isinstance(x, _SCALARS):
-        return _interpolate
-    return lambda x, xp, fp, left=None, right=None: np.interp(x, xp, fp)
+    return _interpolate if isinstance(x, _SCALARS) else _interpolate_array
 
 
 def _clip(x: Any, low: Any, high: Any) -> Any:
@@ -96,7 +104,7 @@ def _extreme(original: Any, of_two: Any) -> Any:
         return lambda first, *others: of_many(of_two(first, others[0]), *others[1:])
 
     of_many.__name__ = of_many.__qualname__ = original.__name__
-    overload(of_many, strict=False, jit_options=OPTIONS | {"forceinline": True})(choose)
+    overload(of_many, strict=False, jit_options=INLINE_OPTIONS)(choose)
     return of_many
 
 

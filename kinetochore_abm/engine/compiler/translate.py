@@ -78,8 +78,10 @@ class Translation:
                 self._called.update(used)
                 names += [name for name in dict.fromkeys(used) if name not in names]
             elif (value := _attribute(owner, name)) is not _MISSING:
-                data = _as_data(value)
-                (others if data is _MISSING else values)[name] = value if data is _MISSING else data
+                if (data := _as_data(value)) is _MISSING:
+                    others[name] = value
+                else:
+                    values[name] = data
         bound = {name: self._bind(value, tuple(names)) for name, value in others.items()}
         constants = {name: value for name, value in bound.items() if _is_typed(value)}
         self.fields = (*values, *constants)
@@ -188,9 +190,8 @@ def _declare_method(name: str) -> None:
             return lambda self, *arguments: function(*arguments)
         return lambda self, *arguments: function(self, *arguments)
 
-    options = jit.OPTIONS | {"forceinline": True}
     declare = overload_method(
-        numba.types.BaseNamedTuple, _METHOD + name, strict=False, jit_options=options
+        numba.types.BaseNamedTuple, _METHOD + name, strict=False, jit_options=jit.INLINE_OPTIONS
     )
     declare(resolve)
 

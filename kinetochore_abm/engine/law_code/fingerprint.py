@@ -2,8 +2,11 @@
 
 It is taken from the objects in memory, not from files, so it holds for what really runs. It is the
 same in every process of one Python version, wherever the files lie. From the hooks it follows every
-name that their code mentions, which may take in too much but never too little. Unfinished runs
-store it, so a change to what is hashed would keep them from resuming.
+name that their code mentions, which may take in too much but never too little.
+
+It picks the compiled kernel and is recorded in the trajectory. It must be the same in each worker,
+and when a run, a sweep or a fit is resumed, so a change to what is hashed would keep unfinished
+work from resuming.
 """
 
 import ast
