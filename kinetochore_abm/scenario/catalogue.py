@@ -11,9 +11,9 @@ from kinetochore_abm.core.files.text_files import read_text
 from kinetochore_abm.core.parameters import parameters_of
 from kinetochore_abm.model.laws.hooks import HOOK_ARGUMENTS
 from kinetochore_abm.model.laws.variables import variables_of
-from kinetochore_abm.scenario.draft import bundled_scenarios, parse_toml
 from kinetochore_abm.scenario.plugins.mistakes import laws_of
 from kinetochore_abm.scenario.plugins.sources import PluginSource, installed_names, installed_plugin
+from kinetochore_abm.scenario.scenario_files import bundled_scenarios, parse_toml
 
 
 def scenario_titles() -> dict[str, str]:

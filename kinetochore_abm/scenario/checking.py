@@ -246,7 +246,9 @@ class _Checker:
     def ranges(
         self, table: Mapping[str, Any], owners: Mapping[str, Any], events: tuple[Event, ...]
     ) -> dict[str, Range]:
-        known, found = variable_parameters(owners, events) if table else {}, {}
+        if not table:
+            return {}
+        known, found = variable_parameters(owners, events), {}
         # A plugin that is switched off takes its ranges with it.
         gone = [f"plugins.{name}." for name in self.draft.disabled_plugins()]
         gone += [f"{name}." for name, owner in owners.items() if owner is None]

@@ -14,6 +14,14 @@ from kinetochore_abm.scenario.plugins.mistakes import laws_of
 # The keys that a conflict rests on, the one to blame first; and what to do about it.
 Conflict = tuple[tuple[str, ...], str]
 _MOST_PAIRS = _MOST_TIPS = 100_000  # in a run, and on one side of a cell
+# A trajectory's attributes that a recorded variable, PLUGIN_VARIABLE, could hide.
+_TRAJECTORY_NAMES = (
+    "time_step",
+    "sample_interval",
+    "scenario_text",
+    "has_tips",
+    "lateral_position",
+)
 
 
 def cell_tables(classes: Mapping[str, type]) -> set[str]:
@@ -156,8 +164,7 @@ def _plugin_conflicts(
 
 
 def _name_conflicts(classes: Mapping[str, type]) -> Iterator[Conflict]:
-    taken = {*VARIABLES, "time_step", "sample_interval", "scenario_text", "has_tips"}
-    taken.add("lateral_position")
+    taken = {*VARIABLES, *_TRAJECTORY_NAMES}
     for name, cls in classes.items():
         for recorded in (f"{name}_{variable.name}" for variable in variables_of(cls)):
             if recorded in taken:

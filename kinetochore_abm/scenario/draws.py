@@ -66,6 +66,7 @@ def for_chromosome(scenario: Scenario, replica: int, chromosome: int) -> Scenari
 
 def drawn_value(scenario: Scenario, replica: int, chromosome: int, key: str) -> float:
     """The value that a key of [spread] draws, before any radial factor."""
+    # What belongs to the cell is drawn once, from the first chromosome's stream.
     own = chromosome if chromosome and key not in cell_keys(scenario) else 0
     share = random_share(_seed(scenario), replica, key, own)
     owners = scenario._owners()
@@ -97,7 +98,8 @@ def radial_factors(scenario: Scenario, replica: int, chromosome: int) -> dict[st
 def jittered_times(scenario: Scenario, replica: int, chromosome: int) -> dict[int, float]:
     """A chromosome's own time for each event with a jitter, by the event's index.
 
-    Events at one time share one draw, so that what is meant to happen together does.
+    It is normal, with the jitter as its SD, and a time before 0 counts as 0. Events at one time
+    share one draw, so that what is meant to happen together does.
     """
     times = {}
     for index, event in enumerate(scenario.events):
@@ -126,10 +128,10 @@ def _own_events(
         for key in own.keys() & factors:
             parameter = parameter_at(scenario._owners(), key)
             own[key] = parameter.write(parameter.read(own[key]) * factors[key])
-        if index in times and (
-            shared := {key: own.pop(key) for key in event.set if key in of_cell}
-        ):
-            yield Event(at=event.at, after=event.after, over=event.over, set=shared)
+        if index in times:  # What belongs to the cell changes without the jitter.
+            shared = {key: own.pop(key) for key in event.set if key in of_cell}
+            if shared:
+                yield Event(at=event.at, after=event.after, over=event.over, set=shared)
         if own:
             yield attrs.evolve(event, at=at, jitter=None, set=own)
 

@@ -1,4 +1,10 @@
-"""Models whose results would depend on a noise interval that nobody chose for that noise."""
+"""Models whose results would depend on a noise interval that nobody chose for that noise.
+
+A noisy force shakes a kinetochore by nanometres. If tips are in contact only at exactly zero gap,
+they are in contact the less, the shorter the interval is. Under a force with an SD of 4 pN and a
+correlation time of 10 s, the separation of `ptk1` is 1.77, 1.61 and 1.49 µm for intervals of 1, 0.1
+and 0.02 s. With a contact range of 8 nm, a tubulin dimer, it is 1.92, 1.90 and 1.90 µm.
+"""
 
 from collections.abc import Iterator
 
@@ -13,10 +19,7 @@ def refuse_unstated_noise_interval(scenario: Scenario) -> None:
 
 
 def unstated_noise_interval(scenario: Scenario) -> Iterator[str]:
-    """A sentence for each noisy force that shakes a kinetochore off tips that have no range.
-
-    The shorter the interval, the more it shakes, and the less time the tips are in contact.
-    """
+    """A sentence for each noisy force that shakes a kinetochore off tips that have no range."""
     laws, is_free = scenario.laws(), scenario.kinetochore.clamp_velocity is None
     if not (laws.tips_stop_at_kinetochore and laws.contact_range == 0 and is_free):
         return
@@ -25,12 +28,13 @@ def unstated_noise_interval(scenario: Scenario) -> Iterator[str]:
     boundary = laws.implementations("tips_stop_at_kinetochore")[0].plugin
     interval = scenario.spindle.noise_interval
     for name, known in laws.variables().items():
-        noises = [laws.law(laws.sums.term(known, x)) for x in known.rules if x.role == "noise"]
-        if known not in laws.sums.noisy_forces or not any(
-            x.arguments or x.function() for x in noises
-        ):
+        if known not in laws.sums.noisy_forces:
             continue
-        if interval is None or noises[0].plugin in scenario._set_after_interval:
+        rule = next(rule for rule in known.rules if rule.role == "noise")
+        noise = laws.law(laws.sums.term(known, rule))
+        if not noise.arguments and not noise.function():
+            continue  # Its size is a constant 0.
+        if interval is None or noise.plugin in scenario._set_after_interval:
             yield (
                 f"{scenario.name}: the noise of {name} shakes the kinetochores off their tips, so "
                 "results would depend on how often it is drawn, in some cases by a fifth. Give "

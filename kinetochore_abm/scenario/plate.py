@@ -10,7 +10,7 @@ from kinetochore_abm.scenario.streams import PLATE
 
 SPACING = 0.7
 """In µm: the least distance between two chromosomes, if they fit."""
-_HUMAN_RADIUS, _HUMAN_COUNT = 4.6, 46
+_HUMAN_RADIUS, _HUMAN_COUNT = 4.6, 46  # µm, and the chromosomes within that
 _DRAWS = 30  # for each chromosome
 _DENSEST = 0.85  # the share of the plane that discs can cover, within reach of pushing
 _MOST_PUSHES = 2000
@@ -23,7 +23,11 @@ def default_radius(chromosomes: int) -> float:
 
 @functools.lru_cache(maxsize=8)
 def places(seed: int, replica: int, count: int, radius: float) -> NDArray[np.float64]:
-    """Random places in a disc, (chromosome, 2), in µm. Where they cannot fit they are uniform."""
+    """Random places in a disc, (chromosome, 2), in µm.
+
+    Each chromosome takes the first of its uniform draws that is `SPACING` from those before it. Any
+    that are still too close are then pushed apart. Where they cannot all fit, they are uniform.
+    """
     random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(replica, PLATE)))
     distances, angles = np.sqrt(random.random((count, _DRAWS))), random.random((count, _DRAWS))
     draws = radius * distances * np.exp(2j * np.pi * angles)  # as y + iz

@@ -12,7 +12,7 @@ from kinetochore_abm.core.parameters import written_values
 from kinetochore_abm.core.units import format_quantity
 from kinetochore_abm.engine.law_code.fingerprint import PYTHON, fingerprint
 from kinetochore_abm.model.variable_values import NOISE_INTERVAL
-from kinetochore_abm.scenario.draft import Draft, flatten, parse_toml
+from kinetochore_abm.scenario.draft import Draft, flatten
 from kinetochore_abm.scenario.keys import TABLES
 from kinetochore_abm.scenario.plugins.sources import (
     OBJECT_PREFIX,
@@ -22,6 +22,7 @@ from kinetochore_abm.scenario.plugins.sources import (
     split_file_use,
 )
 from kinetochore_abm.scenario.scenario import Scenario, from_draft
+from kinetochore_abm.scenario.scenario_files import parse_toml
 
 Record = Mapping[str, str]
 
@@ -41,7 +42,10 @@ def plugin_records(scenario: Scenario) -> dict[str, dict[str, str]]:
 
 
 def plugin_change(label: str, source: PluginSource, then: Record, now: Record) -> str | None:
-    """How a plugin differs from its earlier record. The oldest records have no fingerprint."""
+    """How a plugin differs from its earlier record. The oldest records have no fingerprint.
+
+    Its file and its fingerprint must be the same, and so Python's minor version too.
+    """
     # A built-in's file may change with an upgrade, as the engine's do; not its law.
     if source.is_built_in:
         return None
@@ -101,8 +105,9 @@ def differences(text: str, records: Mapping[str, Any], scenario: Scenario) -> li
         # A changed parameter changes the fingerprint too, and is named already.
         is_named = any(change.startswith(f"plugins.{name}.") for change in changes)
         if name in records and not is_named:
-            change = plugin_change(f"plugins.{name}", scenario.sources[name], records[name], record)
-            changes += filter(None, [change])
+            source = scenario.sources[name]
+            if change := plugin_change(f"plugins.{name}", source, records[name], record):
+                changes.append(change)
     return changes
 
 

@@ -23,7 +23,7 @@ from kinetochore_abm.model.laws.variables import variables_of
 from kinetochore_abm.model.samples import Recorded, Sampling
 from kinetochore_abm.scenario.checking import check
 from kinetochore_abm.scenario.derived_keys import derived_parameters
-from kinetochore_abm.scenario.draft import DisabledPlugin, Draft, flatten, read_draft
+from kinetochore_abm.scenario.draft import DisabledPlugin, Draft, flatten
 from kinetochore_abm.scenario.draws import for_chromosome
 from kinetochore_abm.scenario.keys import (
     POLE_DISTANCE,
@@ -37,6 +37,7 @@ from kinetochore_abm.scenario.keys import (
 )
 from kinetochore_abm.scenario.plugins.sources import PluginSource
 from kinetochore_abm.scenario.ranges import Range, variable_parameters, written_range
+from kinetochore_abm.scenario.scenario_files import read_draft
 from kinetochore_abm.scenario.spread import Spread
 
 
@@ -252,16 +253,17 @@ class Scenario:
             for name, plugin in self.plugins.items()
             for x in variables_of(type(plugin))
         }
+        events_move_poles = any(POLE_DISTANCE in event.set for event in self.events)
         return Sampling(
-            run.sample_interval,
-            run.duration,
-            spindle.fibres,
-            run.record_tips,
-            variables,
-            spindle.chromosomes,
-            self.poles.friction is not None or any(POLE_DISTANCE in x.set for x in self.events),
-            spindle.wrong_fibres,
-            any(event.after for event in self.events),
+            interval=run.sample_interval,
+            duration=run.duration,
+            fibres=spindle.fibres,
+            record_tips=run.record_tips,
+            variables=variables,
+            chromosomes=spindle.chromosomes,
+            poles_move=self.poles.friction is not None or events_move_poles,
+            wrong_fibres=spindle.wrong_fibres,
+            awaits_biorientation=any(event.after for event in self.events),
         )
 
     def to_toml(self) -> str:
@@ -289,9 +291,9 @@ class Scenario:
             name: {"use": self.sources[name].use, **written_values(plugin, form)}
             for name, plugin in self.plugins.items()
         }
-        known = (
-            variable_parameters(self._owners(), self.events) if self.spread or self.ranges else {}
-        )
+        known = {}
+        if self.spread or self.ranges:
+            known = variable_parameters(self._owners(), self.events)
         # One chromosome's scenario may have lost an event that has a range.
         ranges = {key: x for key, x in self.ranges.items() if key in known}
         optional = {

@@ -16,7 +16,11 @@ _NORMAL = NormalDist()
 
 @attrs.frozen
 class Spread:
-    """How a parameter varies between chromosomes: by `sd`, in the parameter's unit, or by `cv`."""
+    """How a parameter varies between chromosomes: by `sd`, in the parameter's unit, or by `cv`.
+
+    With `sd` it is normal. With `cv` it is log-normal, with the parameter's value as its mean, and
+    with its sign. Both are cut off at the parameter's bounds, which shifts their mean.
+    """
 
     sd: float | None = None
     cv: float | None = None

@@ -120,9 +120,13 @@ def course_problems(events: Sequence[Event], owners: Owners) -> Iterator[str]:
     corners = {time for ramp in ramps for time in (ramp.at, ramp.end)}
     tried: dict[str, Any] = {}
     for time in sorted(corners | {math.nextafter(time, 0) for time in corners}):
-        values = {key: x for r in ramps if r.at <= time for key, x in r.values(time).items()}
+        values: dict[str, Any] = {}
+        for ramp in ramps:
+            if ramp.at <= time:
+                values |= ramp.values(time)
+        new = {key: value for key, value in values.items() if value is not tried.get(key)}
         try:
-            owners = with_values(owners, {k: x for k, x in values.items() if x is not tried.get(k)})
+            owners = with_values(owners, new)
         except InputError as error:
             yield f"at {time:g} s, {error}"
             return

@@ -144,9 +144,8 @@ def _returns_a_value(lines: list[ast.stmt]) -> bool:
 
 def instance_mistakes(plugin: Any) -> Iterator[str]:
     """Mistakes that the laws' code shows, or else a call in an everyday state."""
-    trial = (
-        _TRIAL_STATE | {"attached": True} | {x.name: x.initial for x in variables_of(type(plugin))}
-    )
+    first_values = {x.name: x.initial for x in variables_of(type(plugin))}
+    trial = _TRIAL_STATE | {"attached": True} | first_values
     lacks_source = False
     for hook, arguments in laws_of(type(plugin)).items():
         law = getattr(plugin, hook)

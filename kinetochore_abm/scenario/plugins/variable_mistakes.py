@@ -42,8 +42,9 @@ def variable_mistakes(cls: type) -> Iterator[str]:
         if problem := working_unit_problem(variable.unit):
             yield f"the variable '{name}': {problem}"
         roles = collections.Counter(rule.role for rule in own if rule.role != "jump")
-        for role in (role for role, count in roles.items() if count > 1):
-            yield f"the variable '{name}' has {roles[role]} methods for its {role}. Write one."
+        for role, count in roles.items():
+            if count > 1:
+                yield f"the variable '{name}' has {count} methods for its {role}. Write one."
         if "start" not in roles and not variable.low <= variable.initial <= variable.high:
             yield (
                 f"the variable '{name}' starts at {variable.initial:g}, outside its bounds. Give "

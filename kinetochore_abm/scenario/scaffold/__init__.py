@@ -69,7 +69,8 @@ def new_plugin(
     if package and words in installed_names():
         raise InputError(f"A plugin '{words}' is installed already. Choose another name.")
     cls = "".join(word.capitalize() for word in words.split("_"))
-    cls += "Force" * keyword.iskeyword(cls)
+    if keyword.iskeyword(cls):
+        cls += "Force"
     root = Path(folder, words) if package else Path(folder)
     # A package's module is importable everywhere, so it must not hide one such as `random`.
     module = f"kabm_{words}" if package else words
@@ -85,7 +86,9 @@ def new_plugin(
         f"{module}.py": "stateful_plugin.py" if stateful else "plugin.py",
         f"{words}.toml": "plugin_scenario.toml",
         f"test_{words}.py": "plugin_test.py",
-    } | ({"pyproject.toml": "plugin_project.toml"} if package else {})
+    }
+    if package:
+        templates["pyproject.toml"] = "plugin_project.toml"
     texts = {
         root / file: string.Template(_template(x)).substitute(values)
         for file, x in templates.items()
