@@ -100,7 +100,9 @@ def _rows(objects: Sequence[Stored], columns: Columns) -> NDArray[Any]:
 
 
 def _set_rows(objects: Sequence[object], rows: NDArray[Any], columns: Columns) -> None:
-    for saved in (rows.dtype.names or ()) if len(rows) else ():
+    if not len(rows):
+        return
+    for saved in rows.dtype.names or ():
         if (name := _FORMER_NAMES.get(saved, saved)) in columns:
             for owner, value in zip(objects, rows[saved].tolist(), strict=True):
                 _set(owner, columns[name][1], value)
@@ -135,6 +137,9 @@ def _tips(spindle: Spindle) -> list[Microtubule]:
 
 def _every_variables(spindle: Spindle) -> list[Variables]:
     """Each pair's and each kinetochore's, if any plugin has any; then the tips', if they have."""
+    if not spindle.laws.has_variables:
+        return []
     owners: list[Any] = [*spindle.chromosomes, *spindle.kinetochores]
-    owners += _tips(spindle) if spindle.laws.variable_count(MICROTUBULE) else []
-    return [owner.variables for owner in owners] if spindle.laws.has_variables else []
+    if spindle.laws.variable_count(MICROTUBULE):
+        owners += _tips(spindle)
+    return [owner.variables for owner in owners]

@@ -3,6 +3,10 @@
 Each stair holds the ramp's value at its middle, so the errors on its two halves cancel. The middles
 lie on a grid that holds the sample times, so that samples see exact values. Only a long ramp that
 alters no recorded force has stairs of several samples, because each stair takes time.
+
+A ramp has at least 100 stairs, unless they would be shorter than 1 ms. So it is off by at most
+0.5 % of the change, or by 0.5 ms. Where several chromosomes have values of their own it has at
+least 20. A ramp counts as long from 2000 samples on, and keeps at least 1000 stairs.
 """
 
 import functools
@@ -50,7 +54,9 @@ def _schedule(
 
     spindle = scheduler.spindle
     holders: list[tuple[Parameters, Scenario]] = [(spindle, shared)]
-    holders += [x for x in zip(spindle.chromosomes, own, strict=True) if x[0].laws is not None]
+    for chromosome, scenario in zip(spindle.chromosomes, own, strict=True):
+        if chromosome.laws is not None:
+            holders.append((chromosome, scenario))
     fewest = _FEWEST_OWN_STAIRS if len(holders) > 2 else _FEWEST_STAIRS
     for holder, scenario in holders:
         _Course(scheduler, holder, fewest).schedule(events_of(scenario))
@@ -58,7 +64,11 @@ def _schedule(
 
 
 def _await_biorientation(scheduler: Scheduler, begin: Callable[[], None]) -> None:
-    """Look at each sample, and at least once a second, until all hold their own pole at once."""
+    """Look at each sample, and at least once a second, until all hold their own pole at once.
+
+    Like the real checkpoint, this does not notice a merotelic attachment. Unlike that, it does not
+    start again if a fibre is lost later.
+    """
     sampling = scheduler._sampling
     pause = sampling.interval / math.ceil(sampling.interval / _LONGEST_PAUSE)
     times = (sampling.snapped(n * pause) for n in itertools.count(int(scheduler.time / pause)))
@@ -145,7 +155,8 @@ class _Course:
         if end <= start:
             return
         interval, samples = sampling.interval, (end - start) / sampling.interval
-        width = interval / math.ceil(min(self.fewest_stairs / samples, interval / _SHORTEST_STAIR))
+        per_sample = math.ceil(min(self.fewest_stairs / samples, interval / _SHORTEST_STAIR))
+        width = interval / per_sample
         hooks = ("kinetochore_force", "neighbour_force")
         forces = {law.plugin for hook in hooks for law in self.holder.laws.implementations(hook)}
         if not any(key.rpartition(".")[0] in forces for key in ramp.after):

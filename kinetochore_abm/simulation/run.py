@@ -92,6 +92,7 @@ def simulate(
 
 
 def _empty_samples(scenario: Scenario) -> SampleArrays:
+    """Refuses what exceeds the memory. The limit of a container or a batch job is not known."""
     size, memory = layout.file_size(scenario), memory_size()
     if memory / 2 < size <= memory:
         build_scheduler(scenario)  # First, because the compiler crashes when memory runs out.

@@ -1,4 +1,9 @@
-"""A run into a file: saved as it goes, resumable, and whole under its final name."""
+"""A run into a file: saved as it goes, resumable, and whole under its final name.
+
+A block is saved at least every 5 s of wall time, with a checkpoint from which the run goes on to
+the arrays of an unbroken one. Ctrl-C and SIGTERM save before they stop. A harder kill or a full
+disk loses only what was not yet saved.
+"""
 
 import contextlib
 import json

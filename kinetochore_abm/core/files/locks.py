@@ -2,7 +2,12 @@
 
 Each is a lease: a marker file that its holder touches every second. The system's own locks will
 not do, since some cluster file systems grant one to every node. A lease is free at once if its
-holder has ended on this machine, and otherwise after 30 s without a touch.
+holder has ended on this machine, and otherwise after 30 s without a touch. A new container counts
+as another machine.
+
+The lease of the output NAME is the hidden file .NAME.lease beside it. A holder that is suspended
+for 30 s can lose it to another machine. When it wakes, it stops with an error and leaves the files
+to the one that took over.
 """
 
 import contextlib
