@@ -1,14 +1,13 @@
 """What a sweep keeps of each point: the statistics of `analyze`, and the mean-field regime."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 import attrs
 import numpy as np
 
-from kinetochore_abm import fpe
 from kinetochore_abm.analysis.statistics import STATISTICS
-from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.datasets.statistics import run_statistics, without_wrong_microtubules
 from kinetochore_abm.fpe.stationary.thresholds import transitions
@@ -18,6 +17,7 @@ from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.draws import plate_of
 from kinetochore_abm.sweeps.summary.sweep_summary import BOUNDARIES
 from kinetochore_abm.validation.mean_field import NoTheoryError, mean_field
+from kinetochore_abm.validation.regimes import regime_with
 
 # A point keeps no tips for its statistics, and the size of its record only repeats the scenario.
 STATISTIC_UNITS = {
@@ -70,7 +70,10 @@ def analyze_arrays(task: tuple[Scenario, SampleArrays]) -> PointResult:
 
 
 def regime_of(scenario: Scenario) -> tuple[str, str]:
-    """The regime and "", or else "" and the reason that there is none."""
+    """The regime and "", or else "" and the reason that there is none.
+
+    It is for all microtubules attached, without poles, and before any event.
+    """
     try:
         return mean_field(scenario).regime, ""
     except NoTheoryError as error:
@@ -80,16 +83,14 @@ def regime_of(scenario: Scenario) -> tuple[str, str]:
 
 
 def locate_crossings(task: tuple[Scenario, str, tuple[float, float]]) -> dict[str, float]:
-    """The value of a key at which each regime boundary is crossed, between two of its values."""
+    """The value of a key at which each regime boundary is crossed, between two of its values.
+
+    It is found by bisection. Only neighbours in different regimes are searched, so a regime that
+    begins and ends between two like ones is not seen.
+    """
     scenario, key, ends = task
     whole = isinstance(ends[0], int)
-
-    def regime_at(value: float) -> fpe.Regime | None:
-        try:
-            return mean_field(scenario.replace_numbers({key: value})).regime
-        except InputError:  # Outside the key's bounds, or the theory's.
-            return None
-
+    regime_at = functools.partial(regime_with, scenario, key)
     crossings: dict[str, float] = {}
     for change in transitions(regime_at, ends, whole):
         for boundary, beyond in BOUNDARIES.items():

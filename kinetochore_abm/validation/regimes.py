@@ -83,6 +83,10 @@ def threshold(
 ) -> Thresholds:
     """The values of a key at which bistability and oscillation begin or end.
 
+    It tries 49 values, and bisects between neighbours in different regimes. By default each is a
+    third larger than the last. For a key that is zero, it tries both signs from 10⁻⁶ to 10⁴. A
+    regime that begins and ends within one step is missed, unless `between` narrows the range.
+
     Parameters
     ----------
     scenario : Scenario, str or path
@@ -105,20 +109,18 @@ def threshold(
     own = _number(scenario, key, attached)
     whole, unit = isinstance(own, int), scenario.unit(key)
     mean_field(scenario, attached)  # laws that have no mean field are an error, not a blank
-    regimes: dict[float, fpe.Regime] = {}
+    solved = []
 
     def regime_at(value: float) -> fpe.Regime | None:
-        try:
-            regimes[value] = mean_field(scenario.replace_numbers({key: value}), attached).regime
-        except InputError:  # outside the key's bounds, or the theory's
-            return None
-        return regimes[value]
+        if regime := regime_with(scenario, key, value, attached):
+            solved.append(value)
+        return regime
 
     values = _search_values(own, between and (in_unit(between[0], unit), in_unit(between[1], unit)))
     found = transitions(regime_at, np.unique(values.round() if whole else values).tolist(), whole)
-    if not regimes:
+    if not solved:
         raise InputError(f"{key}: no value in the range has a mean field. Choose another range.")
-    searched = (min(regimes), max(regimes))
+    searched = (min(solved), max(solved))
 
     def nearest(regime: fpe.Regime, behaviour: str) -> Estimate:
         values = [t.value for t in found if regime in (t.below, t.above)]
@@ -132,6 +134,16 @@ def threshold(
     bistable = nearest("monostable", "bistability")  # It begins where monostability ends.
     oscillatory = nearest("oscillatory", "oscillation")
     return Thresholds(key, unit, searched, tuple(found), bistable, oscillatory)
+
+
+def regime_with(
+    scenario: Scenario, key: str, value: float, attached: float | None = None
+) -> fpe.Regime | None:
+    """The regime at one value of a key. None outside the key's bounds, or the theory's."""
+    try:
+        return mean_field(scenario.replace_numbers({key: value}), attached).regime
+    except InputError:
+        return None
 
 
 def regime_map(
@@ -213,6 +225,8 @@ def regime_map(
 
 def _with_number(scenario: Scenario, key: str, value: float) -> Scenario:
     """`replace_numbers`, checking only the key's own table: the rest costs as much as a regime."""
+    if key.startswith(("radial.", "events.")):  # These have no table of their own.
+        return scenario.replace_numbers({key: value})
     table, _, name = key.rpartition(".")
     plugin = table.removeprefix("plugins.")
     try:

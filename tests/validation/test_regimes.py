@@ -94,3 +94,11 @@ def test_a_map_that_cannot_be_made_is_refused():
         regime_map(MINIMAL, STIFFNESS, [1], STIFFNESS, [2])
     with pytest.raises(InputError, match="reads length"):
         regime_map(load_scenario("kinesin8"), STIFFNESS, [20], COUNT, [25])
+
+
+@pytest.mark.parametrize("key", ["radial.linker.stiffness.edge", "events.cut.at"])
+def test_a_key_that_the_theory_leaves_out_gives_the_same_map_along_either_axis(key):
+    cut = {"name": "cut", "at": "10 s", "set": {"plugins.cohesin.stiffness": "0 pN/um"}}
+    scenario = load_scenario("minimal", {"spindle.chromosomes": 2, "events": [cut]})
+    assert initials(regime_map(scenario, STIFFNESS, [5, 20], key, [1, 2])) == ["mo", "mo"]
+    assert initials(regime_map(scenario, key, [1, 2], STIFFNESS, [5, 20])) == ["mm", "oo"]
