@@ -1,4 +1,11 @@
-"""From a scenario to the mean-field theory: its laws as plain functions, and what they assume."""
+"""From a scenario to the mean-field theory: its laws as plain functions, and what they assume.
+
+Both theories refuse a law that reads a variable, a velocity, a count or `linker_force`, a tip's law
+that reads `side` or `separation`, and sides with unequal numbers of microtubules. Of a whole cell
+they describe one pair on the axis, without neighbours and between fixed poles. The stationary one
+also refuses tip and linker laws that read `length` or `time`. Only it takes a `contact_range`, and
+only for tips that wait.
+"""
 
 import contextlib
 import math
@@ -244,14 +251,14 @@ def tips_on_a_side(scenario: Scenario) -> int:
 def beyond_one_pair(scenario: Scenario) -> list[str]:
     """What a scenario's cell does to a pair, which the theories leave out."""
     laws = _laws(scenario)
-    reads_radius = bool(laws.readers_of("radius"))
-    has = {
-        "the neighbours' forces": laws.has_neighbours,
-        "the motion of the poles": scenario.sampling.poles_move,
-        "the changes toward the plate's edge": scenario.radial
-        or (reads_radius and scenario.spindle.chromosomes),
-    }
-    return [words for words, applies in has.items() if applies]
+    left_out = []
+    if laws.has_neighbours:
+        left_out.append("the neighbours' forces")
+    if scenario.sampling.poles_move:
+        left_out.append("the motion of the poles")
+    if scenario.radial or (scenario.spindle.chromosomes and laws.readers_of("radius")):
+        left_out.append("the changes toward the plate's edge")
+    return left_out
 
 
 def note_on_cell(scenario: Scenario) -> list[str]:
@@ -294,18 +301,18 @@ def tip_laws(scenario: Scenario, wrong: bool = False, length: float = math.nan) 
                     "and the theory needs laws that depend on the linker's extension alone."
                 )
     velocity, rate, tension = (summed(laws, hook) for hook in _TIP_HOOKS)
+    in_contact = summed(laws, "contact_catastrophe_rate")
     contact_rate = None
     try:
         if laws.tips_stop_at_kinetochore:
             free_rate = rate(True, True, tension(0.0, 0.0), length, 0.0)
-            contact_rate = summed(laws, "contact_catastrophe_rate")(free_rate)
+            contact_rate = in_contact(free_rate)
     except (ArithmeticError, ValueError):
         contact_rate = math.nan
     if contact_rate is not None and not contact_rate >= 0:
         raise fpe.AssumptionError("The catastrophe rate at the kinetochore is negative or missing.")
     if contact_rate == math.inf:
         need_no_contact_range(laws)
-    in_contact = summed(laws, "contact_catastrophe_rate")
     load_in_range = tension(-laws.contact_range, 0.0) if laws.contact_range else -math.inf
 
     def switch_rate(growing: bool, load: float) -> float:

@@ -1,6 +1,7 @@
 """From a scenario to the theory of its merotelic kinetochore."""
 
 import math
+from collections.abc import Iterator
 
 from kinetochore_abm import fpe
 from kinetochore_abm.core.files.output import StrPath
@@ -51,7 +52,8 @@ def merotelic_field(scenario: Scenario | StrPath) -> fpe.MerotelicField:
     with assumptions_of(scenario):
         if not own + wrong:
             raise fpe.AssumptionError("No microtubule is attached.")
-        curve, wrong_curve = (fpe.MasterCurve(tip_laws(scenario, x)) for x in (False, True))
+        curve = fpe.MasterCurve(tip_laws(scenario))
+        wrong_curve = fpe.MasterCurve(tip_laws(scenario, wrong=True))
     return fpe.MerotelicField(curve, wrong_curve, own, wrong, scenario.kinetochore.friction)
 
 
@@ -73,16 +75,22 @@ def merotelic_theory(scenario: Scenario, velocities: list[float]) -> Theory:
         forces = tuple(x if math.isfinite(x) else None for x in field.force(velocities).tolist())
         figures["velocity"] = Values(tuple(velocities), "um/s")
         figures["force"] = Values(forces, "pN", _NO_STATE if None in forces else None)
-    side = ("left", "right")[_most_merotelic(scenario)[0]]
-    supposed = {
-        f"The theory is of the {side} kinetochore alone. Its lower and upper velocity are the "
-        f"steady ones under a force of {load:g} pN.": True,
-        "The values are for the parameters after the last event.": bool(scenario.events),
-        "Linkers are detachable, and the theory's all stay attached.": scenario.linker.detachable,
-        WITHOUT_SPREAD: bool(scenario.spread),
-    }
-    notes = [text for text, applies in supposed.items() if applies]
-    return Theory(figures, (*note_on_cell(scenario), *notes), None, None, None)
+    return Theory(figures, tuple(_assumptions(scenario, load)), None, None, None)
+
+
+def _assumptions(scenario: Scenario, load: float) -> Iterator[str]:
+    yield from note_on_cell(scenario)
+    side, _, _ = _most_merotelic(scenario)
+    yield (
+        f"The theory is of the {'right' if side else 'left'} kinetochore alone. Its lower and "
+        f"upper velocity are the steady ones under a force of {load:g} pN."
+    )
+    if scenario.events:
+        yield "The values are for the parameters after the last event."
+    if scenario.linker.detachable:
+        yield "Linkers are detachable, and the theory's all stay attached."
+    if scenario.spread:
+        yield WITHOUT_SPREAD
 
 
 def _after_events(scenario: Scenario) -> Scenario:

@@ -1,7 +1,7 @@
 """All that the mean-field theory says of a scenario, as named values."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import attrs
@@ -137,7 +137,7 @@ def _stationary_theory(
     if thresholds:
         found["bistable_threshold"] = thresholds.bistable
         found["oscillatory_threshold"] = thresholds.oscillatory
-    return Theory(found, _assumptions(scenario, attached), field, cycle, thresholds)
+    return Theory(found, tuple(_assumptions(scenario, attached)), field, cycle, thresholds)
 
 
 def _velocities(scenario: Scenario, velocities: Iterable[str | float] | float) -> list[float]:
@@ -149,23 +149,21 @@ def _velocities(scenario: Scenario, velocities: Iterable[str | float] | float) -
     return speeds or ([] if clamp is None else [clamp])
 
 
-def _assumptions(scenario: Scenario, attached: float | None) -> tuple[str, ...]:
-    count = scenario.spindle.microtubules
-    supposed = {
-        f"Linkers are detachable, and all {count} microtubules were taken to be attached. Give the "
-        f"mean number of a run as {argument('attached')}.": (
-            scenario.linker.detachable and attached is None
-        ),
-        "The theory leaves out detachment: its linkers never let go.": scenario.linker.detachable,
-        "The theory leaves out the poles: it holds while tips stay clear of them.": (
-            scenario.spindle.pole_distance is not None
-        ),
-        "The theory leaves out events: the values are for the parameters before the first.": bool(
-            scenario.events
-        ),
-        WITHOUT_SPREAD: bool(scenario.spread),
-    }
-    return (*note_on_cell(scenario), *(text for text, applies in supposed.items() if applies))
+def _assumptions(scenario: Scenario, attached: float | None) -> Iterator[str]:
+    yield from note_on_cell(scenario)
+    if scenario.linker.detachable and attached is None:
+        yield (
+            f"Linkers are detachable, and all {scenario.spindle.microtubules} microtubules were "
+            f"taken to be attached. Give the mean number of a run as {argument('attached')}."
+        )
+    if scenario.linker.detachable:
+        yield "The theory leaves out detachment: its linkers never let go."
+    if scenario.spindle.pole_distance is not None:
+        yield "The theory leaves out the poles: it holds while tips stay clear of them."
+    if scenario.events:
+        yield "The theory leaves out events: the values are for the parameters before the first."
+    if scenario.spread:
+        yield WITHOUT_SPREAD
 
 
 def _curve_values(field: fpe.MeanField, forces: Forces) -> dict[str, Any]:

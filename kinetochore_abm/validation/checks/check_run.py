@@ -48,6 +48,7 @@ _BALANCE_ONLY = (
 )
 _POLE_CLEARANCE = 6  # SDs of the extension
 _NEGLIGIBLE_FORCE = 1e-3  # pN
+_NEGLIGIBLE_EXTENSION = 1e-5  # µm
 
 
 def check(
@@ -217,10 +218,11 @@ def _check_merotelic(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
     fibres = clamped_fibres(merotelic_field(attrs.evolve(supposed, events=())), clamp)
     for fibre in fibres:
         _need_clear_poles(fibre.sign * whole.position, fibre.extension(whole), ran, fibre.state)
-    record = whole.settled(
-        max(switching_time(fibre.state) for fibre in fibres),
-        *((x.extension(whole), 2 * x.state.sd / math.sqrt(x.tips) + 1e-5) for x in fibres),
-    )
+    extensions = []
+    for fibre in fibres:
+        usual_change = 2 * fibre.state.sd / math.sqrt(fibre.tips) + _NEGLIGIBLE_EXTENSION
+        extensions.append((fibre.extension(whole), usual_change))
+    record = whole.settled(max(switching_time(fibre.state) for fibre in fibres), *extensions)
     if record is None:
         raise fpe.AssumptionError(_UNSETTLED)
     return Check(tuple(compare_merotelic(record, fibres)), (_used(record), _EXACT))
@@ -239,7 +241,7 @@ def _check_free(whole: Record, ran: Scenario, supposed: Scenario) -> Check:
     record = whole.settled(
         switching_time(state),
         (whole["kinetochore_force"], _NEGLIGIBLE_FORCE),
-        (whole["mean_extension"], 1e-5),
+        (whole["mean_extension"], _NEGLIGIBLE_EXTENSION),
     )
     if record is None:
         raise fpe.AssumptionError(_UNSETTLED)

@@ -1,4 +1,14 @@
-"""A run at a clamped velocity, where tips are independent and the theory is exact."""
+"""A run at a clamped velocity, where tips are independent and the theory is exact.
+
+For the time step, `mean_extension` allows 1 % of the extension's SD, and `growing_share` 0.002.
+`growing_density` and `shrinking_density` are cumulative distributions at up to 11 quantiles each,
+and allow both. They need recorded tips.
+
+With too few switches for a run to show its own sampling error, Chebyshev's bound on the theory's
+variance takes its place. A row that would then accept nearly anything has no verdict.
+
+True runs raised no false alarm in 1000 seeds.
+"""
 
 import math
 

@@ -30,7 +30,8 @@ def linear_stiffness(curve: fpe.MasterCurve) -> float | None:
 def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list[CheckRow]:
     """friction × velocity = external force - linkers' tension, on average: exact for any M.
 
-    The record holds only the mean extension, so this needs a linear linker.
+    It allows 1 % of the forces' RMS. The record holds only the mean extension, so this needs a
+    linear linker.
     """
     if (stiffness := linear_stiffness(field.curve)) is None:
         return []
@@ -53,7 +54,11 @@ def compare_balance(record: Record, field: fpe.MeanField, force: Floats) -> list
 
 
 def compare_velocity(record: Record, field: fpe.MeanField, force: float) -> CheckRow:
-    """The mean velocity under a constant force, against the branch that the run is on."""
+    """The mean velocity under a constant force, against the branch that the run is on.
+
+    It allows three of one linker's tension SDs in the force, and 0.5 % in the velocity. A verdict
+    needs 20 microtubules, and a kinetochore that stays on one branch and clear of its end.
+    """
     load = force / field.attached
     velocity = np.diff(record.position, axis=1) / record.interval
     options = {branch: branch.velocity(load) for branch in field.branches}

@@ -25,9 +25,9 @@ class ClampedFibre(NamedTuple):
 
     def extension(self, record: Record) -> Floats:
         """Its recorded mean extension, in µm."""
-        count, wrong = record["attached_count"], record["wrong_count"]
         if self.sign < 0:
             return record["wrong_extension"]
+        count, wrong = record["attached_count"], record["wrong_count"]
         total = count * record["mean_extension"] - wrong * np.nan_to_num(record["wrong_extension"])
         return ratio(total, count - wrong)
 

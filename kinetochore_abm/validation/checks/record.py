@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.fpe.stationary.distribution import Stationary
 from kinetochore_abm.io.trajectory import Trajectory
+from kinetochore_abm.scenario import Scenario
 
 FEWEST_SAMPLES = 64
 _SWITCHING_TIMES_TO_SETTLE = 8
@@ -58,6 +59,18 @@ class Record:
         return self.trajectory.sample_interval
 
     @property
+    def time_step(self) -> float:
+        """Steps end on sample times, which bounds them where the run has not recorded its own."""
+        step = self.trajectory.time_step
+        return step if 0 < step < self.interval else self.interval
+
+    def step_order(self, scenario: Scenario) -> int:
+        """In a file that does not give the order, only adaptive steps were of the second."""
+        method = self.trajectory.method or scenario.run.engine
+        earlier = 1 if method in ("agents", "fixed_step") else 2
+        return int(self.trajectory.attributes.get("order", earlier))
+
+    @property
     def time(self) -> Floats:
         return self.trajectory.time[self.start : self.stop]
 
@@ -69,7 +82,8 @@ class Record:
     def settled(self, switching: float, *series: tuple[Floats, float]) -> "Record | None":
         """Without the start, in which the run forgets how it began. None if that takes it all.
 
-        Each series comes with the size of a change too small to matter.
+        The start lasts eight `switching` times, or twice the longest transient of the series. Each
+        series comes with the size of a change too small to matter.
         """
         forgotten = _SWITCHING_TIMES_TO_SETTLE * switching / self.interval
         skip = max(forgotten - self.start, *(2 * _transient(*each) for each in series))

@@ -1,4 +1,10 @@
-"""A scenario, scaled up to thousands of tips, against the time-dependent theory."""
+"""A scenario, scaled up to thousands of tips, against the time-dependent theory.
+
+The run has 200 times the microtubules, the friction and the forces on the kinetochores, as far as
+that gives 4,000 to 10,000 tips a side. It lasts 24 cycles, and is held to the nearest attractor.
+SDs may be 4 % off. Periods, the separation, the mean extension, the attached count and the velocity
+may be 2 % off. A near miss is tried again with five times the tips.
+"""
 
 import math
 

@@ -2,7 +2,8 @@
 
 With finitely many microtubules a branch does not end sharply. Sisters that sweep through the loop
 quickly overshoot its ends, because tips take time to switch; slow ones leave early, by chance.
-Verdicts are given on the bounds that this leaves, and the rest is reported as ratios.
+Verdicts are given on the bounds that this leaves, and the rest is reported as ratios. Every
+verdict needs 20 microtubules.
 """
 
 import math
@@ -60,6 +61,15 @@ def _compare_cycle(
     single: Estimate,
     breathing: Estimate,
 ) -> list[CheckRow]:
+    """Three bounds, whose verdicts need 16 cycles of at least 20 samples each.
+
+    - `force_max` and `force_min`: each cycle's extremes reach the turning points, but for a quarter
+      of the loop. The idealised breathing period must be 6 to 200 switching times.
+    - `breathing_period` is at least the theory's, with no allowance. That must be at most 25
+      switching times, and there must be no drifting fixed point, even without polar ejection.
+
+    The switching time is the longer of those at the two turning points.
+    """
     top, bottom = field.turning_points
     switching = max(switching_time(field.curve.stationary(end.velocity)) for end in (top, bottom))
     sweep = cycle.breathing_period / switching if switching else math.inf
@@ -104,6 +114,10 @@ def _compare_cycle(
 
 
 def _compare_rest(record: Record, field: fpe.MeanField, forces: Forces) -> list[CheckRow]:
+    """The `separation` allows three of one linker's tension SDs, and 0.5 %, in the stall force.
+
+    A verdict needs the fixed point on the upper or the only branch, and clear of its end.
+    """
     stall = field.stall.force
     linker_sd = field.curve.stationary(0.0).tension_sd
     allowance = LINKER_SDS * linker_sd + 0.005 * abs(stall)

@@ -6,7 +6,12 @@ stationary state, and among any tips that are chosen by how they *begin* the win
 
 Here f is the position, or 1 for a growing tip, or 1 for an attached one, so Lf is a velocity or a
 rate. An event that is undone before the next sample drops out of both sides. A wall moves or
-switches a tip without any rate, so tips are chosen that begin clear of it.
+switches a tip without any rate, so tips are chosen that begin clear of it: of the pole always, and
+of a blocking kinetochore for the velocities and the free switches. Where the catastrophe at the
+kinetochore comes within a step, `waiting_share` tests that no tip waits.
+
+The position gives the four velocities. Growing gives `catastrophe_rate`, `rescue_rate` and
+`contact_catastrophe_rate`, and being attached gives `attach_rate` and `detach_rate`.
 """
 
 import math

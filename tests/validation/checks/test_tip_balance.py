@@ -11,7 +11,8 @@ from kinetochore_abm.scenario.catalogue import scenario_titles
 from kinetochore_abm.validation.checks import check, tip_balance
 from kinetochore_abm.validation.checks.law_tables import LawTables, TipStates
 from kinetochore_abm.validation.checks.record import Record
-from kinetochore_abm.validation.checks.tip_balance import RELATIONS, compare_tips
+from kinetochore_abm.validation.checks.tip_balance import compare_tips
+from kinetochore_abm.validation.checks.tip_rows import RELATIONS
 
 ENHANCEMENT = "plugins.waiting_boundary.enhancement"
 GROWTH = {"growth_velocity", "detached_growth_velocity"}
