@@ -18,7 +18,10 @@ _POINTS = 1024
 
 
 def settle(evolution: Evolution) -> Attractor:
-    """Follow an evolution to its attractor, and then once along that."""
+    """Follow an evolution to its attractor, and then once along that.
+
+    It is "irregular" if it neither steadies nor repeats within 30,000 steps at resolution 1.
+    """
     setup = evolution.discretisation
     switching = setup.scales.switching_time
     evolution.run_until(setup.steady_from)

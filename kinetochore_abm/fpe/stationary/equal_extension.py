@@ -1,4 +1,13 @@
-"""Tips that move as one: the large-force limit, and the simpler theory that is not bistable."""
+"""Tips that move as one: the large-force limit, and the simpler theory that is not bistable.
+
+The derivation of the simpler theory is ours, since the paper's is in a supplement that we do not
+have. If all M tips share one extension and one state, the extension settles within the time γ/(cM),
+for the friction γ and the stiffness c. That is long before they switch. The mean velocity is then
+
+    (ω_r V₊ + ω_c V₋) / (ω_r + ω_c),
+
+with each velocity and rate at its own state's large-force solution, F = γV± + MT.
+"""
 
 import math
 

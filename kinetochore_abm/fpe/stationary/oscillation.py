@@ -1,4 +1,8 @@
-"""The idealised oscillation of two sisters: its trajectory, periods and amplitudes."""
+"""The idealised oscillation of two sisters: its trajectory, periods and amplitudes.
+
+The motion is integrated from jump to jump, and extrapolated where it converges slowly, until the
+durations of its phases repeat to a millionth of the cycle.
+"""
 
 import math
 from dataclasses import dataclass, field

@@ -1,4 +1,7 @@
-"""Sampling the force-velocity relation finely enough to see every stretch where it falls."""
+"""Sampling the force-velocity relation finely enough to see every stretch where it falls.
+
+The grid is refined wherever the slope dips, or the share of growing tips changes fast.
+"""
 
 from itertools import pairwise
 
