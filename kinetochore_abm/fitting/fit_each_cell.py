@@ -147,14 +147,15 @@ def fittable(
     for cell in cells:
         try:
             one = ObservedCell.of(_alone(cell), scenario, noise)
-            TrackTarget([one], [])
+            TrackTarget([one], scenarios=[])  # It refuses tracks that do not move.
         except InputError as error:
             skipped[cell.label] = str(error)
         else:
             kept.append(cell)
             observed.append(one)
     # Going on without a condition could change which one the others are set against.
-    if lost := [x for x in cells if x.condition not in {cell.condition for cell in kept}]:
+    conditions = {cell.condition for cell in kept}
+    if lost := [cell for cell in cells if cell.condition not in conditions]:
         raise InputError(*(f"{cell.label}: {skipped[cell.label]}" for cell in lost))
     return kept, observed
 

@@ -66,10 +66,10 @@ def fit(
         The time over which the comparison measures speeds, as a text with a unit or in s.
     runs : int, optional
         Roughly how often to run the model. For n parameters the default is 250 (n + 1) up
-        to 2,000, and the least is 50 (n + 1).
+        to 1,500, and the least is 50 (n + 1).
     quick : bool
-        Whether to take a first look: 85 + 15 n runs, half the draws and fresh runs, and no
-        comparison.
+        Whether to take a first look: 85 + 15 n runs, half the draws, a quarter of the fresh runs,
+        and no comparison.
     workers : int
         The number of local processes.
     scheduler : str or distributed.Client, optional

@@ -89,16 +89,15 @@ def read_axes(scenario: Scenario) -> tuple[Axis, ...]:
     if problems:
         raise InputError(*problems)
     with prefixed(f"{scenario.name}: sweep: {_TOGETHER}"):
-        for group in _groups(scenario.sweep.get(_TOGETHER, []), axes):
-            axes[group[0]] = _joined([axes[group[0]], *map(axes.pop, group[1:])])
+        for leader, *followers in _groups(scenario.sweep.get(_TOGETHER, []), axes):
+            axes[leader] = _joined(axes[leader], [axes.pop(key) for key in followers])
     return tuple(attrs.evolve(axis, values=_distinct(axis.values)) for axis in axes.values())
 
 
 def _groups(entry: Any, swept: Collection[str]) -> list[list[str]]:
     """The lists of keys that vary together. One list needs no outer brackets."""
-    groups = (
-        entry if isinstance(entry, list) and all(isinstance(x, list) for x in entry) else [entry]
-    )
+    is_nested = isinstance(entry, list) and all(isinstance(x, list) for x in entry)
+    groups: list[Any] = entry if is_nested else [entry]
     if not all(isinstance(group, list) and len(group) > 1 for group in groups):
         raise InputError(
             f'found {entry!r:.80}. Write two or more swept keys, as in ["KEY", "KEY"].'
@@ -112,8 +111,7 @@ def _groups(entry: Any, swept: Collection[str]) -> list[list[str]]:
     return groups
 
 
-def _joined(axes: list[Axis]) -> Axis:
-    leader, *followers = axes
+def _joined(leader: Axis, followers: list[Axis]) -> Axis:
     for axis in followers:
         if len(axis.values) != len(leader.values):
             raise InputError(
@@ -147,11 +145,15 @@ def _entries(table: Mapping[str, Any]) -> dict[str, Any]:
 
 def _key_length(parts: list[str]) -> int:
     """How many of these parts are the key. The rest are a range's."""
-    if parts[0] in ("spread", "radial"):  # as in spread.TABLE.NAME.sd
-        return 2 + _key_length(parts[1:] or [""])
-    if parts[0] == "events":  # as in events.NAME.at and events.NAME.set.TABLE.NAME
-        return 3 + (_key_length(parts[3:] or [""]) if parts[2:3] == ["set"] else 0)
-    return 3 if parts[0] == "plugins" else 2
+    match parts:
+        case ["spread" | "radial", *varied]:  # as in spread.TABLE.NAME.sd
+            return 2 + _key_length(varied)
+        case ["events", _, "set", *changed]:  # as in events.NAME.set.TABLE.NAME
+            return 3 + _key_length(changed)
+        case ["events" | "plugins", *_]:  # as in events.NAME.at
+            return 3
+        case _:
+            return 2
 
 
 def _with_empty_tables_as_lists(table: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,4 +1,9 @@
-"""A sweep's folder. Every file in it is written whole, so a crash leaves each point done or not."""
+"""A sweep's folder. Every file in it is written whole, so a crash leaves each point done or not.
+
+A rerun goes on from `sweep.json` and from `points/`, whose layout may change. That holds each
+point's result as JSON with a checksum, the regime boundaries beside it, and the blocks of a point
+that is unfinished. The summaries and plots are made from those.
+"""
 
 import re
 from collections.abc import Iterator, Mapping

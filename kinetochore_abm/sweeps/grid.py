@@ -32,8 +32,10 @@ class Grid:
         return tuple(map(int, np.unravel_index(point, self.shape)))
 
     def values(self, point: int) -> dict[str, Any]:
-        places = zip(self.axes, self.index(point), strict=True)
-        return {a.key: a.values[n] for axis, n in places for a in (axis, *axis.followers)}
+        values: dict[str, Any] = {}
+        for axis, place in zip(self.axes, self.index(point), strict=True):
+            values |= {each.key: each.values[place] for each in (axis, *axis.followers)}
+        return values
 
     def name(self, point: int) -> str:
         """A point's name in file names, padded so that they sort."""

@@ -32,8 +32,11 @@ _MANY_EDGES = 50
 
 
 class PointRunner:
-    """A short point is run and analysed in one batch. A long one's blocks are saved as they come,
-    so that a crash loses seconds however long a point takes.
+    """Runs the missing points. One that fails, or whose worker dies, does not stop the others.
+
+    A short point is run and analysed in one batch. A long one's blocks are saved as they come,
+    about every 4 s, so that a crash loses no more however long a point takes. After a request to
+    stop, the dispatcher gives running work 6 s to come back.
     """
 
     def __init__(

@@ -16,7 +16,7 @@ runs_option = click.option(
     type=int,
     metavar="N",
     help="Make a table of so many runs: at least 50, and 50 for each parameter.  "
-    "[default: five times that, up to 2000]",
+    "[default: five times that, up to 1500]",
 )
 quick_option = click.option(
     "--quick",

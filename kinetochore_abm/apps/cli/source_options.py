@@ -17,14 +17,10 @@ from kinetochore_abm.core.results.notes import Note, abridged
 if TYPE_CHECKING:
     from kinetochore_abm.datasets import Dataset
     from kinetochore_abm.datasets.cells.result import CellAnalysis
-    from kinetochore_abm.fitting.observation.summary_table import SummaryTable
     from kinetochore_abm.io.tracks import TrackOptions
 
 _DATA_ARGUMENTS = ("files", "track_options", "start", "end")
 
-files_argument = click.argument(
-    "files", nargs=-1, required=True, type=click.Path(path_type=Path), metavar="FILE..."
-)
 files_or_folders_argument = click.argument(
     "files", nargs=-1, type=click.Path(path_type=Path), metavar="FILE|FOLDER..."
 )
@@ -168,8 +164,6 @@ def reads_cells(command: Callable[..., None]) -> Callable[..., None]:
 def cell_sources(
     files: Sequence[Path], conditions: Sequence[str]
 ) -> Sequence[Path] | dict[str, list[str]]:
-    from kinetochore_abm.datasets.folders import is_there
-
     if files and conditions:
         raise click.UsageError(
             f"{files[0]} has no condition. Give each path its own --condition NAME=PATH, and put "
@@ -179,16 +173,25 @@ def cell_sources(
         raise click.UsageError("Missing argument: give a FILE, a FOLDER or --condition NAME=PATH.")
     named: dict[str, list[str]] = {}
     for text in conditions:
-        # A name, as in "dose=5", and a path may both hold the sign. The path that exists decides.
-        splits = [(text[:i].strip(), text[i + 1 :].strip()) for i, x in enumerate(text) if x == "="]
-        real = (split for split in splits if all(split) and is_there(split[1]))
-        name, path = next(real, splits[0] if splits else ("", ""))
+        name, path = _name_and_path(text)
         if not (name and path):
             raise InputError(
                 f"--condition takes NAME=PATH, as in control=cells/dmso, not '{text}'."
             )
         named.setdefault(name, []).append(path)
     return named or files
+
+
+def _name_and_path(condition: str) -> tuple[str, str]:
+    """A name, as in "dose=5", and a path may both hold the sign. The path that exists decides."""
+    from kinetochore_abm.datasets.folders import is_there
+
+    signs = [index for index, letter in enumerate(condition) if letter == "="]
+    splits = [(condition[:sign].strip(), condition[sign + 1 :].strip()) for sign in signs]
+    for name, path in splits:
+        if name and path and is_there(path):
+            return name, path
+    return splits[0] if splits else ("", "")
 
 
 def note_unused(changes: Iterable[str]) -> None:
@@ -215,14 +218,3 @@ def reads_model(command: Callable[..., None]) -> Callable[..., None]:
         command(scenario=scenario, changes=changes, **given)
 
     return read
-
-
-def data_among(given: dict[str, Any], changes: Iterable[str]) -> "Dataset | SummaryTable":
-    """Read the data of a comparison or a fit, and take their arguments out of `given`."""
-    from kinetochore_abm.datasets import Dataset
-    from kinetochore_abm.fitting.observation.measured_data import load_data
-
-    data = load_data(*map(given.pop, _DATA_ARGUMENTS))
-    note(*abridged(data.notes))
-    note_unused(changes if isinstance(data, Dataset) else ())
-    return data

@@ -1,4 +1,8 @@
-"""The six earlier models of the paper's table 1, as the bundled scenarios `after_*` have them."""
+"""The six earlier models of the paper's table 1, as the bundled scenarios `after_*` have them.
+
+Each was fitted to the summary table that it names. For Joglekar's, Banigan's and Klemm's, the fit's
+optimum had no reliable period, so the values are those of a run of the search that has one.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

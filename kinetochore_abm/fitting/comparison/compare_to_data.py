@@ -95,9 +95,8 @@ def compare_in(
     """`compare` for the data of a fit, in its pool. The scenario has a seed."""
     if isinstance(data, SummaryTable):
         return _with_table(scenario, data)
-    return compare_cells(
-        pool, scenario, comparison_seed(scenario), filmed(data), noise, window, None
-    )
+    seed = comparison_seed(scenario)
+    return compare_cells(pool, scenario, seed, filmed(data), noise, window, progress=None)
 
 
 def _with_conditions(

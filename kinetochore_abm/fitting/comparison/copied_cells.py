@@ -16,7 +16,7 @@ from kinetochore_abm.core.errors import RunError
 from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.workers import Failure, Pool
 from kinetochore_abm.datasets.cells.means import cell_mean
-from kinetochore_abm.fitting.comparison.result import ComparedStatistic, Comparison
+from kinetochore_abm.fitting.comparison.result import ComparedCurves, ComparedStatistic, Comparison
 from kinetochore_abm.fitting.comparison.verdicts import (
     compared_curves,
     compared_means,
@@ -75,7 +75,8 @@ def compare_cells(
     kept = [cell for cell in given if not is_too_brief(cell.tracks)] or given
     cells = [cell.tracks for cell in kept]
     observations = [
-        ObservationModel.of(x.tracks, scenario, noise, None, x.metaphase_left) for x in kept
+        ObservationModel.of(cell.tracks, scenario, noise, metaphase_left=cell.metaphase_left)
+        for cell in kept
     ]
     measured = [summarize(cell, window=window) for cell in cells]
     data, is_alone = side_by_side(cells), len(cells) == 1
@@ -103,15 +104,7 @@ def compare_cells(
     else:
         simulated = [[run.statistics for run in copy] for copy in copies]
         rows = {name: compared_means(name, measured, simulated) for name in names}
-    correlations = [lags.correlate(cell) for cell in cells]
-    curves = {
-        name: compared_curves(
-            np.array([cell[name] for cell in correlations]),
-            np.array([[run.correlations[name] for run in copy] for copy in copies]),
-            lags,
-        )
-        for name in correlations[0]
-    }
+    curves = _compared_correlations(cells, copies, lags)
 
     found = _noise_of(observations)
     added, jitter, _ = np.mean([run.error for run in runs], axis=0).tolist()
@@ -164,12 +157,26 @@ def _of_one_cell(
     return compared_statistic(data, model, scatter, len(periods) == len(copies))
 
 
+def _compared_correlations(
+    cells: Sequence[SisterTracks], copies: Sequence[Sequence[_Copy]], lags: Lags
+) -> dict[str, ComparedCurves]:
+    """Each of the `copies` holds one run for each of the `cells`."""
+    measured = [lags.correlate(cell) for cell in cells]
+    curves = {}
+    for name in measured[0]:
+        of_cells = np.array([cell[name] for cell in measured])
+        of_copies = np.array([[run.correlations[name] for run in copy] for copy in copies])
+        curves[name] = compared_curves(of_cells, of_copies, lags)
+    return curves
+
+
 def _noise_of(cells: Sequence[ObservationModel]) -> Estimate:
     if cells[0].noise is not None:
         return Estimate(cells[0].noise, "um")
     if len(cells) == 1:
         return cells[0].measured_noise
-    return cell_mean([x for cell in cells if (x := cell.measured_noise.value) is not None], "um")
+    noises = [cell.measured_noise.value for cell in cells]
+    return cell_mean([noise for noise in noises if noise is not None], "um")
 
 
 def _on_noise(noise: Estimate, added: float, is_given: bool) -> str:
@@ -191,11 +198,11 @@ def _on_cells(
         f"Values are means over {len(cells)} cells. The data's errors are those between cells, "
         "widened by Student's t."
     ]
-    real, share = len(values_of("period", cells)), len(values_of("period", simulated))
-    if 0 < real + share < len(cells) + len(simulated):
+    real, copied = len(values_of("period", cells)), len(values_of("period", simulated))
+    if 0 < real + copied < len(cells) + len(simulated):
         notes.append(
             f"A mean leaves out the cells that lack the statistic: {real} of the {len(cells)} have "
-            f"a period, and {share / len(simulated):.0%} of the simulated ones."
+            f"a period, and {copied / len(simulated):.0%} of the simulated ones."
         )
     return notes
 

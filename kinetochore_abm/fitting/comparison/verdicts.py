@@ -1,4 +1,15 @@
-"""Whether a statistic or a curve of the model differs from the data's."""
+"""Whether a statistic or a curve of the model differs from the data's.
+
+A statistic differs if the model is over three standard errors off. The error is the data's own or
+the scatter between the copies, whichever is larger, combined with the model's. With several cells
+the data's error is that between cells. Student's t then widens the limit to 3.8 errors for 13
+cells, 6.6 for five and 19 for three, so two or three cells seldom reject a model.
+
+An autocorrelation differs if its root-mean-square deviation is over 2.2 times the copies' scatter,
+and larger than any copy's.
+
+What is within its error but over 20 % off, or 0.2 for a correlation, is unclear.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -61,7 +72,8 @@ def compared_means(
     if len(means) < len(copies) / 2:  # Among so many cells, some show a period by chance.
         model = next(x[name] for copy in copies for x in copy if x[name].value is None)
     if not values:
-        return compared_statistic(data, model, None, all(len(x) == len(cells) for x in simulated))
+        in_every_copy = all(len(found) == len(cells) for found in simulated)
+        return compared_statistic(data, model, in_every_copy=in_every_copy)
     # One cell has no error between cells, and a minority cannot make the model's lack a failure.
     if len(values) < 2 or (model.value is None and len(values) < len(cells) / 2):
         return ComparedStatistic(data, model, Verdict.UNTESTED)

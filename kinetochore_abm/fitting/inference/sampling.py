@@ -50,7 +50,8 @@ def sample(
             reached = power if rise == power - reached else reached + rise
         scores, logs, accepted = _moved(log_likelihood, reached, scores, logs, stride, random)
         stride = min(stride * math.exp(2 * (accepted - _ACCEPTANCE)), 1.0)
-        arrived += [scores] if reached == power else []
+        if reached == power:
+            arrived.append(scores)
     return np.asarray(special.ndtr(np.stack(arrived[-draws_each:], axis=1).reshape(-1, size)))
 
 

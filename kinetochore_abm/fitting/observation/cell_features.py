@@ -1,4 +1,7 @@
-"""What a whole cell shows beyond its pairs' own features: its plate and its anaphase."""
+"""What a whole cell shows beyond its pairs' own features: its plate and its anaphase.
+
+The poles are not used. A cell that lacks one of these features is fitted to the others.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,16 +19,6 @@ from kinetochore_abm.analysis.series import (
     robust_sd,
 )
 
-# The pairs' features whose change from the plate's centre to its edge is taken, with their lags in
-# s. Between them they tell slower motion from a shorter period and from a lost oscillation.
-_RADIAL = (
-    *(("centre_move_{:g}s", lag) for lag in (8, 30, 90)),
-    *(("separation_move_{:g}s", lag) for lag in (8, 30)),
-    ("mean_separation", 0),
-    ("step_skewness", 0),
-    ("centre_step_kurtosis", 0),
-    ("speed_separation_{:g}s_after", 8),
-)
 _NEIGHBOURS = {"neighbour_correlation": slice(1), "next_neighbour_correlation": slice(1, 4)}
 _DISTANCE_TIMES, _WIDTH_TIMES = (0, 30, 60, 120, 180), (60, 120)  # s after the onset
 _PAIRS_FOR_A_SPREAD = 3
@@ -60,11 +53,27 @@ def cell_features(movies: Sequence[WholeMovie], time_scale: float) -> Floats:
         if movie.anaphase:
             values += _of_anaphase(movie.anaphase, list(movie.kept))
         row[: len(values)] = values
-    return np.asarray(mean_over(found.repeat([len(x.kept) for x in movies], axis=0), axis=0)[0])
+    by_pair = found.repeat([len(movie.kept) for movie in movies], axis=0)
+    return np.asarray(mean_over(by_pair, axis=0)[0])
 
 
 def _radial_names(time_scale: float) -> list[str]:
-    return [name.format(lag * time_scale) for name, lag in _RADIAL]
+    """The pairs' features whose change from the plate's centre to its edge is taken.
+
+    Between them they tell slower motion from a shorter period and from a lost oscillation.
+    """
+    short, medium, long = (f"{seconds * time_scale:g}s" for seconds in (8, 30, 90))
+    return [
+        f"centre_move_{short}",
+        f"centre_move_{medium}",
+        f"centre_move_{long}",
+        f"separation_move_{short}",
+        f"separation_move_{medium}",
+        "mean_separation",
+        "step_skewness",
+        "centre_step_kurtosis",
+        f"speed_separation_{short}_after",
+    ]
 
 
 def _of_plate(plate: Plate, time_scale: float) -> Iterator[float]:

@@ -4,6 +4,10 @@ KiT's `kitGroupSisters.m` blanks both sisters wherever their distance exceeds th
 2.5 robust SDs. Such gaps are not random: they cut off the separation's upper tail. KiT measures in
 3-D and counts pairs that are dropped later, so the height is taken from the tracks. Pairs that were
 added after that step do not have the ceiling, so their share is too.
+
+The ceiling lowers the separation's SD and skewness. It is found in 15 of 25 RPE1 cells tracked with
+KiT. In ten pairs over five minutes it is missed a third of the time, and its gaps are then copied
+like any others.
 """
 
 import attrs

@@ -58,7 +58,13 @@ def depends_on_time(scenario: Scenario) -> bool:
 
 @collector_paused()
 def run_model(scenario: Scenario, seed: int, movie: Movie, tracks: int) -> Arrays:
-    """Each recorded array for so many tracks, as (track, frame, ...)."""
+    """Each recorded array for so many tracks, as (track, frame, ...).
+
+    Lone pairs are cut from one run, after its warm-up, or after ten minutes if that is under five.
+    Each is a run of its own where one run would not be typical: with free poles, a spread, or a
+    variable that nothing pulls back. So it is with events or laws that read the time, and then its
+    first frame is at the data's first time, or at the end of the warm-up if that is later.
+    """
     if scenario.spindle.chromosomes:
         return joined([cell.arrays for cell in run_cells(scenario, seed, movie, tracks)])
     first = _first_frame(scenario, movie)
@@ -76,29 +82,33 @@ def run_model(scenario: Scenario, seed: int, movie: Movie, tracks: int) -> Array
 def run_cells(scenario: Scenario, seed: int, movie: Movie, pairs: int) -> list[SimulatedCell]:
     """As many whole cells as hold so many pairs.
 
+    A cell runs until five minutes after its last event, unless its duration ends sooner. If an
+    event waits for biorientation, it runs for the whole duration.
+
     If a cell reaches anaphase, its frames are counted back from the end of its metaphase, since
-    the data's were cut there too. Any that then fall into the warm-up are gaps.
+    the data's were cut there too. Any that then fall into the warm-up are gaps. So the time of a
+    scenario's anaphase cannot be fitted.
     """
     size, interval = scenario.spindle.chromosomes or 1, movie.interval
     first, settled = _first_frame(scenario, movie), _frame_at(scenario.run.warmup, interval)
     samples = max(first + movie.frames, _frame_at(_end_of_anaphase(scenario), interval))
-    is_timed, scenario = depends_on_time(scenario), _lasting(scenario, seed, interval, samples)
+    is_timed = depends_on_time(scenario)
+    scenario = _lasting(scenario, seed, interval, samples)
     cells = []
     for replica, taken in enumerate(range(0, pairs, size)):
-        arrays = {k: x[: pairs - taken] for k, x in _recorded(scenario, replica, samples).items()}
+        recorded = _recorded(scenario, replica, samples)
+        arrays = {name: values[: pairs - taken] for name, values in recorded.items()}
         tracks = SisterTracks(arrays["kinetochore_position"][:, settled:], interval)
         anaphase = find_anaphase(tracks) if is_timed else None
         frames = np.arange(first, first + movie.frames)
         if anaphase:
-            last = settled + round(
-                (anaphase.metaphase_end - (movie.metaphase_left or 0)) / interval
-            )
+            end = anaphase.metaphase_end - (movie.metaphase_left or 0)
+            last = settled + round(end / interval)
             if movie.metaphase_left is not None or last < frames[-1]:
                 frames += last - frames[-1]
-        arrays = {name: _at_frames(x, frames, settled) for name, x in arrays.items()}
-        cells.append(
-            SimulatedCell(arrays, plate_of(scenario, replica)[1][: tracks.pairs], anaphase)
-        )
+        arrays = {name: _at_frames(values, frames, settled) for name, values in arrays.items()}
+        _, places = plate_of(scenario, replica)
+        cells.append(SimulatedCell(arrays, places[: tracks.pairs], anaphase))
     return cells
 
 

@@ -163,7 +163,10 @@ class ObservationModel:
         return cls(frames, noise, measured, jitter.value, memory, _apparent_variances(tracks))
 
     def observe(self, scenario: Scenario, seed: int) -> tuple[SisterTracks, TrackingError]:
-        """A simulated version of the data, and the error that was added to it."""
+        """A simulated version of the data, and the error that was added to it.
+
+        A `noise` that was given is added in full.
+        """
         exact = self.frames.simulated(scenario, seed)
         separate, shared = self.noise, self.jitter
         # Motion within a few frames passes for error, in the model as in the data. Adding all

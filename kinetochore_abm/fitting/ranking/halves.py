@@ -38,16 +38,18 @@ def sampling_covariance(target: TrackTarget, cells: Sequence[ObservedCell]) -> F
     It is how much the two halves of a cell differ, over many ways to split it. Differences
     between cells do not enter, and no model does.
     """
-    sizes, differences = target.sizes.reshape(-1, 2), []
+    # The SD of a difference between a cell's halves, over that of a size of 1.
+    widening = np.sqrt((1 / target.sizes.reshape(-1, 2)).sum(axis=1))[:, None]
     # More splits of few pairs would repeat each other, and the covariance would shrink too little.
     different = math.ceil(np.median([cell.tracks.pairs for cell in cells]) / 2)
+    differences = []
     for split in range(min(math.ceil(_SPLITS / len(cells)), max(different, 2))):
-        halves = enumerate(halves_of(cells, split))
         features = [
-            target.features_of(_jittered(half, derived_seed(split, n))) for n, half in halves
+            target.features_of(_jittered(half, derived_seed(split, number)))
+            for number, half in enumerate(halves_of(cells, split))
         ]
         values = target.transformed(np.array(features))
-        differences.append((values[::2] - values[1::2]) / np.sqrt((1 / sizes).sum(axis=1))[:, None])
+        differences.append((values[::2] - values[1::2]) / widening)
     found = np.concatenate(differences)
     # Not every cell has every feature, and its gaps must not count as agreement.
     shares = np.maximum(np.isfinite(found).mean(axis=0), 1 / len(found))

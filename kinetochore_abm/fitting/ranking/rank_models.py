@@ -107,7 +107,8 @@ def rank(
     Ranking
         Its `models`, the best first. It does not depend on the workers.
     """
-    models, ranges = _named(scenarios), {}
+    models = _named(scenarios)
+    ranges = {}
     for name, scenario in models.items():
         with prefixed(name):
             ranges[name] = checked_ranges(scenario, vary or {}, keep=True)

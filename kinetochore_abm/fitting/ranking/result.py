@@ -173,9 +173,9 @@ class Ranking(Tabular):
     def _verdict(self) -> Iterator[str]:
         best, *others = self.models
         first = one_line(best.scenario)
-        level = [one_line(x.scenario) for x in others if not (x.behind.low or 0) > 0]
-        if level:
-            yield f"These {len(self.cells)} cell(s) cannot tell {first} from {' or '.join(level)}."
+        tied = [one_line(x.scenario) for x in others if not (x.behind.low or 0) > 0]
+        if tied:
+            yield f"These {len(self.cells)} cell(s) cannot tell {first} from {' or '.join(tied)}."
         else:
             yield f"{first} predicts these {len(self.cells)} cells best, beyond chance."
         for model in self.models:

@@ -3,7 +3,6 @@
 import collections
 import math
 from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import attrs
@@ -13,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from kinetochore_abm.analysis.series import Floats, mean_over
 from kinetochore_abm.fitting.inference.best_point import best_point
+from kinetochore_abm.fitting.inference.emulator import Emulator
 from kinetochore_abm.fitting.inference.failures import FailingRegion
 from kinetochore_abm.fitting.inference.likelihood import LearnedTable, Likelihood, whitening
 from kinetochore_abm.fitting.problem import Problem
@@ -76,10 +76,16 @@ def score_models(models: Sequence[Runs], covariance: Floats) -> list[Scored]:
 
     tables = [run_table.likelihoods(runs, weighted)[0].table for runs in models]
     shared = np.all([table.used for table in tables], axis=0)
-    judges = [_Judge(*model, covariance, shared) for model in zip(models, tables, strict=True)]
-    points = [judge.fitted(data) for judge in judges]
-    simulated = [_own_cells(*model, data.features) for model in zip(models, points, strict=True)]
-    return [judge.scored(data, x, simulated) for judge, x in zip(judges, points, strict=True)]
+    judges = [
+        _Judge(runs, table, covariance, shared) for runs, table in zip(models, tables, strict=True)
+    ]
+    fitted = [judge.fitted(data) for judge in judges]
+    simulated = [
+        _own_cells(runs, points, data.features) for runs, points in zip(models, fitted, strict=True)
+    ]
+    return [
+        judge.scored(data, points, simulated) for judge, points in zip(judges, fitted, strict=True)
+    ]
 
 
 class _Judge:
@@ -99,29 +105,37 @@ class _Judge:
         """For each half, the point of the unit cube that best fits the other half."""
         likelihoods = []
         for row, half in enumerate(self._likelihoods(halves)):
-            table = attrs.evolve(self._table, emulator=self._twins[row // 2 % _TWINS][0])
+            fitting_twin, _ = self._twins_of(row // 2)
+            table = attrs.evolve(self._table, emulator=fitting_twin)
             likelihoods.append(attrs.evolve(half, table=table))
         size, failing = 2 * _CELLS_IN_A_TASK, run_table.failing_region(self._runs)
         tasks = ((likelihoods[i : i + size], failing) for i in range(0, len(likelihoods), size))
-        return other_half(np.array(list(chain(*self._runs.in_workers(_best, tasks, _FITTING)))))
+        points_by_task = self._runs.in_workers(_best, tasks, _FITTING)
+        return other_half(np.concatenate(points_by_task))
 
     def scored(self, data: Halves, points: Floats, simulated: Sequence[Halves]) -> Scored:
         """`points` are those `fitted` to the data."""
         target, predicted = self._runs.target, self._predicted(data, points)
         sds = np.sqrt(np.diag(self._covariance) / target.sizes[:, None])
-        # All cells share the emulator's error, so their scatter does not show it.
+        deviations = self._deviations(data, predicted) / sds
+        # All cells share the emulator's error, so their scatter does not show it. Its draws do.
         inputs = np.hstack([points, target.known])
-        others = [predicted + (one(inputs) - other(inputs)) / 2 for one, other in self._twins]
-        deviations, *other_deviations = (
-            self._deviations(data, x) / sds for x in (predicted, *others)
-        )
+        mean_scores, mean_deviations = [], []
+        for above, below in self._twins:
+            drawn = predicted + (above(inputs) - below(inputs)) / 2
+            mean_scores.append(self._scores(data, drawn).mean())
+            mean_deviations.append(mean_over(self._deviations(data, drawn) / sds, axis=0)[0])
         return Scored(
-            self._scores(data, predicted),
-            deviations.reshape(-1, 2, self._shared.size).mean(axis=1),
-            float(np.std([self._scores(data, x).mean() for x in others])),
-            np.std([mean_over(x, axis=0)[0] for x in other_deviations], axis=0),
-            [self._fitted_scores(cells) for cells in simulated],
+            scores=self._scores(data, predicted),
+            deviations=deviations.reshape(-1, 2, self._shared.size).mean(axis=1),
+            error=float(np.std(mean_scores)),
+            feature_errors=np.std(mean_deviations, axis=0),
+            own_scores=[self._fitted_scores(cells) for cells in simulated],
         )
+
+    def _twins_of(self, cell: int) -> tuple[Emulator, Emulator]:
+        """The emulator that fits a cell, and the one that predicts it."""
+        return self._twins[cell % _TWINS]
 
     def _fitted_scores(self, halves: Halves) -> Floats:
         if halves.like.size == 0:
@@ -130,8 +144,11 @@ class _Judge:
 
     def _predicted(self, halves: Halves, points: Floats) -> Floats:
         inputs = np.hstack([points, self._runs.target.known[halves.like]])
-        cells = enumerate(np.split(inputs, len(inputs) // 2))
-        return np.concatenate([self._twins[number % _TWINS][1](cell) for number, cell in cells])
+        predicted = []
+        for cell, of_both_halves in enumerate(np.split(inputs, len(inputs) // 2)):
+            _, predicting_twin = self._twins_of(cell)
+            predicted.append(predicting_twin(of_both_halves))
+        return np.concatenate(predicted)
 
     def _scores(self, halves: Halves, predicted: Floats) -> Floats:
         """Each cell's RMS error, over its features and its two halves."""

@@ -46,6 +46,9 @@ class TrackTarget(Target):
 
     If all of those are whole cells, the plate's and anaphase's features follow, as far as they
     and any of the cells have them. The three numbers of the tracking error are nuisances.
+
+    The features' lags follow the period, by factors of two. A run is one cell of at most 50 pairs,
+    so pooling more narrows no interval.
     """
 
     def __init__(self, cells: Sequence[ObservedCell], scenarios: Sequence[Scenario]) -> None:
@@ -57,7 +60,8 @@ class TrackTarget(Target):
         if self._time_scale != 1 and not all(map(_is_regular, tracks)):
             self.lag_factor = self._time_scale
         found = [self._features(_on_one_axis(cell)) for cell in cells]
-        self._kept = np.all(list(map(_is_measured, found, cells)), axis=0)
+        measured = [_is_measured(*each) for each in zip(found, cells, strict=True)]
+        self._kept = np.all(measured, axis=0)
         units = dict(compress(zip(found[0].names, found[0].units, strict=True), self._kept))
         if not any("_move_" in name for name in units):
             whose = "The tracks" if len(cells) == 1 else "The tracks of some cell"
@@ -122,7 +126,7 @@ class TrackTarget(Target):
         shared = np.asarray(np.isfinite(data).any(axis=0))
         largest = int(np.argmax([frames.pair_frames for frames in self._frames]))
         for scenario in scenarios:
-            tracks, movies = self._observed(scenario, 0, largest, np.full(3, 0.5))
+            tracks, movies = self._observed(scenario, 0, largest, nuisance=np.full(3, 0.5))
             shared &= np.isfinite(cell_features(movies, self._time_scale))
             unseen = np.isnan(tracks.position).all(axis=(0, 2))
             if (lacking := unseen.argmin() * tracks.interval) > _LITTLE_TIME:
@@ -178,7 +182,10 @@ def _time_scale(cells: Sequence[SisterTracks]) -> float:
 
 
 def _is_regular(tracks: SisterTracks) -> bool:
-    """Then every release finds its period, and so the lags at which saved runs were measured."""
+    """Whether its period is one that every release finds.
+
+    An irregular one was missed by earlier releases, whose saved runs then have other lags.
+    """
     return any(found.is_significant for found in recurrence.search(tracks.position))
 
 
@@ -203,9 +210,8 @@ def _is_measured(features: Features, cell: ObservedCell) -> list[bool]:
             among = min(cell.pairs) if name == "mean_centre_sd" else sum(cell.pairs)
             tells = among >= _FEWEST_PAIRS_FOR_SD and value > 1e-9
         elif "_move_" in name:  # A lag well below a frame only repeats the next.
-            tells = (
-                float(name.rpartition("_")[2][:-1]) > 0.6 * cell.tracks.interval and value > 1e-9
-            )
+            lag = float(name.rpartition("_")[2].removesuffix("s"))
+            tells = lag > 0.6 * cell.tracks.interval and value > 1e-9
         else:
             tells = True
         measured.append(bool(tells and share >= 0.5))
@@ -230,10 +236,10 @@ def _error_bounds(observed: Sequence[ObservationModel]) -> Floats:
 
 def _differences(cells: Sequence[Frames], timed: bool) -> Floats:
     """Each cell's track length, frame interval, start and ceiling, if they differ, from 0 to 1."""
-    rows = [
-        (x.pair_frames / len(x.seen), x.movie.interval, 1 + timed * abs(x.movie.start))
-        for x in cells
-    ]
+    rows = []
+    for frames in cells:
+        start = abs(frames.movie.start) if timed else 0.0  # Only a timed model shows it.
+        rows.append((frames.pair_frames / len(frames.seen), frames.movie.interval, 1 + start))
     # The per cent of a Gaussian that a cell's ceiling would blank.
     blanked = [100 * special.ndtr(-x.ceilings).mean() for x in cells]
     logs = np.column_stack([np.log(rows), np.log1p(blanked)])

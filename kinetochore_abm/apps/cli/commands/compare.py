@@ -61,7 +61,8 @@ def command(
     reading, start, end = map(arguments.pop, ("track_options", "start", "end"))
     data = load_by_condition(sources, reading, start, end)
     note(*abridged(data.notes))
-    source_options.note_unused(changes if isinstance(data, MeasuredConditions) else ())
+    if isinstance(data, MeasuredConditions):
+        source_options.note_unused(changes)
     with progress_bar("Comparing") as progress:
         comparison = compare(scenario, data, progress=progress, **arguments)
     print_result(comparison, comparison.figures, as_json, data.notes)

@@ -8,8 +8,10 @@ import click
 
 from kinetochore_abm.apps.cli import fit_options, options, source_options
 from kinetochore_abm.apps.cli.output import note, print_result, progress_bar
+from kinetochore_abm.core.results.notes import abridged
 
 if TYPE_CHECKING:
+    from kinetochore_abm.io.tracks import TrackOptions
     from kinetochore_abm.scenario import Scenario
 
 
@@ -40,11 +42,15 @@ def command(
     scenario: "Scenario",
     changes: dict[str, Any],
     source: str,
+    files: Sequence[Path],
     each_cell: bool,
     conditions: Sequence[str],
     statistics: Sequence[str],
     vary: dict[str, tuple[str, str]],
     output: Path | None,
+    start: str | None,
+    end: str | None,
+    track_options: "TrackOptions",
     as_json: bool,
     **arguments: Any,
 ) -> None:
@@ -53,8 +59,8 @@ def command(
     TRACKS are track files or folders, which are pooled, or one table of summary values. The folder
     gets the fitted scenario, the posterior, and fresh runs beside the data. Without --vary, the
     scenario's [ranges] are fitted, but for keys that --set holds. A whole cell is also fitted to
-    the plate and to anaphase. Conditions are fitted cell by
-    cell, and compared with the cell as the replicate.
+    the plate and to anaphase. Conditions are fitted cell by cell, and compared with the cell as the
+    replicate.
 
     \b
     Examples:
@@ -62,24 +68,28 @@ def command(
       kinetochore-abm fit rpe1 --condition control=dmso --condition drug=taxol
       kinetochore-abm fit ptk1 cell.csv --vary "microtubule.growth_velocity=10:100 nm/s"
     """
+    from kinetochore_abm.datasets import Dataset
     from kinetochore_abm.fitting import fit, fit_cells
+    from kinetochore_abm.fitting.observation.measured_data import load_data
 
-    sources = source_options.cell_sources(arguments["files"], conditions)
+    sources = source_options.cell_sources(files, conditions)
     if arguments["keep_ranges"] or not vary:
         scenario = fit_options.holding(scenario, changes)
     arguments["workers"] = options.chosen_workers(arguments["workers"], arguments["scheduler"])
     output = output or Path(f"{Path(source).stem}-fit")
     if each_cell or conditions or statistics:
         source_options.note_unused(changes)
-        del arguments["files"]
-        arguments |= {"options": arguments.pop("track_options"), "statistics": statistics}
+        arguments.update(options=track_options, start=start, end=end, statistics=statistics)
         with progress_bar("Fitting") as progress:
             cells = fit_cells(scenario, sources, vary, output, progress=progress, **arguments)
         note(*cells.notes)
         print_result(cells, cells.to_json, as_json)
         note(f"Each cell's fit is in {output / 'each-cell'}.")
         return
-    data = source_options.data_among(arguments, changes)
+    data = load_data(files, track_options, start, end)
+    note(*abridged(data.notes))
+    if isinstance(data, Dataset):
+        source_options.note_unused(changes)
     with progress_bar("Fitting") as progress:
         result = fit(scenario, data, vary, output, progress=progress, **arguments)
     print_result(result, result.figures, as_json, data.notes)

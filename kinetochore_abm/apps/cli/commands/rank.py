@@ -23,13 +23,14 @@ class _WithManyTracks(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         words: list[str] = []
+        last = before_last = ""
         for word in args:
-            follows_tracks = words[-2:-1] == [_TRACKS] or (
-                words[-1:] and words[-1].startswith(f"{_TRACKS}=")
-            )
-            if follows_tracks and not word.startswith("-"):
+            follows_a_path = before_last == _TRACKS or last.startswith(f"{_TRACKS}=")
+            if follows_a_path and not word.startswith("-"):
                 words.append(_TRACKS)
+                last = _TRACKS
             words.append(word)
+            before_last, last = last, word
         return super().parse_args(ctx, words)
 
 

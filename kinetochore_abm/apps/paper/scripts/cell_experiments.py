@@ -36,8 +36,9 @@ def human_cell(settings: ScriptSettings) -> Iterator[PaperRow]:
 def error_correction(settings: ScriptSettings) -> Iterator[PaperRow]:
     more = {"run.replicas": settings.points(36)}  # Few new errors arise in a cell.
     inhibited = {"plugins.aurora_b.boost": 0, "run.duration": "40 min"}
-    runs = [_cells("error_correction", settings, changes) for changes in (more, inhibited)]
-    control, drug = map(analyze, runs)
+    control_cells = _cells("error_correction", settings, more)
+    drug_cells = _cells("error_correction", settings, inhibited)
+    control, drug = analyze(control_cells), analyze(drug_cells)
     rows = (
         near("rate of correction (fitted)", "0.55 /min", control["correction_rate"], _A_THIRD),
         near("rate of new errors (fitted)", "0.0012 /min", control["error_rate"], _A_THIRD),
@@ -47,9 +48,9 @@ def error_correction(settings: ScriptSettings) -> Iterator[PaperRow]:
     slowest = 60 * (control["correction_rate"].low or 0.0)
     quantity, rate = "rate of correction without Aurora B", drug["correction_rate"]
     yield within(quantity, "slower", rate, high=slowest, unit="/min", note=CORRECTION_NOTE)
-    left = [_wrong_at_onset(run) for run in runs]
     quantity = (
-        f"laggards a cell, with {left[1]:.0f} wrong chromosomes at onset and not {left[0]:.1f}"
+        f"laggards a cell, with {_wrong_at_onset(drug_cells):.0f} wrong chromosomes at onset and "
+        f"not {_wrong_at_onset(control_cells):.1f}"
     )
     most = control["laggards"].high or control["laggards"].value or 0.0
     yield within(quantity, "more", drug["laggards"], low=most, note=LAGGARD_NOTE)

@@ -1,4 +1,7 @@
-"""`rpe1` and the earlier models against measurements that none of them was fitted to."""
+"""`rpe1` and the earlier models against measurements that none of them was fitted to.
+
+A second table has the whole cells of `cell_experiments`, and marks what was fitted.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -132,13 +135,12 @@ def _cuts(scenario: Scenario, settings: ScriptSettings) -> Iterator[PaperRow]:
     bond = {COHESIN: "0 pN/um"}
     if "cohesin_friction" in scenario.plugins:
         bond["plugins.cohesin_friction.friction"] = "0 pN s/um"
-    ejection = dict(
-        (f"plugins.{name}.stiffness", "0 pN/um")
-        if name == "pef_linear"
-        else (f"plugins.{name}.force", "0 pN")
-        for name in scenario.plugins
-        if name.startswith("pef_")
-    )
+    ejection = {}
+    for name in scenario.plugins:
+        if name == "pef_linear":
+            ejection[f"plugins.{name}.stiffness"] = "0 pN/um"
+        elif name.startswith("pef_"):
+            ejection[f"plugins.{name}.force"] = "0 pN"
     speed = _speed(poleward_travel(scenario, bond | ejection, 34, settings), 4, 34)
     yield attrs.evolve(
         matches("anaphase speed", "half of 33 nm/s", speed, 16.5, ROUGH, "nm/s"), note=ANAPHASE_NOTE

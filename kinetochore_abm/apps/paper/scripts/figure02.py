@@ -1,4 +1,7 @@
-"""Figure 2: one kinetochore under constant forces, against the mean-field theory."""
+"""Figure 2: one kinetochore under constant forces, against the mean-field theory.
+
+The forces are our choice, and there are six replicas for the paper's 80.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Figure 4: stochastic oscillations of the minimal model, and their frequency against M."""
+"""Figure 4: stochastic oscillations of the minimal model, and their frequency against M.
+
+Most of the values of M are our choice.
+"""
 
 from matplotlib.axes import Axes
 

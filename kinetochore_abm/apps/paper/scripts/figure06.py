@@ -1,4 +1,7 @@
-"""Figure 6: how stiff linkers must be for bistability."""
+"""Figure 6: how stiff linkers must be for bistability.
+
+The stiffnesses of the master curves are our choice.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""Figure 8: how stiff linkers must be for oscillations, and the separation on either side."""
+"""Figure 8: how stiff linkers must be for oscillations, and the separation on either side.
+
+The stiffnesses of the runs are our choice.
+"""
 
 import math
 

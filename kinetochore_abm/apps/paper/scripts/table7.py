@@ -1,4 +1,8 @@
-"""Table 7: what raising each parameter does to occurrence, frequency and amplitude."""
+"""Table 7: what raising each parameter does to occurrence, frequency and amplitude.
+
+The steps are our choice. Frequency and amplitude are those of breathing, at M = 100 unless M is the
+parameter. Occurrence is whether the mean field has a cycle.
+"""
 
 import functools
 from typing import NamedTuple
