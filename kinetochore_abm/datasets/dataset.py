@@ -67,8 +67,8 @@ class Source:
     @property
     def flags(self) -> tuple[str, ...]:
         """A fixed word for each thing found in it; "warning" for a doubt that has no word."""
-        words = (note.flag or "warning" * (note.level == "warning") for note in self.notes)
-        return tuple(dict.fromkeys(filter(None, words)))
+        flagged = (note for note in self.notes if note.flag or note.level == "warning")
+        return tuple(dict.fromkeys(note.flag or "warning" for note in flagged))
 
     @property
     def has_warning(self) -> bool:
@@ -174,17 +174,17 @@ class Source:
         """Each pair's frames, every `step`, in pieces whose tips fit in memory."""
         tips = self.trajectory.microtubules if self.trajectory else 1
         length = step * max(1, _VALUES_PER_READ // (tips * self.tracks.sides))
-        for replica in range(self.tracks.pairs):
+        for pair in range(self.tracks.pairs):
             for start in range(0, self.tracks.frames, length):
-                yield replica, slice(start, start + length, step)
+                yield pair, slice(start, start + length, step)
 
-    def extensions(self, replica: int, frames: slice) -> Floats:
+    def extensions(self, pair: int, frames: slice) -> Floats:
         """Each linker's extension, (time, side, microtubule); NaN where its tip is detached."""
-        kinetochore = self.tracks.position[replica, frames, :, None]
-        lab_frame = self.recorded("tip_position", replica, frames) - kinetochore
+        kinetochore = self.tracks.position[pair, frames, :, None]
+        lab_frame = self.recorded("tip_position", pair, frames) - kinetochore
         own_frame = lab_frame * np.array([[1.0], [-1.0]])[: self.tracks.sides]
-        own_frame[self.wrong_tips(replica, frames)] *= -1
-        return np.where(self.recorded("tip_attached", replica, frames) == 1, own_frame, np.nan)
+        own_frame[self.wrong_tips(pair, frames)] *= -1
+        return np.where(self.recorded("tip_attached", pair, frames) == 1, own_frame, np.nan)
 
     def wrong_tips(self, pair: int, frames: slice) -> NDArray[np.bool_]:
         """Which tips come from the far pole, (time, side, microtubule)."""
@@ -319,6 +319,15 @@ def at_pooled_frames(dataset: Dataset, series_of: Callable[[Source], Floats]) ->
             series = series[:, np.rint(frame_places(source.tracks, interval)).astype(int)]
         arrays.append(series)
     return stacked(arrays)
+
+
+def movie_with(movies: Iterable[WholeMovie], pair: int) -> tuple[WholeMovie, int]:
+    """The movie that holds a pair of the joined tracks, and the pair's number in its plate."""
+    for movie in movies:
+        if pair < len(movie.kept):
+            return movie, pair
+        pair -= len(movie.kept)
+    raise IndexError("The movies hold fewer pairs than that.")
 
 
 def protect(inputs: Iterable[Path | None], output: Path) -> None:

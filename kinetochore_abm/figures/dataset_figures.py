@@ -20,6 +20,7 @@ from kinetochore_abm.core.results.estimate import Estimate
 from kinetochore_abm.core.results.notes import Note
 from kinetochore_abm.core.units import seconds
 from kinetochore_abm.datasets import Dataset, Source
+from kinetochore_abm.datasets.cohesion import pair_joined_until
 from kinetochore_abm.datasets.recorded_variables import unrecorded_variables
 from kinetochore_abm.datasets.timed_plugins import timed_plugins
 from kinetochore_abm.figures.kinds import PLOT_KINDS
@@ -94,26 +95,12 @@ class DatasetFigures:
         """A pair in motion, beside its whole cell or its path through the force-velocity plane."""
         source, pair = self._shown_pair()
         frames = self._excerpt(source, 2, _MOST_ANIMATION_FRAMES)
-        film = Film(source.tracks.time[frames], source.tracks.position[pair, frames])
+        film = self._film(source, pair, frames)
         run = source.trajectory
         is_cell = run is not None and run.chromosomes is not None
         has_plane = run is not None and not (is_cell or self.dataset.is_clamped)
         columns = 2 if is_cell or has_plane else 1
         figure, axes = self._new(1, columns, (2 + 4 * columns, 4))
-        poles = source.poles(pair, frames) if run else None
-        if run and run.has_tips:
-            tips, attached = (
-                source.recorded(n, pair, frames) for n in ("tip_position", "tip_attached")
-            )
-            film = attrs.evolve(
-                film,
-                tips=tips,
-                attached=attached,
-                poles=poles,
-                wrong=source.wrong_tips(pair, frames),
-            )
-        elif run:
-            self._omit("The microtubules are not drawn: that needs run.record_tips = true.")
         panels = [animate_spindle(axes[0], film)]
         if run and is_cell:
             panels.append(_animate_cell(axes[1], source, pair, frames))
@@ -139,6 +126,25 @@ class DatasetFigures:
         """Its source, through any anaphase, and its number there."""
         source, pair = self.dataset.locate(self.pair)
         return source.through_anaphase or source, pair
+
+    def _film(self, source: Source, pair: int, frames: slice) -> Film:
+        film = Film(
+            source.tracks.time[frames],
+            source.tracks.position[pair, frames],
+            joined_until=pair_joined_until(source, pair, self.plugin_files),
+        )
+        if source.trajectory is None:
+            return film
+        if not source.trajectory.has_tips:
+            self._omit("The microtubules are not drawn: that needs run.record_tips = true.")
+            return film
+        return attrs.evolve(
+            film,
+            tips=source.recorded("tip_position", pair, frames),
+            attached=source.recorded("tip_attached", pair, frames),
+            poles=source.poles(pair, frames),
+            wrong=source.wrong_tips(pair, frames),
+        )
 
     def _plate(self) -> Figure:
         return mitosis_figure({"": self.dataset.cells}, "plate", self.pair)

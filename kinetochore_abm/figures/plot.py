@@ -126,6 +126,8 @@ def animate(
 ) -> Animation:
     """The spindle in motion and, for a run, its path through the force-velocity plane.
 
+    Cohesin is drawn until a run's events have cut it, or else until the pair's anaphase onset.
+
     Parameters
     ----------
     sources : path, Trajectory, SisterTracks, MeasuredTracks, a list of these, or Dataset

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import shutil
 import subprocess
 from collections.abc import Callable, Iterator
@@ -51,6 +52,8 @@ class Film:
         The poles in µm, (frame, side).
     wrong : numpy.ndarray, optional
         True where a tip comes from the pole that its kinetochore does not face.
+    joined_until : float
+        The time in s from which no cohesin is drawn between the sisters.
     """
 
     time: Floats
@@ -59,6 +62,12 @@ class Film:
     attached: Floats | None = None
     poles: Floats | None = None
     wrong: NDArray[np.bool_] | None = None
+    joined_until: float = math.inf
+
+
+def both_poles(poles: Floats) -> Floats:
+    """The left and the right one, (frame, 2). A lone side's far pole is its own one, mirrored."""
+    return poles if poles.shape[1] == 2 else np.hstack([poles, -poles])
 
 
 def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
@@ -93,12 +102,15 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
         ax.add_collection(collection, autolim=False)
     clock = ax.text(0, 1, "", transform=ax.transAxes, va="top", fontsize=9)
     zigzag = np.concatenate(([0, 0], 0.12 * (-1.0) ** np.arange(10), [0, 0]))
+    # Without poles, the microtubules come from the edges of the picture.
+    poles = np.tile(limits, (film.time.size, 1)) if film.poles is None else both_poles(film.poles)
 
     def show(frame: int) -> list[Artist]:
         position = film.position[frame]
         clock.set_text(f"{film.time[frame]:.6g} s")
         if sides == 2:
             cohesin.set_data(np.linspace(position[0], position[1], zigzag.size), zigzag)
+            cohesin.set_visible(bool(film.time[frame] < film.joined_until))
         for side, x in enumerate(position):
             plates[side].set_data([x, x], [-1, 1])
             if film.tips is None or film.attached is None:
@@ -106,8 +118,7 @@ def animate_spindle(ax: Axes, film: Film) -> ShowFrame:
             present = ~np.isnan(film.tips[frame, side])
             tips, bound = film.tips[frame, side, present], film.attached[frame, side, present] == 1
             is_wrong = False if film.wrong is None else film.wrong[frame, side, present]
-            ends = limits if film.poles is None else film.poles[frame]
-            roots = np.where(is_wrong, ends[1 - side] if len(ends) == 2 else -ends[0], ends[side])
+            roots = np.where(is_wrong, poles[frame, 1 - side], poles[frame, side])
             height = 1.9 * ((np.arange(tips.size) + 0.5) / tips.size - 0.5)
             fibres[side].set_segments(_rows(roots, tips, height))
             held = np.where(is_wrong, style.WRONG, colors[side])

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.plots import style
-from kinetochore_abm.plots.animation import ShowFrame
+from kinetochore_abm.plots.animation import ShowFrame, both_poles
 
 
 def plot_other_pairs(ax: Axes, time: Floats, position: Floats) -> None:
@@ -61,7 +61,7 @@ def animate_cell(
             dots[side].set_data(position[:, frame, side], height)
         if poles is not None:
             centrosomes.set_data(poles[frame], np.zeros(len(sides)))
-            far = poles[frame, ::-1] if len(sides) == 2 else -poles[frame]
+            far = both_poles(poles)[frame, ::-1]
             for fibre, count, roots in zip(fibres, (own, wrong), (poles[frame], far), strict=True):
                 pairs, held = np.nonzero(count[:, frame] > 0)
                 ends = zip(roots[held], position[pairs, frame, held], height[pairs], strict=True)

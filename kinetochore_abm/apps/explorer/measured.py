@@ -9,6 +9,7 @@ from kinetochore_abm.analysis import SisterTracks
 from kinetochore_abm.analysis.series import Floats, mean_over
 from kinetochore_abm.core.results.estimate import EstimateTable
 from kinetochore_abm.datasets import Dataset
+from kinetochore_abm.datasets.dataset import movie_with
 from kinetochore_abm.datasets.statistics import analyze
 
 
@@ -46,16 +47,15 @@ class Measured:
         return self.tracks.interval * (self.tracks.frames - 1)
 
     def cell_with(self, pair: int) -> FilmedCell:
-        for movie in self.dataset.movies:
-            if pair < len(movie.kept):
-                break
-            pair -= len(movie.kept)
+        movie, pair = movie_with(self.dataset.movies, pair)
         plate, anaphase = movie.plate, movie.anaphase
         height = None
         if plate.lateral is not None:
-            kept = mean_over(plate.lateral[..., 0], axis=(1, 2)).ravel()
-            height = np.full(anaphase.tracks.pairs if anaphase else len(kept), np.nan)
-            height[list(movie.kept) if anaphase else slice(None)] = kept - np.nanmean(kept)
+            y = mean_over(plate.lateral[..., 0], axis=(1, 2)).ravel()
+            height = y - np.nanmean(y)
         if anaphase is None:
             return FilmedCell(plate.tracks, height, plate.poles, None, pair)
+        if height is not None:  # Anaphase also has the pairs that the plate has dropped.
+            of_kept, height = height, np.full(anaphase.tracks.pairs, np.nan)
+            height[list(movie.kept)] = of_kept
         return FilmedCell(anaphase.tracks, height, anaphase.poles, anaphase.onset, movie.kept[pair])

@@ -17,7 +17,7 @@ from kinetochore_abm.apps.explorer.setting import Setting, interventions
 from kinetochore_abm.core.errors import InputError
 from kinetochore_abm.figures.panels.phase_space import force_and_velocity
 from kinetochore_abm.io.trajectory.blocks import Block
-from kinetochore_abm.io.trajectory.layout import by_track
+from kinetochore_abm.io.trajectory.layout import biorientation_times, by_track
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.draws import plate_of
 from kinetochore_abm.simulation.replica import Replica, collector_paused
@@ -49,8 +49,8 @@ class View(NamedTuple):
 class Picture:
     """Frames of a replica, in µm, s and pN, with the axes (pair, frame, side, microtubule).
 
-    The force and the velocity are means over the window of `analyze`'s speeds. `poles` is
-    (frame, side), and infinite without any. `height` is each pair's y in the plate.
+    The force and the velocity are means over the window of `analyze`'s speeds. `moving_poles` is
+    (frame, side), if the poles can move. `height` is each pair's y in the plate.
     """
 
     setting: Setting
@@ -64,7 +64,7 @@ class Picture:
     wrong_count: Floats
     tip_position: NDArray[np.float32]
     tip_state: NDArray[np.uint8]
-    poles: Floats
+    moving_poles: Floats | None
     height: Floats
     bioriented_at: float
 
@@ -80,6 +80,15 @@ class Picture:
     def own_scenario(self) -> Scenario:
         """With the values that the chosen pair has drawn."""
         return self.scenario.for_replica(self.replica, self.pair)
+
+    @property
+    def poles(self) -> Floats:
+        """(frame, side), and infinite without any."""
+        if self.moving_poles is not None:
+            return self.moving_poles
+        spindle = self.own_scenario.spindle
+        distance = spindle.pole_distance or math.inf
+        return np.tile([-distance, distance][: spindle.sides], (self.time.size, 1))
 
     @functools.cached_property
     def anaphase_onset(self) -> float | None:
@@ -128,12 +137,12 @@ def take_picture(setting: Setting, view: View, proceed: Proceed) -> Picture:
     arrays = {name: np.concatenate([x[name] for x in pieces], axis=1) for name in pieces[0]}
     tracks = SisterTracks(arrays["kinetochore_position"], interval)
     force, velocity = force_and_velocity(tracks, arrays["kinetochore_force"], SPEED_WINDOW)
-    if scenario.kinetochore.clamp_velocity is not None:  # It lacks the clamp's.
+    if scenario.kinetochore.clamp_velocity is not None:  # The force lacks the clamp's.
         force = np.full(force.shape, np.nan)
     wrong = arrays.get("wrong_count", np.zeros_like(arrays["attached_count"]))
-    distance = scenario.for_replica(replica).spindle.pole_distance or math.inf
-    fixed = np.tile([-distance, distance][: tracks.sides], (1, tracks.frames, 1))
-    since = arrays["since_biorientation"][0, -1] if "since_biorientation" in arrays else math.nan
+    bioriented_at = math.nan
+    if "since_biorientation" in arrays:
+        bioriented_at = biorientation_times(tracks.time, arrays["since_biorientation"]).item()
     return Picture(
         setting,
         scenario,
@@ -146,9 +155,9 @@ def take_picture(setting: Setting, view: View, proceed: Proceed) -> Picture:
         wrong_count=wrong[:, ::stride],
         tip_position=arrays["tip_position"],
         tip_state=arrays["tip_state"],
-        poles=arrays.get("pole_position", fixed)[0, ::stride],
+        moving_poles=arrays["pole_position"][0, ::stride] if "pole_position" in arrays else None,
         height=plate_of(scenario, replica)[1][:MOST_PAIRS, 0],
-        bioriented_at=float(tracks.time[-1] - since),
+        bioriented_at=bioriented_at,
     )
 
 

@@ -1,6 +1,5 @@
 """What the controls say, and the scenario that it stands for."""
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,14 +8,11 @@ import attrs
 from kinetochore_abm.core.errors import InputError, prefixed
 from kinetochore_abm.core.parameters import written_values
 from kinetochore_abm.core.units import format_quantity, seconds
+from kinetochore_abm.datasets.cohesion import built_in, cut_values
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.idle_settings import is_bond_key
 from kinetochore_abm.scenario.keys import Event
-from kinetochore_abm.scenario.plugins.mistakes import laws_of
 from kinetochore_abm.scenario.timeline import on_the_clock
-
-# The built-in plugins that join the sisters, and the values that undo them.
-_BONDS = {"cohesin": ("stiffness", "0 pN/um"), "cohesin_friction": ("friction", "0 pN s/um")}
 
 
 @attrs.frozen(eq=False)
@@ -109,31 +105,8 @@ def _time(text: str, label: str) -> float:
     return time
 
 
-def built_in(scenario: Scenario, use: str) -> list[str]:
-    """The names under which a scenario has a built-in plugin."""
-    return [name for name in scenario.plugins if scenario.sources[name].use == use]
-
-
-def _cut_values(scenario: Scenario) -> dict[str, str]:
-    return {
-        f"plugins.{name}.{parameter}": zero
-        for use, (parameter, zero) in _BONDS.items()
-        for name in built_in(scenario, use)
-    }
-
-
-def uncut_plugins(scenario: Scenario) -> list[str]:
-    """The plugins whose force depends on the other sister, and which a cut leaves as they are."""
-    return [
-        name
-        for name, source in scenario.sources.items()
-        if source.use not in _BONDS
-        and any("separation" in x for x in laws_of(source.cls).get("kinetochore_force", ()))
-    ]
-
-
 def _with_cut(scenario: Scenario, at: float) -> Scenario:
-    if not (cut := _cut_values(scenario)):
+    if not (cut := cut_values(scenario)):
         raise InputError("There is no cohesin to cut. Switch that plugin on, or undo the cut.")
     events = [Event(at=at, set=cut)]
     for event in scenario.events:  # A later event must not mend the bond.
@@ -143,7 +116,8 @@ def _with_cut(scenario: Scenario, at: float) -> Scenario:
                 f"{event.when} could then begin to change the cohesin."
             )
         kept = {key: x for key, x in event.set.items() if event.at < at or key not in cut}
-        events += [attrs.evolve(event, set=kept)] if kept else []
+        if kept:
+            events.append(attrs.evolve(event, set=kept))
     return scenario.replace({"events": [written_values(event) for event in events]})
 
 
@@ -155,21 +129,16 @@ def _with_ablation(scenario: Scenario, at: float) -> Scenario:
     return scenario.replace({f"plugins.{name}": table})
 
 
-def joined_until(scenario: Scenario, bioriented_at: float) -> float:
-    """The time in s up to which a force joins the sisters, as far as the page can tell."""
-    if uncut_plugins(scenario):
-        return math.inf
-    cut = _cut_values(scenario).items()
-    events = on_the_clock(scenario.events, bioriented_at)
-    ends = (event.at + (event.over or 0) for event in events if cut <= event.set.items())
-    return min(ends, default=math.inf) if cut else 0.0
-
-
 def interventions(scenario: Scenario, bioriented_at: float = 0.0) -> Iterator[tuple[float, str]]:
     """When each event or ablation begins in s, by default at the earliest, and a word for it."""
-    cut = _cut_values(scenario).items()
+    cut = cut_values(scenario).items()
     for event in on_the_clock(scenario.events, bioriented_at):
-        kind = "ramp" if event.over else "cut" if event.set.items() <= cut else "event"
+        if event.over:
+            kind = "ramp"
+        elif event.set.items() <= cut:
+            kind = "cut"
+        else:
+            kind = "event"
         yield event.at, event.name or kind
     for name in built_in(scenario, "ablation"):
         yield scenario.plugins[name].at, "ablation"

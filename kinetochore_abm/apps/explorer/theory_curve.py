@@ -9,9 +9,9 @@ import numpy as np
 from kinetochore_abm import fpe
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.apps.explorer.picture import Picture
-from kinetochore_abm.apps.explorer.setting import built_in
 from kinetochore_abm.apps.explorer.whole_run import RunStatistics
 from kinetochore_abm.core.errors import InputError
+from kinetochore_abm.datasets.cohesion import built_in
 from kinetochore_abm.figures.panels.phase_space import plane_limits
 from kinetochore_abm.fpe.stationary.mean_field import Point
 from kinetochore_abm.plots.force_velocity import branch_velocities

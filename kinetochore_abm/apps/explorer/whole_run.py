@@ -20,7 +20,7 @@ from kinetochore_abm.apps.explorer.setting import interventions
 from kinetochore_abm.core.results.estimate import EstimateTable
 from kinetochore_abm.datasets.statistics import run_statistics
 from kinetochore_abm.io.trajectory.blocks import Block
-from kinetochore_abm.io.trajectory.layout import by_track
+from kinetochore_abm.io.trajectory.layout import biorientation_times, by_track
 from kinetochore_abm.model.samples import VARIABLES
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.draws import plate_of
@@ -88,8 +88,10 @@ def _so_far(scenario: Scenario, pieces: list[list[Arrays]], first: int) -> RunSt
     estimates = run_statistics(arrays, sampling.interval, 0.0, sampling.microtubules, lateral)
     own = arrays["attached_count"] - arrays.get("wrong_count", 0)
     time = (first + np.arange(own.shape[-2])) * sampling.interval
-    since = arrays.get("since_biorientation", np.full((1, len(time), 1), np.nan))[..., 0]
-    bioriented_at = float(np.fmin.reduce(time - since, axis=None))
+    bioriented_at = math.nan  # of the first replica to get there
+    if "since_biorientation" in arrays:
+        moments = biorientation_times(time, arrays["since_biorientation"][..., 0])
+        bioriented_at = float(np.fmin.reduce(moments))
     changes = sorted(x for x in interventions(scenario, bioriented_at) if x[0] < time[-1])
     change = min((at for at, _ in changes if at > time[0]), default=math.inf)
     attached = float(np.nanmean(own[..., time < change, :]))

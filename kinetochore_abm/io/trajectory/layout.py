@@ -92,6 +92,12 @@ def sample_times(interval: float, start: int, stop: int) -> NDArray[np.float64]:
     return np.arange(start, stop, dtype=np.float64) * np.float64(interval)
 
 
+def biorientation_times(time: NDArray[Any], since: NDArray[Any]) -> NDArray[np.float64]:
+    """Each replica's moment in s, or NaN, from `since_biorientation` (replica, time)."""
+    # Every later sample gives the same moment, but for rounding.
+    return np.asarray(np.fmax.reduce(time - since, axis=1).round(9))
+
+
 def file_size(scenario: Scenario) -> int:
     """About how many bytes a scenario's trajectory takes."""
     sampling = scenario.sampling
@@ -142,11 +148,11 @@ def _fixed_attributes(scenario: Scenario) -> dict[str, str]:
         values = np.array([[drawn[key] for drawn in cell] for cell in each])
         units = scenario.unit(key) if key in scenario.spread else "s"
         spread[key] = {"units": units, "values": (values if count else values[:, 0]).tolist()}
-    places = (
-        [draws.plate_of(scenario, replica)[1].tolist() for replica in replicas] if count else []
-    )
-    found = {"spread": spread, "lateral_position": places}
-    return {name: json.dumps(value) for name, value in found.items() if value}
+    attributes = {"spread": json.dumps(spread)} if spread else {}
+    if count:
+        places = [draws.plate_of(scenario, replica)[1].tolist() for replica in replicas]
+        attributes["lateral_position"] = json.dumps(places)
+    return attributes
 
 
 def _drawn(scenario: Scenario, replica: int, chromosome: int) -> dict[str, float]:

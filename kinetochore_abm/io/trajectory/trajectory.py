@@ -202,8 +202,7 @@ class Trajectory:
         """When each replica's waiting events began to count, in s. NaN where none did."""
         if not self._sampling.awaits_biorientation:
             return np.full(self.replicas, np.nan)
-        times = np.fmax.reduce(self.time - self.since_biorientation, axis=1)
-        return np.asarray(times.round(9))
+        return layout.biorientation_times(self.time, self.since_biorientation)
 
     @property
     def spread(self) -> dict[str, NDArray[np.float64]]:

@@ -5,7 +5,8 @@ import math
 import pytest
 
 from kinetochore_abm import InputError, load_scenario
-from kinetochore_abm.apps.explorer.setting import Setting, interventions, joined_until
+from kinetochore_abm.apps.explorer.setting import Setting, interventions
+from kinetochore_abm.datasets.cohesion import joined_until
 
 STIFFNESS = "plugins.cohesin.stiffness"
 

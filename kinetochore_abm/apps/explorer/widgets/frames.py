@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from kinetochore_abm.analysis.series import Floats
 from kinetochore_abm.apps.explorer.measured import FilmedCell, Measured
 from kinetochore_abm.apps.explorer.picture import ATTACHED, MOST_PAIRS, Picture
-from kinetochore_abm.apps.explorer.setting import joined_until
 from kinetochore_abm.core.results.shown_units import SPEED
+from kinetochore_abm.datasets.cohesion import joined_until
 from kinetochore_abm.model.attachments import FAR_POLE, OWN_POLE
+from kinetochore_abm.plots.animation import both_poles
 
 Columns = dict[str, NDArray[Any]]
 
@@ -26,7 +27,7 @@ _MOST_FAINT_POINTS = 5000  # on a side. The browser takes its time over each.
 class CellColumns(NamedTuple):
     """A cell's `film` has a row for each frame, and `places` one for each pair.
 
-    `tracks` has all pairs in one line, and `poles` those.
+    `tracks` has all pairs in one line, with a gap after each. `poles` has the poles against time.
     """
 
     film: Columns
@@ -101,8 +102,8 @@ def _view(position: Floats, tips: Floats, usual: NDArray[np.bool_]) -> tuple[Flo
 
 
 def _pole_columns(poles: Floats, prefix: str = "") -> Columns:
-    """With one side, the far pole is the mirror image. One that is not there is NaN."""
-    both = poles if poles.shape[1] == 2 else poles * [1, -1]
+    """A pole that is not there is NaN."""
+    both = both_poles(poles)
     return _by_side(np.where(np.isfinite(both), both, np.nan), prefix)
 
 

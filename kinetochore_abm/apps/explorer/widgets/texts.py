@@ -9,12 +9,14 @@ from kinetochore_abm.apps.explorer.clamp import has_clamp_force
 from kinetochore_abm.apps.explorer.measured import FilmedCell, Measured
 from kinetochore_abm.apps.explorer.picture import MOST_PAIRS, MOST_TIPS, Picture
 from kinetochore_abm.apps.explorer.runner import Results
-from kinetochore_abm.apps.explorer.setting import interventions, uncut_plugins
+from kinetochore_abm.apps.explorer.setting import interventions
 from kinetochore_abm.apps.explorer.whole_run import RunStatistics
 from kinetochore_abm.apps.explorer.widgets.controls import Control, controls_of
 from kinetochore_abm.apps.explorer.widgets.look import COLORS, template, time_text
 from kinetochore_abm.core.results.estimate import Estimate, as_shown, pretty_unit
 from kinetochore_abm.core.results.shown_units import shown_unit
+from kinetochore_abm.datasets.cohesion import uncut_plugins
+from kinetochore_abm.io.tracks.wording import counted
 from kinetochore_abm.scenario import Scenario
 from kinetochore_abm.scenario.idle_settings import idle_settings
 
@@ -95,8 +97,8 @@ def statistics_table(now: Results, pinned: Results | None, measured: Measured | 
     if period and period.value is None:
         captions.append(f"No period: {period.reason}.")
     if measured:
-        pairs = measured.statistics["pairs"].value
-        captions.append(f"Measured: {pairs:.0f} pair{'' if pairs == 1 else 's'}.")
+        pairs = int(measured.statistics["pairs"].value or 0)
+        captions.append(f"Measured: {counted(pairs, 'pair')}.")
     return part("statistics", heads, rows, " ".join(captions), difference)
 
 
@@ -117,7 +119,7 @@ def _extent(statistics: RunStatistics) -> str:
     if end + run.sample_interval <= run.duration * (1 + 1e-9):
         length = f"{end / 3600:.3g} h of {length}"
     if run.replicas > 1:
-        some = f"{statistics.replicas} of " * (statistics.replicas < run.replicas)
+        some = f"{statistics.replicas} of " if statistics.replicas < run.replicas else ""
         length = f"{some}{run.replicas} replicas of {length}"
     warmup = f", less {time_text(run.warmup)} of warm-up" if run.warmup else ""
     is_mixed = any(at > run.warmup for at, _ in statistics.changes)
@@ -194,10 +196,8 @@ def alignment(cell: FilmedCell, picture: Picture) -> str:
         lacking = "it" if cell.anaphase_onset is None else "the model"
         brief, full = "not aligned", f"It starts at time 0, since {lacking} shows no anaphase."
     if cell.height is None:
-        brief, full = (
-            f"{brief}, no y",
-            f"{full} Its file has no y, so the pairs are in their order.",
-        )
+        brief += ", no y"
+        full += " Its file has no y, so the pairs are in their order."
     return part("aside", brief, full)
 
 

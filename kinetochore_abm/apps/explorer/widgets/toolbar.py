@@ -7,8 +7,9 @@ from bokeh.models.widgets import Button, Select, Spinner, TextInput, Toggle
 
 from kinetochore_abm.apps.explorer.measured import Measured
 from kinetochore_abm.apps.explorer.picture import View, spans_of
-from kinetochore_abm.apps.explorer.setting import Setting, built_in
+from kinetochore_abm.apps.explorer.setting import Setting
 from kinetochore_abm.apps.explorer.widgets.look import time_text
+from kinetochore_abm.datasets.cohesion import built_in
 
 
 class Toolbar:
@@ -91,16 +92,13 @@ class Toolbar:
     def show(self, setting: Setting, view: View) -> None:
         scenario = setting.base
         self.seed.value = str(setting.values.get("run.seed", scenario.run.seed))
-        self.cut.active, self.ablate.active = (
-            x is not None for x in (setting.cut_at, setting.ablate_at)
-        )
+        self.cut.active = setting.cut_at is not None
+        self.ablate.active = setting.ablate_at is not None
         self.cut.disabled = not (built_in(scenario, "cohesin") or "cohesin" in scenario.disabled)
         # A cut has to come before any event that waits.
         halfway = time_text(min([view.span, *(x.at for x in scenario.events if x.after)]) / 2)
-        self.cut_at.value, self.ablate_at.value = (
-            setting.cut_at or halfway,
-            setting.ablate_at or halfway,
-        )
+        self.cut_at.value = setting.cut_at or halfway
+        self.ablate_at.value = setting.ablate_at or halfway
         spans = [time_text(span) for span in spans_of(scenario)]
         self.span.update(options=spans, value=time_text(view.span))
         self.replica.update(value=view.replica, visible=scenario.run.replicas > 1)
