@@ -137,23 +137,23 @@ def _step(every: Time, interval: float) -> int:
     return round(samples)
 
 
-def _columns(source: Source, replica: int, frames: slice, tips: bool) -> Columns:
+def _columns(source: Source, pair: int, frames: slice, tips: bool) -> Columns:
     if source.trajectory is None:
-        return _filmed_columns(source, replica, frames)
+        return _filmed_columns(source, pair, frames)
     names = _TIP_COLUMNS if tips else _KINETOCHORE_COLUMNS
-    values = {column: source.recorded(name, replica, frames) for column, name in names.items()}
+    values = {column: source.recorded(name, pair, frames) for column, name in names.items()}
     if source.trajectory.poles_move and not tips:
-        values["pole_position_um"] = source.recorded("pole_position", replica, frames)
+        values["pole_position_um"] = source.recorded("pole_position", pair, frames)
     if tips:
-        values["extension_um"] = source.extensions(replica, frames)
+        values["extension_um"] = source.extensions(pair, frames)
     if source.trajectory.has_wrong_microtubules:
         names = {"wrong": "tip_wrong"} if tips else _WRONG_COLUMNS
-        values |= {column: source.recorded(name, replica, frames) for column, name in names.items()}
+        values |= {column: source.recorded(name, pair, frames) for column, name in names.items()}
     position = next(iter(values.values()))
     # A gap, or a time that an unfinished replica has not reached, has no row.
     present = ~np.isnan(position)
     frame, side, *microtubule = np.nonzero(present)
-    numbers, places = _identity(source, replica)
+    numbers, places = _identity(source, pair)
     keys: Columns = {
         **{column: np.full(frame.size, float(number)) for column, number in numbers.items()},
         "time_s": source.tracks.time[frames][frame] - source.movies[0].zero,
@@ -166,14 +166,14 @@ def _columns(source: Source, replica: int, frames: slice, tips: bool) -> Columns
     columns |= {column: np.full(frame.size, value) for column, value in places.items()}
     columns |= {column: values[column][present] for column in others}
     if source.trajectory.has_wrong_microtubules and not tips:
-        kinds = source.recorded("attachment", replica, frames)[frame].astype(int)
+        kinds = source.recorded("attachment", pair, frames)[frame].astype(int)
         columns["attachment"] = np.array(ATTACHMENTS)[kinds]
     for name, variable in recorded_variables(source.trajectory).items():
         if variable.per_tip == tips:
             heading = column_heading(name, variable.units)
             while heading in columns:  # Users choose these names, and none may replace a column.
                 heading += "_variable"
-            array = source.recorded(name, replica, frames)
+            array = source.recorded(name, pair, frames)
             columns[heading] = array[frame] if variable.per == "pair" else array[present]
     return columns
 

@@ -45,7 +45,8 @@ def run_source(run: Trajectory, window: Window) -> Source:
         spans = [x for x in event_spans(run, jitters=0) if tracks.start < x[1] and x[0] < last]
     notes += map(Note, _changes(run, spans))
     for number, replica in enumerate(replicas):
-        notes += [as_note(x, f"replica {number}" * (len(replicas) > 1)) for x in replica.notes]
+        whose = f"replica {number}" if len(replicas) > 1 else ""
+        notes += [as_note(note, whose) for note in replica.notes]
     movies = tuple(replica.movie for replica in replicas)
     first = samples.start + frames.start
     source = Source(label, tracks, tuple(notes), run.path, run, first, movies=movies)
@@ -63,7 +64,7 @@ def _changes(run: Trajectory, spans: list[tuple[float, float]]) -> list[str]:
         notes.append(f"The run is unfinished: its furthest replica has reached {run.time[-1]:g} s.")
     if run.steered:
         notes.append("Python callbacks steered this run, so its conditions may have changed.")
-    if inside := [f"{at:g} s" + f" to {done:g} s" * (done > at) for at, done in spans]:
+    if inside := [f"{at:g} s to {done:g} s" if done > at else f"{at:g} s" for at, done in spans]:
         notes.append(
             f"Events change the parameters at {', '.join(inside)}, so averages mix before and "
             f"after. {argument('start')} and {argument('end')} choose one part."

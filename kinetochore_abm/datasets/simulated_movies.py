@@ -46,20 +46,32 @@ def measured_replicas(
     if record.sides == 1:
         poles = None
     if lateral is None:
-        return [_replica(record, None, None if poles is None else mean_over(poles, 0)[0], window)]
+        ((cell, ends),) = split_into_cells(record, poles, None)
+        return [_replica(cell, None, ends, window)]
     replicas, problems = [], []
-    for number, position in enumerate(np.split(record.position, len(lateral))):
-        cell = attrs.evolve(record, position=position), lateral[number]
-        ends = None if poles is None else poles[number]
+    cells = split_into_cells(record, poles, lateral.shape[1])
+    for (cell, ends), places in zip(cells, lateral, strict=True):
         try:
-            replicas.append(_replica(*cell, ends, window))
+            replicas.append(_replica(cell, places, ends, window))
         except InputError as error:
             problems.append(error)
             doubt = Note(str(error), "warning", flag=UNALIGNED)
-            replicas.append(_replica(*cell, ends, Window())._replace(notes=[doubt]))
+            replicas.append(_replica(cell, places, ends, Window())._replace(notes=[doubt]))
     if len(problems) == len(replicas):
         raise problems[0]
     return replicas
+
+
+def split_into_cells(
+    record: SisterTracks, poles: Floats | None, size: int | None
+) -> list[tuple[SisterTracks, Floats | None]]:
+    """Each cell of `size` pairs with its poles. Lone pairs stay together, with their mean poles."""
+    if size is None:
+        return [(record, None if poles is None else mean_over(poles, 0)[0])]
+    return [
+        (attrs.evolve(record, position=position), None if poles is None else poles[number])
+        for number, position in enumerate(np.split(record.position, record.pairs // size))
+    ]
 
 
 def blanked(record: SisterTracks, windows: list[slice]) -> tuple[SisterTracks, slice]:

@@ -23,8 +23,13 @@ from kinetochore_abm.analysis.summary import SPEED_WINDOW
 from kinetochore_abm.core.results.estimate import Estimate, EstimateTable
 from kinetochore_abm.datasets import Dataset, Source, Sources, Time, load_dataset
 from kinetochore_abm.datasets.between_cells import between_cells
-from kinetochore_abm.datasets.cell_statistics import missegregated, missegregated_counts, over_cells
+from kinetochore_abm.datasets.cell_statistics import over_cells
 from kinetochore_abm.datasets.dataset import at_pooled_frames
+from kinetochore_abm.datasets.missegregation import (
+    missegregated,
+    missegregated_counts,
+    missegregated_in,
+)
 from kinetochore_abm.datasets.simulated_movies import Window, blanked, measured_replicas
 from kinetochore_abm.io.tracks import TrackOptions
 from kinetochore_abm.io.tracks.track_file import have_one_setting
@@ -81,22 +86,7 @@ def analyze(
     dataset = load_dataset(sources, options, start, end)
     tracks, cells = dataset.tracks, _dependent_pairs(dataset)
     if dataset.is_simulated:
-        arrays = {name: dataset.recorded(name) for name in _LINKER_ARRAYS}
-        arrays["kinetochore_position"] = tracks.position
-        if dataset.has_tips:
-            arrays["stretched_count"] = at_pooled_frames(dataset, _stretched_count)
-        have_wrong = [x.run("attachments").has_wrong_microtubules for x in dataset.sources]
-        if all(have_wrong):
-            arrays["attachment"] = at_pooled_frames(dataset, _attachment)
-        most = max(source.run("the count").microtubules for source in dataset.sources)
-        found = pair_statistics(arrays, tracks.interval, most, cells, window, reversal)
-        lacking = STATISTICS["tension_share"].missing("needs run.record_tips = true")
-        found.setdefault("tension_share", lacking)
-        if all(have_wrong):
-            counts = [n for source in dataset.sources for n in _missegregated_in(source)]
-            found["missegregated"] = missegregated(counts)
-        elif any(have_wrong):
-            found.update(without_wrong_microtubules())
+        found = _statistics_of_runs(dataset, cells, window, reversal)
     else:
         # Only the pairs of one cell share a plate's jitter.
         plates = [cell.pairs for cell in dataset.cell_tracks]
@@ -120,6 +110,30 @@ def analyze(
     return found
 
 
+def _statistics_of_runs(
+    dataset: Dataset, cells: Sequence[int], window: str | float, reversal: str | float | None
+) -> EstimateTable:
+    """Those of their tracks, their linkers and their attachments."""
+    tracks = dataset.tracks
+    arrays = {name: dataset.recorded(name) for name in _LINKER_ARRAYS}
+    arrays["kinetochore_position"] = tracks.position
+    if dataset.has_tips:
+        arrays["stretched_count"] = at_pooled_frames(dataset, _stretched_count)
+    have_wrong = [x.run("attachments").has_wrong_microtubules for x in dataset.sources]
+    if all(have_wrong):
+        arrays["attachment"] = at_pooled_frames(dataset, _attachment)
+    most = max(source.run("the count").microtubules for source in dataset.sources)
+    found = pair_statistics(arrays, tracks.interval, most, cells, window, reversal)
+    lacking = STATISTICS["tension_share"].missing("needs run.record_tips = true")
+    found.setdefault("tension_share", lacking)
+    if all(have_wrong):
+        counts = [n for source in dataset.sources for n in missegregated_in(source)]
+        found["missegregated"] = missegregated(counts)
+    elif any(have_wrong):
+        found.update(without_wrong_microtubules())
+    return found
+
+
 def run_statistics(
     arrays: Mapping[str, NDArray[Any]],
     interval: float,
@@ -140,7 +154,7 @@ def run_statistics(
         for name in ("kinetochore_position", *_LINKER_ARRAYS)
     }
     if "attachment" in arrays:
-        by_pair["attachment"] = arrays["attachment"].reshape(-1, samples, 1)[:, kept] * 1.0
+        by_pair["attachment"] = arrays["attachment"].reshape(-1, samples, 1)[:, kept].astype(float)
     record = SisterTracks(by_pair["kinetochore_position"], interval, time[kept.start])
     poles = arrays["pole_position"][:, kept] if "pole_position" in arrays else None
     cells = measured_replicas(record, lateral, poles, Window())
@@ -169,7 +183,7 @@ def pair_statistics(
     window: str | float = SPEED_WINDOW,
     reversal: str | float | None = None,
 ) -> EstimateTable:
-    """The same of arrays (pair, time, side). `cells` has each replica's number of pairs."""
+    """The statistics of a run's arrays (pair, time, side). `cells` has each replica's pairs."""
 
     def of_part(pairs: slice, frames: slice) -> EstimateTable:
         part = {name: array[pairs, frames] for name, array in arrays.items()}
@@ -207,20 +221,6 @@ def _is_smoothed(source: Source, interval: float) -> bool:
     """Whether it was interpolated, among its own cells or to the pooled frame interval."""
     cells = [cell.tracks for cell in source.cells] or [source.tracks]
     return not have_one_setting(cells) or is_interpolated(source.tracks, interval)
-
-
-def _missegregated_in(source: Source) -> list[int]:
-    """From the warm-up to the run's end, whatever times were chosen."""
-    run = source.run("segregation")
-    samples = frames_between(run.time, min(run.warmup, run.time[source.first_sample]), None)
-    pairs = slice(source.first_pair, source.first_pair + source.tracks.pairs)
-    record = SisterTracks(
-        run.read_pairs("kinetochore_position", pairs, samples), run.sample_interval
-    )
-    poles = None
-    if run.poles_move:
-        poles = run.read_pairs("pole_position", pairs, samples)[:: run.chromosomes or 1]
-    return missegregated_counts(record, poles, run.chromosomes)
 
 
 def _attachment(source: Source) -> Floats:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from kinetochore_abm import analysis
 from kinetochore_abm.analysis.oscillation.periods import full_cycle, sister_periods
-from kinetochore_abm.analysis.series import Floats
+from kinetochore_abm.analysis.series import Floats, logarithm
 from kinetochore_abm.analysis.side_by_side import side_by_side
 from kinetochore_abm.analysis.sisters import SisterTracks
 from kinetochore_abm.analysis.switching.run_lengths import Reversals
@@ -67,7 +67,7 @@ def draw_panel(ax: Axes, panel: Panel) -> None:
     for number, (name, curves) in enumerate(panel.curves.items()):
         values = np.reshape(curves, (-1, panel.x.size))
         if panel.is_logarithmic:
-            values = np.log(np.where(values > 0, values, np.nan))
+            values = logarithm(values)
         means = [cell_mean(column[~np.isnan(column)].tolist(), "1") for column in values.T]
         band = np.array([(mean.value, mean.low, mean.high) for mean in means], dtype=np.float64)
         mean, low, high = (np.exp(band) if panel.is_logarithmic else band).T

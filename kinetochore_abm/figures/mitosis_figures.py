@@ -36,7 +36,10 @@ def can_show(cell: Source, kind: str) -> bool:
 def mitosis_figure(
     conditions: Groups, kind: str, pair: int = 0, axes: Sequence[Axes] | None = None
 ) -> Figure:
-    """One of `KINDS`, of single cells. It shows the first cell that can be from that `pair` on."""
+    """One of `KINDS`, of single cells. A condition's example is the cell that holds `pair`.
+
+    If that cell lacks what is drawn, the next one that has it stands in.
+    """
     groups = {name: [x for x in cells if can_show(x, kind)] for name, cells in conditions.items()}
     if not any(groups.values()):
         raise InputError(
@@ -54,14 +57,17 @@ def mitosis_figure(
         moves = np.concatenate([cell.movies[0].plate.move for cell in shown.values()])
         for ax, cell in zip(examples, shown.values(), strict=True):
             plot_plate(ax, cell.movies[0].plate, (np.nanmin(moves), np.nanmax(moves)))
-        panels = _plate_panels({x: [movie.plate for movie in movies[x]] for x in movies})
+        plates = {name: [movie.plate for movie in group] for name, group in movies.items()}
+        panels = _plate_panels(plates)
         second.axhline(0, color=style.GREY, linewidth=0.8)
     else:
         for ax, (name, cell) in zip(examples, shown.items(), strict=True):
             draw_anaphase(ax, cell.movies[0], style.condition_colour(list(groups).index(name)))
-        panels = _anaphase_panels(
-            {x: [m.anaphase for m in movies[x] if m.anaphase] for x in movies}
-        )
+        anaphases = {
+            name: [movie.anaphase for movie in group if movie.anaphase]
+            for name, group in movies.items()
+        }
+        panels = _anaphase_panels(anaphases)
     for ax, (name, cell) in zip(examples, shown.items(), strict=True):
         title = ": ".join(filter(None, (shortened(name, 14), cell.short_label)))
         ax.set_title(style.plain(shortened(title, 40)), loc="right", fontsize=9)

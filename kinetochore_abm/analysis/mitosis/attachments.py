@@ -28,7 +28,8 @@ def attachment_statistics(attachment: Floats, interval: float) -> dict[str, Esti
         is_so = np.where(is_seen, attachment == number, np.nan)
         found[f"{kind}_share"] = share_estimate(is_so[:, :, None], pairs, is_time=True)
     both = is_seen[:, :-1] & is_seen[:, 1:]
-    was_right, is_right = (x[both] == AMPHITELIC for x in (attachment[:, :-1], attachment[:, 1:]))
+    was_right = attachment[:, :-1][both] == AMPHITELIC
+    is_right = attachment[:, 1:][both] == AMPHITELIC
     changes = {"correction_rate": is_right[~was_right], "error_rate": ~is_right[was_right]}
     turnover = sum(float(x.mean()) for x in changes.values() if x.size)
     for name, changed in changes.items():

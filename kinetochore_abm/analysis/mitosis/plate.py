@@ -170,12 +170,14 @@ class Plate:
     def _lateral_centre(self) -> Floats:
         if self.lateral is None:
             return np.full((self.tracks.pairs, 1, 1), np.nan)
-        middle = middle_of(self.lateral) if self.middle is None else self.middle
-        return np.asarray(self.lateral.mean(axis=2) - middle)
+        return np.asarray(self.lateral.mean(axis=2) - self._axis(self.lateral))
+
+    def _axis(self, lateral: Floats) -> Floats:
+        return middle_of(lateral) if self.middle is None else self.middle
 
     @functools.cached_property
     def _moves(self) -> Floats:
-        """(pair, frame), scaled to restore the share of its own that a pair has in the mean."""
+        """(pair, frame). Scaling restores the 1/n of its variance that a pair loses to the mean."""
         moves = increments(self.tracks.centre, whole_frames(_MOVE_TIME, self.tracks.interval))
         moves[np.sum(~np.isnan(moves), axis=1) < _FEWEST_MOVES] = np.nan
         count = np.sum(~np.isnan(moves), axis=0)
@@ -209,8 +211,7 @@ class Plate:
         tracks = attrs.evolve(self.tracks, position=self.tracks.position[pairs])
         if self.lateral is None:
             return type(self)(tracks, poles=self.poles)
-        middle = middle_of(self.lateral) if self.middle is None else self.middle
-        return type(self)(tracks, self.lateral[pairs], self.poles, middle)
+        return type(self)(tracks, self.lateral[pairs], self.poles, self._axis(self.lateral))
 
     @property
     def _neighbour_distances(self) -> Floats:

@@ -13,8 +13,9 @@ from kinetochore_abm.analysis.sisters import SisterTracks
 def missegregated_pairs(tracks: SisterTracks, poles: Floats | None) -> NDArray[np.bool_] | None:
     """Those whose sisters end on one side, with one of them half as far out as is usual.
 
-    Such sisters hardly part, so anaphase is looked for in the other pairs alone. Unless that began
-    90 s or more before the end, there is no answer. `poles` is (time, side), in µm.
+    Such sisters hardly part, and a cell with many of them has no anaphase by `find_anaphase`. So it
+    is looked for anew, in the other pairs alone. Unless that began 90 s or more before the end,
+    there is no answer. `poles` is (time, side), in µm.
     """
     if tracks.sides == 1:
         return None

@@ -134,7 +134,9 @@ def sister_periods(tracks: SisterTracks, *, intervals: bool = True) -> tuple[Est
 
 def full_cycle(single: Estimate, breathing: Estimate) -> float | None:
     """The time in s in which both sisters have had their turn, if they oscillate."""
-    return single.value or (breathing.value and 2 * breathing.value)
+    if single.value:
+        return single.value
+    return None if breathing.value is None else 2 * breathing.value
 
 
 def _irregular_period(

@@ -109,9 +109,8 @@ class Runner:
     def _known_statistics(self, picture: Picture) -> RunStatistics | None:
         """They are of the whole run, so another view of it needs no new ones."""
         known = self._complete_results
-        return (
-            known.statistics if known.picture and known.picture.setting is picture.setting else None
-        )
+        is_same_run = known.picture and known.picture.setting is picture.setting
+        return known.statistics if is_same_run else None
 
     def _complete(self) -> None:
         results = self.results
@@ -124,8 +123,13 @@ class Runner:
             return
         try:
             for found in [known] if known else statistics_of(picture.scenario, job.proceed):
-                own = {"has_own_statistics": True, "has_own_curve": True}
-                self._update(picture, statistics=found, curve=_curve(picture, found), **own)
+                self._update(
+                    picture,
+                    statistics=found,
+                    curve=_curve(picture, found),
+                    has_own_statistics=True,
+                    has_own_curve=True,
+                )
         except Exception as error:
             self._go_back(picture, _message(error))
         else:

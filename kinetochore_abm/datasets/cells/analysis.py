@@ -286,8 +286,11 @@ def _cautions(analysis: CellAnalysis) -> list[Note]:
             notes.append(Note(f"'{name}' has one cell or run, which gives no interval."))
         if mixes_models(cell.source for cell in cells):
             notes.append(Note(f"the runs of '{name}' have different parameters.", "warning"))
-    counts = ((len(analysis.values(x, name)), name) for x in analysis.units for name in groups)
-    if any(0 < count < len(groups[name]) for count, name in counts):
+    if any(
+        0 < len(analysis.values(statistic, name)) < len(cells)
+        for statistic in analysis.units
+        for name, cells in groups.items()
+    ):
         notes.append(
             Note(
                 "A cell that lacks a statistic is left out of that mean, so a mean period "
@@ -302,5 +305,7 @@ def _cautions(analysis: CellAnalysis) -> list[Note]:
             f"{max(intervals):.3g} s, which alone can change speeds and switching."
         )
         notes.append(Note(doubt, "warning"))
-    tested = (analysis.cells, analysis.units, analysis.chosen, analysis.differences)
-    return notes + analysis._findings() + without_doubted_cells(*tested)
+    notes += analysis._findings()
+    return notes + without_doubted_cells(
+        analysis.cells, analysis.units, analysis.chosen, analysis.differences
+    )

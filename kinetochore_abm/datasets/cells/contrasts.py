@@ -100,4 +100,4 @@ def require_testable(chosen: Iterable[str], names: Iterable[str], cells: Sequenc
 def _column(cells: Iterable[Cell], name: str) -> Floats:
     """Each cell's value, or NaN."""
     found = (cell.statistics.get(name) for cell in cells)
-    return np.array([x and x.value for x in found], dtype=np.float64)
+    return np.array([None if x is None else x.value for x in found], dtype=np.float64)

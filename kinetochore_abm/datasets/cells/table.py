@@ -17,10 +17,7 @@ from kinetochore_abm.core.results.row_result import Rows, column_heading, with_i
 from kinetochore_abm.core.results.shown_units import shown_unit
 from kinetochore_abm.core.results.wording import brief, one_line, titled
 from kinetochore_abm.datasets.cells.cell import Cell
-from kinetochore_abm.datasets.cells.contrasts import (
-    differences_between,
-    known_values,
-)
+from kinetochore_abm.datasets.cells.contrasts import differences_between, known_values
 from kinetochore_abm.datasets.cells.differences import SIGNIFICANT, Difference, smallest_p
 from kinetochore_abm.datasets.cells.means import cell_mean
 from kinetochore_abm.datasets.dataset import protect
@@ -236,9 +233,8 @@ class CellTable:
             row = [title]
             for condition, found in conditions.items():
                 count = len(self.values(name, condition))
-                row.append(
-                    brief(found[name]) + f", n = {count}" * (0 < count < len(groups[condition]))
-                )
+                fewer = f", n = {count}" if 0 < count < len(groups[condition]) else ""
+                row.append(brief(found[name]) + fewer)
             means.append(row + [x for found in differences.values() for x in _tested(found[name])])
         star = f"; * marks an adjusted p of {SIGNIFICANT} or less" if differences else ""
         return {"Cells": cells, f"Means over cells, with 95 % intervals{star}": means}
@@ -258,7 +254,7 @@ class CellTable:
 def _tested(difference: Difference) -> list[str]:
     if difference.p is None:
         return [brief(difference), "", ""]
-    star = " *" * difference.is_significant
+    star = " *" if difference.is_significant else ""
     return [brief(difference), f"{difference.p:.2g}", f"{difference.p_adjusted:.2g}{star}"]
 
 

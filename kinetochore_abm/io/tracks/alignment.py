@@ -22,12 +22,15 @@ def aligned_window(
     onset = anaphase.onset
     first, last = time[0] - onset, time[-1] - onset
     span = f"runs from {first:.0f} s to {last:.0f} s of its anaphase onset"
-    low, high = -math.inf if start is None else start, math.inf if end is None else end
+    low = -math.inf if start is None else start
+    high = math.inf if end is None else end
     if low > last or high < first or low > high:
         raise InputError(f"the record {span}, and has no frame in the chosen times.")
     notes.append(f"Aligned on anaphase: the chosen times count from {onset:.0f} s.")
     frame = time[1] - time[0]
-    if -math.inf < low < first - frame or math.inf > high > last + frame:
+    begins_late = start is not None and start < first - frame
+    ends_early = end is not None and end > last + frame
+    if begins_late or ends_early:
         doubt = f"it {span}, which covers only a part of the chosen times."
         notes.append(Note(doubt, "warning", flag="partial_window"))
     return onset, None if start is None else onset + start, None if end is None else onset + end

@@ -148,10 +148,8 @@ class BlockStore:
         self.samples = max(self._taken)
 
     def read(self, name: str, index: Any) -> NDArray[Any]:
-        axis, whole = (
-            layout.time_axis(name, self._sampling),
-            layout.shape_of(name, self._sampling, len(self._taken)),
-        )
+        axis = layout.time_axis(name, self._sampling)
+        whole = layout.shape_of(name, self._sampling, len(self._taken))
         shape = (*whole[:axis], self.samples, *whole[axis + 1 :])
         dtype = float if min(self._taken) < self.samples else self._sampling.arrays[name].dtype
         if self._merged is None:

@@ -80,9 +80,10 @@ class _CellSources:
 
     def show(self, columns: CellColumns) -> None:
         for part, data in columns._asdict().items():
-            # A part with times that stays empty is not sent again, which would repaint its plot.
-            if len(self.parts[part].data.get("time", [0])) or len(data.get("time", [0])):
-                self.parts[part].data = data
+            source = self.parts[part]
+            stays_empty = "time" in data and len(data["time"]) == len(source.data["time"]) == 0
+            if not stays_empty:  # Sending it again would repaint its plot.
+                source.data = data
 
     def draw_tracks(self, plot: Any) -> None:
         for side in SIDES:
@@ -170,13 +171,16 @@ class Charts:
         plot.scatter(
             "force", "velocity", source=self._pinned_clamp, color=COLORS["pinned"], size=10
         )
-        for name, color in (("pinned_curve", COLORS["pinned"]), ("curve", COLORS["theory"])):
-            look = {"source": self._curves[name], "color": color}
-            self._own_curve = [  # What stays is the last one, which is not the pinned one.
-                plot.line("stable_x", "stable_y", width=2.2, **look).glyph,
-                plot.line("unstable_x", "unstable_y", width=1.2, dash=[4, 3], **look).glyph,
-            ]
+        self._curve_lines(plot, "pinned_curve", COLORS["pinned"])
+        self._own_curve = self._curve_lines(plot, "curve", COLORS["theory"])
         return plot
+
+    def _curve_lines(self, plot: Any, name: str, color: str) -> list[Any]:
+        look = {"source": self._curves[name], "color": color}
+        return [
+            plot.line("stable_x", "stable_y", width=2.2, **look).glyph,
+            plot.line("unstable_x", "unstable_y", width=1.2, dash=[4, 3], **look).glyph,
+        ]
 
     def show_run(self, picture: Picture) -> None:
         if self._shown is None or picture.position is not self._shown.position:

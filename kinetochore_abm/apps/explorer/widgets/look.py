@@ -24,9 +24,8 @@ BORDERS = {"left": 56, "right": 14, "top": 6}
 
 @functools.cache
 def asset(name: str) -> str:
-    return (importlib.resources.files("kinetochore_abm.apps.explorer") / "assets" / name).read_text(
-        "utf-8"
-    )
+    folder = importlib.resources.files("kinetochore_abm.apps.explorer") / "assets"
+    return (folder / name).read_text("utf-8")
 
 
 @functools.cache

@@ -24,10 +24,11 @@ def paired(movie: Movie, even: Movie) -> tuple[Movie, dict[str, float]]:
     if movie.points.shape[2] == 2:
         notes.append("Sisters: as the columns pair them, so none were looked for.")
         return movie, {}
+    singles, poles = even.points[:, :, 0], None
     if movie.poles is None:
-        found, poles = sisters_and_poles(even.points[:, :, 0], even.interval)
+        found, poles = sisters_and_poles(singles, even.interval)
     else:
-        found, poles = dict(sorted(find_sisters(even.points[:, :, 0], even.interval).items())), None
+        found = dict(sorted(find_sisters(singles, even.interval).items()))
     if not found:
         raise InputError(
             f"found no sisters among {counted(len(names), 'track')}: no two stay about a "

@@ -24,10 +24,7 @@ def followed_anaphase(
     the mean link of five pairs or more. Fewer keep one axis, and their true distance along it.
     """
     is_swapped = _points_left(movie.points, metaphase, rightward)
-    names = tuple(
-        PairName(name, *movie.track_names[name][:: -1 if swapped else 1])
-        for name, swapped in zip(movie.pair_names, is_swapped, strict=True)
-    )
+    names = _left_names_first(movie, is_swapped)
     if not 0 < metaphase < movie.time.size:
         return None, names
     points = np.where(is_swapped[:, None, None, None], movie.points[:, :, ::-1], movie.points)
@@ -46,6 +43,14 @@ def followed_anaphase(
     tracks = SisterTracks(position, movie.interval, movie.time[0])
     trusted = attrs.evolve(tracks, position=until_astray(tracks, metaphase))
     return find_anaphase(trusted, poles), names
+
+
+def _left_names_first(movie: Movie, is_swapped: np.ndarray) -> tuple[PairName, ...]:
+    names = []
+    for pair, swapped in zip(movie.pair_names, is_swapped, strict=True):
+        tracks = movie.track_names[pair]
+        names.append(PairName(pair, *(reversed(tracks) if swapped else tracks)))
+    return tuple(names)
 
 
 def _points_left(points: Floats, metaphase: int, rightward: Floats) -> np.ndarray:

@@ -284,7 +284,9 @@ def _sister_columns(
     if len({len(one) for pair in sisters for one in pair}) > 1 or (
         options.pairs and len(sisters[0][0]) > 3
     ):
-        named = option("pairs") + f" and {option('poles')}" * bool(options.poles)
+        named = option("pairs")
+        if options.poles:
+            named += f" and {option('poles')}"
         raise InputError(f"every sister in {named} needs the same coordinates, at most x+y+z.")
     return sisters
 
