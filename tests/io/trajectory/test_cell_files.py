@@ -1,5 +1,6 @@
 """Format version 2: a whole cell's file, finished or not."""
 
+import shutil
 from pathlib import Path
 
 import h5py
@@ -14,7 +15,7 @@ from kinetochore_abm.simulation.replica import Replica
 from support.cells import SMALL_CELL, plain_python
 from support.runs import arrays, assert_same_arrays
 
-FROZEN = Path(__file__).parents[2] / "frozen" / "v2" / "cell.h5"
+FROZEN = Path(__file__).parents[2] / "frozen" / "v2"
 RAMPED_POLES = {
     "spindle.chromosomes": 3,
     "run.duration": "40 s",
@@ -113,14 +114,40 @@ def test_a_lone_pair_between_fixed_poles_keeps_version_1(tmp_path):
         }
 
 
-def test_the_frozen_cell_opens_whole():
-    run = open_trajectory(FROZEN)
-    with h5py.File(FROZEN) as file:
+def opened_whole(path):
+    run = open_trajectory(path)
+    with h5py.File(path) as file:
         axes = {name for name in file if name in layout.AXES}
         spread = {f"spread.{key}": values for key, values in run.spread.items()}
         found = arrays(run) | spread | {"lateral_position": run.lateral_position}
         assert set(found) == set(file) - axes - {"spread"}
         for name, array in found.items():
             np.testing.assert_array_equal(array, file[name][()])
+    return run
+
+
+def test_the_frozen_cell_opens_whole():
+    run = opened_whole(FROZEN / "cell.h5")
     assert run.tip_position.shape == (2, 3, 21, 2, 3)
     assert run.load_scenario().get("events.anaphase.jitter") == 2
+
+
+def test_the_frozen_cell_with_wrong_attachments_opens_whole():
+    run = opened_whole(FROZEN / "wrong.h5")
+    assert run.attachment[0, :, 0].tolist() == [2, 2, 0]
+    assert run.biorientation_time.tolist() == [2]
+
+
+def test_the_frozen_unfinished_cell_opens_whole_and_resumes(tmp_path):
+    shutil.copytree(FROZEN / "wrong_unfinished.h5.partial", tmp_path / "run.h5.partial")
+    whole, unfinished = open_trajectory(FROZEN / "wrong.h5"), open_trajectory(tmp_path / "run.h5")
+    saved = unfinished.time.size
+    assert saved == 9
+    finished = simulate(unfinished.load_scenario(), tmp_path / "run.h5", resume=True)
+    for name, array in arrays(whole).items():
+        time_axis = 1 if name in ("pole_position", "since_biorientation") else 2
+        for run in (unfinished, finished):
+            start = getattr(run, name).take(range(saved), time_axis)
+            np.testing.assert_array_equal(start, array.take(range(saved), time_axis), err_msg=name)
+    assert finished.biorientation_time == whole.biorientation_time
+    assert finished.kinetochore_position.shape == whole.kinetochore_position.shape
