@@ -6,7 +6,7 @@ BIN := .venv/bin
 PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -rfEs
 
-.PHONY: demo test validate lint docs tutorial benchmark accuracy clean
+.PHONY: demo test validate lint docs pictures benchmark accuracy clean
 
 demo: .venv/installed
 	$(BIN)/kinetochore-abm run ptk1 -o output/ptk1.h5 --set run.record_tips=true --overwrite
@@ -28,8 +28,9 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/mkdocs build --strict
 
-tutorial: .venv/installed
-	$(BIN)/python docs/scripts/refresh_tutorial.py
+pictures: .venv/installed
+	$(BIN)/python docs/scripts/examples.py
+	$(BIN)/python docs/scripts/labelled_trace.py
 
 # These two need a C compiler, for the published algorithm.
 benchmark: .venv/installed

@@ -36,11 +36,11 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
-  - Simulating: [model.md, scenarios.md, whole-cell.md, attachments.md, running.md, explorer.md, plugins.md, sweeps.md, file-format.md]
-  - Analysing: [analysis.md, anaphase.md, plots.md, theory.md, tracks.md, cleaning.md, conditions.md, fitting.md, ranking.md]
-  - Background: [paper.md, earlier-models.md, engines.md, architecture.md]
-  - Reference:
-      - CHANGELOG.md
+  - glossary.md
+  - Guides: [scenarios.md, plugins.md, hdf5.md, theory.md, tracks.md, whole-cell.md, attachments.md, fitting.md, explorer.md, running.md]
+  - Tables: [keys.md, hooks.md, statistics.md, track-files.md, file-format.md]
+  - Background: [methods.md, paper.md, architecture.md, CHANGELOG.md]
+  - Python reference:
       - api.md
       - reference/kinetochore_abm.md
       - reference/analysis.md
