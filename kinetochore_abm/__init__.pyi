@@ -15,6 +15,7 @@ from .figures.mean_field_figures import master_curve_figure, regime_map_figure
 from .figures.plot import animate, plot
 from .fitting import fit, fit_cells, rank
 from .fitting.comparison import (
+    SummaryTable,
     compare,
     draw_comparison,
     read_summary_table,
@@ -48,6 +49,7 @@ __all__ = [
     "Scheduler",
     "SisterTracks",
     "Spindle",
+    "SummaryTable",
     "TrackOptions",
     "Trajectory",
     "__version__",

@@ -1,5 +1,6 @@
 """Plots. Each function draws arrays or plain objects on the Axes that it is given."""
 
+from kinetochore_abm.plots.animation import Film, animate_phase_space, animate_spindle
 from kinetochore_abm.plots.conditions import plot_conditions
 from kinetochore_abm.plots.force_velocity import (
     plot_force_velocity,
@@ -20,6 +21,9 @@ from kinetochore_abm.plots.time_courses import (
 from kinetochore_abm.plots.variable_traces import plot_variable
 
 __all__ = [
+    "Film",
+    "animate_phase_space",
+    "animate_spindle",
     "new_figure",
     "plot_aligned_separation",
     "plot_anaphase",
