@@ -14,9 +14,10 @@ from kinetochore_abm.core.units import seconds
 def _positions(values: ArrayLike) -> Floats:
     position = with_gaps(values)
     if position.ndim != 3 or position.shape[2] not in (1, 2):
+        advice = ' For whole cells, use `run.read_pairs("kinetochore_position")`.'
         raise InputError(
             "Track positions must have the shape (pair, time, side) with one or two sides, "
-            f"not {position.shape}."
+            f"not {position.shape}.{advice if position.ndim == 4 else ''}"
         )
     if np.isinf(position).any():
         raise InputError("Track positions hold infinite values; mark a gap with NaN.")

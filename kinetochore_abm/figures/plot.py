@@ -110,6 +110,8 @@ def conditions_figure(
     if axes is None:
         adjusted = f" Each p is adjusted for {analysis.tests} tests." if analysis.tests > 1 else ""
         add_caption(figure, f"Cells, and their means with 95 % intervals.{adjusted}")
+        if any(cell.has_warning for cell in analysis.cells):
+            add_caption(figure, "Open dots have a warning.")
         add_left_out(figure, analysis.notes)
     return figure
 

@@ -174,6 +174,13 @@ def test_printed_results_figures_and_the_report_name_them_too():
         assert "Left out by --exclude 1.csv" in Path(f"{kind}.svg").read_text("utf-8")
 
 
+def test_the_figure_of_conditions_explains_its_open_dots():
+    for start, has_warnings in (("-1 min", False), ("-3 h", True)):
+        words = ("--align", "anaphase", "--start", start, "--statistic", "separation")
+        run("plot", *FOLDERS, *words, "-k", "conditions", "-o", "dots.svg", "--overwrite")
+        assert ("Open dots" in Path("dots.svg").read_text("utf-8")) == has_warnings
+
+
 def test_an_excluded_file_is_neither_read_nor_overwritten():
     Path("control/broken.csv").write_text("a,b\n1,2\n")
     words = ("analyze", "control", "--exclude", "broken")

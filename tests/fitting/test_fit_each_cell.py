@@ -71,6 +71,7 @@ def test_a_cell_that_the_model_cannot_produce_is_flagged(fitted):
     assert "the model cannot produce" in said
     summary = (folder / "each-cell" / "3-control-2" / "summary.txt").read_text()
     assert "cannot produce these data" in summary
+    assert "pin down every parameter" not in summary
     assert "  speed_separation_8s_after: -" in summary
 
 

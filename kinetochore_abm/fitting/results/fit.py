@@ -190,8 +190,11 @@ class Fit(Tabular):
 
     def _remarks(self) -> Iterable[str]:
         doubts = [f"  {key}: {doubt}" for key, doubt in self.unconstrained.items()]
-        verdict = "The data do not pin down:" if doubts else "The data pin down every parameter."
-        return [*self.notes, verdict, *doubts]
+        if doubts:
+            return [*self.notes, "The data do not pin down:", *doubts]
+        if self.predictions and not self.predictions.reproduces_data:
+            return self.notes  # A misfit's narrow intervals pin down nothing.
+        return [*self.notes, "The data pin down every parameter."]
 
     def _repr_html_(self) -> str:
         fresh = f"<p>On fresh seeds:</p>{self.comparison._repr_html_()}" if self.comparison else ""

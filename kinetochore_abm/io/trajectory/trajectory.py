@@ -332,6 +332,9 @@ class Trajectory:
 
     def _recorded(self, name: str) -> str:
         if name not in self._known:
+            attribute = "spread" if name.startswith("spread") else name
+            if attribute in ("time", "lateral_position", "spread"):
+                raise InputError(f"'{name}' is not read in parts. Use the attribute `{attribute}`.")
             raise InputError(f"A trajectory has no '{name}'. {suggest(name, self._known)}")
         if name not in self._arrays:
             reasons = {

@@ -24,6 +24,11 @@ def test_run_writes_a_file_and_sums_it_up_after_the_warmup(tmp_path):
     assert clamped["velocity"]["value"] == pytest.approx(-0.02)
 
 
+def test_means_across_an_event_are_said_to_mix():
+    assert "mix the times" in cli("run", "severed_cohesin").stderr
+    assert "mix the times" not in cli("run", "minimal", "--set", "run.duration=1 min").stderr
+
+
 def test_a_file_is_replaced_only_on_request(tmp_path):
     (tmp_path / "ptk1.h5").write_text("precious")
     refused = cli("run", "ptk1")

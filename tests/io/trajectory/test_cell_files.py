@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import xarray
 
-from kinetochore_abm import InputError, load_scenario, open_trajectory, simulate
+from kinetochore_abm import InputError, SisterTracks, load_scenario, open_trajectory, simulate
 from kinetochore_abm.io.trajectory import layout
 from kinetochore_abm.io.trajectory.partial import PartialRun
 from kinetochore_abm.simulation.replica import Replica
@@ -112,6 +112,14 @@ def test_a_lone_pair_between_fixed_poles_keeps_version_1(tmp_path):
             *("replica", "time", "side", "kinetochore_position", "kinetochore_force"),
             *("attached_count", "attached_growing_count", "mean_extension"),
         }
+
+
+def test_errors_lead_to_the_way_in_which_a_cell_is_read(run):
+    with pytest.raises(InputError, match="read_pairs"):
+        SisterTracks(run.kinetochore_position, run.sample_interval)
+    assert SisterTracks(run.read_pairs("kinetochore_position"), 1).pairs == run.pairs
+    with pytest.raises(InputError, match="Use the attribute `lateral_position`"):
+        run.read("lateral_position", 0)
 
 
 def opened_whole(path):

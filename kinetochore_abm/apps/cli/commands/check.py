@@ -29,8 +29,8 @@ def command(
 
     Gives each quantity's prediction, measurement and verdict, and exits with status 1 if any
     disagrees. --set changes the theory's side only. Where an assumption of the theory fails, it
-    says which and gives no verdict. The sharpest tests, of the tips' velocities and rates, need a
-    run with run.record_tips = true.
+    says which and gives no verdict, and the status is 0. The sharpest tests, of the tips'
+    velocities and rates, need a run with run.record_tips = true.
 
     \b
     Example:

@@ -56,4 +56,5 @@ def plugin(name: str, package: bool, stateful: bool, output: Path | None, overwr
     _, scenario_file, test_file, *_ = paths
     install = f"  pip install -e {scenario_file.parent.absolute()}\n" if package else ""
     click.echo(f"Wrote {', '.join(map(str, paths))}. Next:")
-    click.echo(f"{install}  kinetochore-abm run {scenario_file}\n  pytest {test_file}")
+    click.echo(f"{install}  kinetochore-abm run {scenario_file}")
+    click.echo(f"  pip install pytest\n  pytest {test_file}")

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from kinetochore_abm.apps.cli import options
-from kinetochore_abm.apps.cli.output import print_values, progress_bar
+from kinetochore_abm.apps.cli.output import note, print_values, progress_bar
 
 
 @click.command("run")
@@ -37,3 +37,5 @@ def command(
     with progress_bar("Simulating") as progress:
         trajectory = simulate(scenario, output, progress=progress, **arguments)
     print_values(overview(trajectory), as_json)
+    if scenario.events:
+        note("These means mix the times before and after events. `analyze` can keep them apart.")
