@@ -40,13 +40,15 @@ def main():
     span(swing, (time[peak], top + 0.2), (time[next_peak], top + 0.2), "period", (0, 8))
     middle = (top + bottom) / 2
     span(swing, (time[next_peak], middle), (time[next_peak], top), "", (0, 0))
-    swing.text(time[next_peak], middle - 0.05, "amplitude", ha="center", va="top")
+    swing.hlines(middle, time[trough], time[next_trough], "grey", linestyles="dotted")
+    swing.text(time[next_peak] - 5, middle + 0.15, "amplitude", ha="right")
     swing.plot(time[peak:trough], right[peak:trough], color="black", linewidth=3)
     halfway = (peak + trough) // 2
     swing.text(time[halfway] + 8, right[halfway], "run")
     swing.plot(time[next_trough], right[next_trough], "ko")
     swing.text(time[next_trough], right[next_trough] - 0.5, "switch", ha="center")
     swing.set_ylim(top=top + 0.8)
+    swing.set_ylabel("position (µm)\n← left pole     right pole →")
 
     separation = tracks.separation[0]
     breathing.plot(time, separation, color=plots.style.GREEN)
