@@ -27,7 +27,7 @@ _NAMED = 5
 
 @attrs.frozen(eq=False)
 class RankedModel:
-    """One model of a `Ranking`. Errors count in the sampling error of half a cell.
+    """One model of a `Ranking`. Errors are in units of half a cell's sampling error.
 
     Attributes
     ----------
@@ -167,7 +167,7 @@ class Ranking(Tabular):
                 yield f"{one_line(model.scenario)} fails on {count}: {', '.join(worst)}."
         yield (
             "A score is the RMS error on pairs that were not fitted, and a feature's number is the "
-            "data less the model. Both count in the sampling error of half a cell."
+            "data less the model. The unit of both is the sampling error in half of a cell's pairs."
         )
 
     def _verdict(self) -> Iterator[str]:

@@ -91,7 +91,8 @@ class Predictions:
         }
 
     def _remarks(self) -> Iterator[str]:
-        as_far = f"{self.p_value:.0%} of {len(self.runs)} fresh runs lie as far out as they do"
+        share = f"{self.p_value:.0%} of {len(self.runs)} fresh runs"
+        as_far = f"{share} are as far from the model's average as the data are"
         if self.reproduces_data:
             yield f"The model can produce these data: {as_far}."
         else:
