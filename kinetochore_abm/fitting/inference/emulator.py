@@ -31,9 +31,10 @@ _BLOCK = 32  # Points at a time, so that their kernel stays in the cache.
 class Emulator:
     """Call it with inputs (point, input) to get the features (point, feature) that runs average.
 
-    `predicted` and `residuals` are for the table's own runs, each left out in turn.
+    `predicted` and `residuals` are for the table's own runs at `inputs`, each left out in turn.
     """
 
+    inputs: Floats
     metric: Floats
     centres: NDArray[Any]
     weights: NDArray[Any]
@@ -71,7 +72,7 @@ class Emulator:
         kind = np.float32 if ridges.min() >= _SINGLE_PRECISION_RIDGE else np.float64
         residuals = residuals @ mixing
         arrays = (centres.astype(kind), np.ascontiguousarray(weights, kind))
-        return cls(metric, *arrays, mixing, mean, features - residuals, residuals, ridges)
+        return cls(inputs, metric, *arrays, mixing, mean, features - residuals, residuals, ridges)
 
     def __call__(self, inputs: Floats) -> Floats:
         points = ((inputs - 0.5) @ self.metric).astype(self.centres.dtype)
@@ -100,6 +101,21 @@ class Emulator:
             above, below = (attrs.evolve(self, weights=self.weights + x) for x in (error, -error))
             twins.append((above, below))
         return twins
+
+    def errors(self, inputs: Floats, count: int, seed: int) -> list[Floats]:
+        """Draws of its whole error at these inputs, each (point, feature).
+
+        A draw is half the difference between two emulators, each learned anew from a random half of
+        the table. Twins keep the metric and the ridges, so they miss the chance in those choices,
+        and show only two thirds of the error.
+        """
+        random, features = np.random.default_rng(seed), self.predicted + self.residuals
+        errors = []
+        for _ in range(count):
+            halves = np.array_split(random.permutation(len(features)), 2)
+            one, other = (self.learned(self.inputs[x], features[x]) for x in map(np.sort, halves))
+            errors.append((one(inputs) - other(inputs)) / 2)
+        return errors
 
 
 def shrunk_covariance(residuals: Floats) -> Floats:

@@ -26,7 +26,7 @@ from kinetochore_abm.fitting.runs.target import Target
 _OWN_CELLS, _QUICK_OWN_CELLS = (8, 48, 100), (2, 24, 50)
 _CELLS_IN_A_TASK = 4
 _FITTING = Step("fitting some halves", seconds=0.2)
-_TWINS = 20
+_TWINS, _ERROR_DRAWS = 20, 16
 _OWN_RUNS, _ERRORS = 5, 6  # Purposes of derived seeds, after those of a fit.
 
 
@@ -121,15 +121,15 @@ class _Judge:
         # All cells share the emulator's error, so their scatter does not show it. Its draws do.
         inputs = np.hstack([points, target.known])
         mean_scores, mean_deviations = [], []
-        for above, below in self._twins:
-            drawn = predicted + (above(inputs) - below(inputs)) / 2
+        for error in self._table.emulator.errors(inputs, _ERROR_DRAWS, self._runs.seed(_ERRORS)):
+            drawn = predicted + error
             mean_scores.append(self._scores(data, drawn).mean())
             mean_deviations.append(mean_over(self._deviations(data, drawn) / sds, axis=0)[0])
         return Scored(
             scores=self._scores(data, predicted),
             deviations=deviations.reshape(-1, 2, self._shared.size).mean(axis=1),
-            error=float(np.std(mean_scores)),
-            feature_errors=np.std(mean_deviations, axis=0),
+            error=float(np.std(mean_scores, ddof=1)),
+            feature_errors=np.std(mean_deviations, axis=0, ddof=1),
             own_scores=[self._fitted_scores(cells) for cells in simulated],
         )
 

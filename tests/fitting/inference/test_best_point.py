@@ -43,3 +43,19 @@ def test_an_emulators_own_error_is_that_between_tables():
     own = np.std(errors, axis=1).mean()
     # Ninety values give an SD to 8 %.
     assert own == pytest.approx(between, rel=0.3)
+
+
+def test_draws_of_its_error_include_the_chance_in_how_it_learns():
+    """With many noisy features, a small table leaves the metric and the ridges to chance."""
+
+    def learned(seed):
+        points, features = noisy_table(seed, 100)
+        noise = np.random.default_rng([seed, 1]).normal(0, 0.1, (100, 30))
+        return Emulator.learned(points, np.tile(features, 10) + noise)
+
+    corner = np.full((1, 3), 0.9)
+    emulators = [learned(seed) for seed in range(40)]
+    between = np.var([emulator(corner) for emulator in emulators], axis=0, ddof=1).mean()
+    own = np.mean(np.square([x.errors(corner, 4, 0) for x in emulators]))
+    # The features share three values, so 120 draws give each SD to about 7 %.
+    assert np.sqrt(own / between) == pytest.approx(1, abs=0.25)
