@@ -19,7 +19,7 @@ A fit matches the pairs' plain features, which see the direction of time (`runs.
 Intervals take the pairs as independent, and the held parameters as right. For 200 cells drawn from
 `rpe1`'s ranges, with gaps and noise, each 90 % interval holds the truth in 86 to 93 %. Up to a
 tenth of such cells are falsely flagged as misfits. Cells with a dashpot, with detaching linkers or
-with a fast force of 5 pN are flagged.
+with a fast force of 10 pN are flagged. With one of 5 pN, only half of them are.
 """
 
 from kinetochore_abm.fitting.fit_each_cell import fit_cells

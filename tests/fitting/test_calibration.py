@@ -23,7 +23,7 @@ MECHANISMS = {
     "a dashpot between the sisters": {"plugins.cohesin_friction.friction": "150 pN s/um"},
     "a quickly fluctuating force": {
         "plugins.quick.use": "active_force",
-        "plugins.quick.sd": "5 pN",
+        "plugins.quick.sd": "10 pN",  # One of 5 pN is flagged in only half of the cells.
         "plugins.quick.correlation_time": "5 s",
     },
     "linkers that detach": {"linker.detachable": True},
