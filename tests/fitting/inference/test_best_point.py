@@ -45,7 +45,7 @@ def test_an_emulators_own_error_is_that_between_tables():
     assert own == pytest.approx(between, rel=0.3)
 
 
-def test_draws_of_its_error_include_the_chance_in_how_it_learns():
+def test_halves_of_a_table_show_the_error_between_tables():
     """With many noisy features, a small table leaves the metric and the ridges to chance."""
 
     def learned(seed):
