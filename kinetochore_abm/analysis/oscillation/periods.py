@@ -4,7 +4,7 @@ The return ratio decides whether there is an oscillation and gives its rough per
 itself is then the peak of the power per octave, near there. An oscillation that is too irregular
 for that, or whose centre wanders too far, can still show in its displacements. The period is then
 the peak in the spectrum of velocities, to which a random walk adds only a constant. In human cells
-that peak gives a slightly shorter period.
+that peak gives a shorter period, usually by a few per cent.
 
 The first test finds a regular oscillation within a few cycles. It needs about two periods, and four
 frames in a period. The second needs eight frames in a period and, of one pair, tens of periods.
